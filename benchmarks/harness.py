@@ -12,8 +12,8 @@ from statistics import geometric_mean
 from typing import Any
 
 from qiskit_tmp_routing import solve
-from qiskit_tmp_routing.tables import format_table
-from qiskit_tmp_routing.transpiler import block_solver
+from qiskit_tmp_routing.results.tables import format_table
+from qiskit_tmp_routing.transpiler.planning import block_solver
 
 FOLDER = Path(__file__).parent
 Row = dict[str, Any]

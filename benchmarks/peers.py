@@ -13,12 +13,12 @@ from qiskit.transpiler.passes.routing.commuting_2q_gate_routing import (
 )
 
 from qiskit_tmp_routing import generate_tmp_pass_manager
-from qiskit_tmp_routing.budget import Clock
 from qiskit_tmp_routing.cli.comparison import transpile_and_count
-from qiskit_tmp_routing.labels import read_instance
 from qiskit_tmp_routing.problem.routing import Routing
-from qiskit_tmp_routing.search.anneal import Run, anneal
-from qiskit_tmp_routing.search.constructions import line_network
+from qiskit_tmp_routing.results.labels import read_instance
+from qiskit_tmp_routing.runtime.budget import Clock
+from qiskit_tmp_routing.swaps.heuristics.anneal import Run, anneal
+from qiskit_tmp_routing.swaps.heuristics.constructions import line_network
 
 from .harness import Row, timed
 from .workloads import Edges, cost_layer

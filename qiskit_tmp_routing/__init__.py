@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api import solve
-    from .solution import Solution
+    from .results.solution import Solution
     from .transpiler.plugins import generate_tmp_pass_manager
     from .transpiler.report import BlockReport, Report
     from .transpiler.routing_pass import TMPRouting
@@ -30,7 +30,7 @@ __all__ = [
 _HOMES = {
     "BlockReport": "transpiler.report",
     "Report": "transpiler.report",
-    "Solution": "solution",
+    "Solution": "results.solution",
     "TMPRouting": "transpiler.routing_pass",
     "draw": "visualization",
     "generate_tmp_pass_manager": "transpiler.plugins",

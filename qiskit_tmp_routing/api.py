@@ -5,10 +5,10 @@ from __future__ import annotations
 from concurrent.futures import Executor
 from typing import Any
 
-from .labels import read_instance
-from .options import Method, Objective, Options, Solver, Symmetry
-from .solution import Solution
-from .solver import solve_instance
+from .results.labels import read_instance
+from .results.solution import Solution
+from .runtime.options import Method, Objective, Options, Solver, Symmetry
+from .solving.swap_solver import solve_instance
 
 
 def solve(

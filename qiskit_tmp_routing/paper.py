@@ -10,20 +10,21 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
-from .budget import Clock, OutOfBudget, run_aside
-from .ip.models import minimise_swaps
-from .labels import Labelled, read_graph, read_instance
-from .options import Model, Options, Solver, Symmetry
 from .problem import bounds
 from .problem.graph import Graph
 from .problem.instance import Instance
 from .problem.packing import share_out
 from .problem.routing import Routing, verify
 from .problem.tidy import one_by_one
-from .scheduling.windows import plain_schedule
-from .search import constructions
-from .solution import Solution
-from .solver import Outcome, check_size
+from .results.labels import Labelled, read_graph, read_instance
+from .results.outcome import Outcome
+from .results.solution import Solution
+from .runtime.budget import Clock, OutOfBudget, run_aside
+from .runtime.options import Model, Options, Solver, Symmetry
+from .solving.swap_solver import check_size
+from .swaps.heuristics import constructions
+from .swaps.ip.models import minimise_swaps
+from .swaps.scheduling.windows import plain_schedule
 
 __all__ = [
     "algorithm_1",

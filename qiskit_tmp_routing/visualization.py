@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .labels import Label
 from .problem.graph import Graph, Pair
 from .problem.routing import Routing, moved
 from .problem.schedule import Schedule
-from .solution import Solution
+from .results.labels import Label
+from .results.solution import Solution
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

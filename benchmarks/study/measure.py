@@ -10,10 +10,10 @@ from qiskit import QuantumCircuit
 from qiskit.transpiler import CouplingMap, PassManager
 
 from qiskit_tmp_routing import TMPRouting, paper, solve, to_swap_strategy
-from qiskit_tmp_routing.budget import Clock, OutOfBudget, Work
-from qiskit_tmp_routing.labels import read_instance
 from qiskit_tmp_routing.problem.bounds import step_bound
-from qiskit_tmp_routing.search.exact import find_routing
+from qiskit_tmp_routing.results.labels import read_instance
+from qiskit_tmp_routing.runtime.budget import Clock, OutOfBudget, Work
+from qiskit_tmp_routing.swaps.exact.search import find_routing
 
 from .. import peers
 from ..harness import Results, Row, timed

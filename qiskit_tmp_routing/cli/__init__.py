@@ -1,4 +1,7 @@
-"""The `tmp-route` command."""
+"""The `tmp-route` command: its arguments, files, devices and output.
+
+Imports any other part of the package; none imports it.
+"""
 
 from .command import main
 

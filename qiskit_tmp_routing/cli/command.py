@@ -17,9 +17,9 @@ from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Target, generate_preset_pass_manager
 
-from ..files import write_atomically
-from ..options import CHOICES, Options
-from ..tables import format_table
+from ..results.files import write_atomically
+from ..results.tables import format_table
+from ..runtime.options import CHOICES, Options
 from ..transpiler.plugins import generate_tmp_pass_manager
 from ..transpiler.report import Report
 from ..visualization import draw, require_matplotlib

@@ -13,7 +13,7 @@ from qiskit.providers import BackendV2
 from qiskit.transpiler import CouplingMap, Target
 
 from ..problem.graph import Graph
-from ..solver import MOST_NODES
+from ..solving.swap_solver import MOST_NODES
 from ..transpiler.device import coupling_map_of
 from .circuits import read_text
 

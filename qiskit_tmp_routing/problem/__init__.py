@@ -1,1 +1,4 @@
-"""The Token Meeting Problem on integers: instances, routings, the verifier and bounds."""
+"""Graphs, instances, routings and networks on integers, with their verifiers and bounds.
+
+Imports nothing else of this package.
+"""

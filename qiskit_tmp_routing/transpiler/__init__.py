@@ -1,1 +1,4 @@
-"""The Qiskit side: block extraction, circuit rebuilding, the pass and the plugins."""
+"""Qiskit's side: the plugins, the pass, devices, layouts and the report.
+
+Imports `solving`, `results`, `problem` and `runtime`.
+"""

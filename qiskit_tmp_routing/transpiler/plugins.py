@@ -63,8 +63,8 @@ def generate_tmp_pass_manager(
     Raises:
         TranspilerError: for a bad option.
     """
-    from ..labels import read_placement
-    from ..options import Options
+    from ..results.labels import read_placement
+    from ..runtime.options import Options
     from .stage import perfect_layout_stage, routing_stage
 
     known = inspect.signature(generate_preset_pass_manager).parameters

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import groupby
 
-from ..solution import Solution
-from ..tables import Table
+from ..results.solution import Solution
+from ..results.tables import Table
 
 
 @dataclass(frozen=True)

@@ -13,13 +13,13 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import PropertySet, TransformationPass, TranspilerError
 
-from ..labels import read_placement, start_from
-from ..options import Options
-from ..solution import Solution
+from ..results.labels import read_placement, start_from
+from ..results.solution import Solution
+from ..runtime.options import Options
 from .device import read_device
 from .layouts import make_physical, node_of_token, record_layouts
+from .planning.router import Router
 from .report import Report
-from .router import Router
 from .sabre import Sabre
 
 logger = logging.getLogger(__name__)

@@ -6,7 +6,7 @@ import rustworkx as rx
 from qiskit.transpiler.passes.routing.commuting_2q_gate_routing import SwapStrategy
 
 from ..problem.graph import Graph, Pair
-from ..solution import Solution
+from ..results.solution import Solution
 from .device import coupling_map_of
 
 

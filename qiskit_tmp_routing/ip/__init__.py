@@ -1,1 +1,0 @@
-"""The integer programs of Stargalla and Wagner, on Gurobi or CP-SAT."""

@@ -1,0 +1,146 @@
+"""The result of a solve, in the caller's labels."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..problem.schedule import depth_of
+from . import storage
+from .files import write_atomically
+from .labels import Label, Labelled
+from .outcome import Outcome, Proof
+from .tables import Table
+
+NodePair = tuple[Label, Label]
+
+
+@dataclass(frozen=True, repr=False)
+class Solution(Table):
+    """A verified routing: where tokens start, which swaps follow, and what is proven.
+
+    Get one from :func:`~qiskit_tmp_routing.solve`, from a pass's report or from :meth:`load`.
+
+    Attributes:
+        objective: what was minimised.
+    """
+
+    _problem: Labelled
+    _outcome: Outcome
+    objective: str
+
+    @property
+    def placement(self) -> Mapping[Label, Label]:
+        """The node on which each token starts."""
+        return self._named(self._outcome.routing.placement)
+
+    @property
+    def final_placement(self) -> Mapping[Label, Label]:
+        """The node on which each token ends."""
+        return self._named(self._outcome.routing.reversed().placement)
+
+    @property
+    def swap_layers(self) -> tuple[tuple[NodePair, ...], ...]:
+        """For each step, the disjoint pairs of nodes that swap."""
+        nodes, layers = self._problem.nodes, self._outcome.routing.layers
+        return tuple(tuple((nodes[i], nodes[j]) for i, j in layer) for layer in layers)
+
+    @property
+    def num_swaps(self) -> int:
+        """The number of swaps."""
+        return self._outcome.routing.num_swaps
+
+    @property
+    def num_steps(self) -> int:
+        """The number of swap layers."""
+        return self._outcome.routing.num_steps
+
+    @property
+    def num_two_qubit_gates(self) -> int:
+        """CZ gates, at 2 for a gate and 3 for a swap or for a gate fused with its swap."""
+        return sum(operation.cost for operation in self._outcome.schedule)
+
+    @property
+    def depth(self) -> int:
+        """CZ layers, counted like :attr:`num_two_qubit_gates`."""
+        return depth_of(self._outcome.schedule)
+
+    @property
+    def lower_bound(self) -> int:
+        """No routing on the whole hardware graph has fewer swaps (from the start, if pinned)."""
+        return self._outcome.lower_bound
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the objective is proven optimal on the whole hardware graph."""
+        return self.proof == "hardware"
+
+    @property
+    def proof(self) -> Proof:
+        """Where the objective is proven optimal: ``"hardware"``, a ``"region"``, or ``"none"``."""
+        return self._outcome.proof
+
+    @property
+    def pinned(self) -> bool:
+        """Whether the placement was given. Bounds and proofs then hold for that placement."""
+        return self._problem.instance.start is not None
+
+    @property
+    def engine(self) -> str:
+        """The engine that found the routing."""
+        return self._outcome.engine
+
+    @property
+    def seconds(self) -> float:
+        """The time that the solve took."""
+        return self._outcome.seconds
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Remarks on the solve, such as a change of solver or a limit that was reached."""
+        return self._outcome.notes
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the solution as JSON. If that fails, an existing file stays as it was."""
+        write_atomically({Path(path): self._encoded()})
+
+    @classmethod
+    def load(
+        cls, path: str | os.PathLike[str], hardware: Any = None, connections: Any = None
+    ) -> Solution:
+        """Read and verify a saved solution, and check it against the graphs that are given.
+
+        Raises:
+            ValueError: if the file is damaged, too new, or for other graphs.
+        """
+        return cls(*storage.load(path, hardware, connections))
+
+    @property
+    def claim(self) -> str:
+        """What is proven, in words."""
+        if self.proof == "none":
+            return "nothing"
+        what = "least depth" if self.objective == "depth" else f"fewest {self.objective}"
+        where = " in a region" if self.proof == "region" else ""
+        return what + where + (" from this start" if self.pinned else "")
+
+    def _table(self) -> tuple[list[list[str]], list[str]]:
+        cells = {
+            "swaps": str(self.num_swaps),
+            "bound": str(self.lower_bound),
+            "steps": str(self.num_steps),
+            "proven": self.claim,
+            "engine": self.engine,
+            "time": f"{self.seconds:.2f} s",
+        }
+        return [list(cells), list(cells.values())], list(self.notes)
+
+    def _encoded(self) -> bytes:
+        return storage.encode(self._problem, self._outcome, self.objective)
+
+    def _named(self, placement: tuple[int, ...]) -> dict[Label, Label]:
+        nodes = self._problem.nodes
+        return {token: nodes[node] for token, node in zip(self._problem.tokens, placement)}

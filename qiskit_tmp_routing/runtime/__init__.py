@@ -1,0 +1,4 @@
+"""Options, budgets of time and work, compilation and progress.
+
+Imports nothing else of this package.
+"""

@@ -1,1 +1,0 @@
-"""Turning a routing into an order of gates and swaps."""

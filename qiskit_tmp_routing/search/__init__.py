@@ -1,1 +1,0 @@
-"""Constructions, exact search and annealing."""

@@ -1,0 +1,141 @@
+"""Choosing engines, spending the budget, and stating what is proven."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from ..problem.bounds import step_bound, swap_bound
+from ..problem.graph import Graph
+from ..problem.instance import Instance, Noise
+from ..problem.packing import Share, merge, share_out
+from ..problem.routing import Routing, verify
+from ..problem.schedule import verify_schedule
+from ..results.outcome import Outcome, Proof
+from ..runtime.budget import Clock, OutOfBudget, run_aside
+from ..runtime.options import Options
+from ..runtime.progress import watching
+from ..swaps.best_so_far import Record
+from ..swaps.heuristics.greedy import route_greedily
+from ..swaps.ip.pipeline import check_feasible
+from ..swaps.scheduling.windows import plain_schedule
+
+logger = logging.getLogger(__name__)
+
+
+MOST_NODES = 10_000
+MOST_TOKENS = 4_000
+MOST_CONNECTIONS = 100_000
+LOSS_OF_DEAD_PART = 5.0  # Where a routing cannot do without dead parts.
+
+
+def solve_instance(
+    instance: Instance, options: Options, share: float = 1.0, for_circuit: bool = False
+) -> Outcome:
+    """Route an instance.
+
+    Args:
+        instance: what to route.
+        options: how.
+        share: the part of the effort that this instance may use.
+        for_circuit: whether the schedule will be run, and so is worth the scheduling IP.
+
+    Raises:
+        ValueError: if the instance has no routing, or is too large.
+    """
+    began, clock = time.perf_counter(), Clock(options.seconds)
+    check_size(instance.hardware, instance.algorithm)
+    tokens = instance.algorithm.linked
+    if not tokens:
+        routing = _with_idle_tokens(instance, [], Routing(()))
+        return Outcome(routing, (), 0, "hardware", "none", time.perf_counter() - began)
+    whole = instance.part(range(instance.hardware.size), tokens)
+    usable, shares = _usable(whole)
+    if options.uses_ip:
+        check_feasible(whole, options)
+
+    first = merge(shares, [route_greedily(usable.part(*part)) for part in shares])
+    record = Record(usable, whole, options.objective, plain_schedule, first, "greedy")
+    record.swap_bound, record.step_bound = swap_bound(whole), step_bound(whole)
+
+    def search() -> None:
+        # Imported here: loading numba takes time, which counts against the limit.
+        from .swap_engines import improve, refine_schedule
+
+        improve(record, shares, options, clock, share)
+        refine_schedule(record, options, clock, share, use_ip=for_circuit)
+
+    def standing() -> tuple[int, int]:
+        return record.best.cost.swaps, record.swap_bound
+
+    with suppress(OutOfBudget), watching("swaps", standing, options.progress):
+        run_aside(search, clock, abort=clock.stop)
+    if clock.expired:
+        record.note("the time limit was reached")
+
+    best = record.best
+    schedule, cost = best.schedule, best.cost
+    routing = Routing(best.routing.placement, tuple(filter(None, best.routing.layers)))
+    routing = _with_idle_tokens(instance, tokens, routing)
+    verify(instance, routing)
+    verify_schedule(instance, routing, schedule)
+    in_region = cost.goal(options.objective) == record.region_optimum
+    proof: Proof = "hardware" if record.proves(cost) else "region" if in_region else "none"
+    seconds = time.perf_counter() - began
+    logger.info("%d swaps by %s in %.2f s; proof: %s", cost.swaps, best.engine, seconds, proof)
+    return Outcome(
+        routing, schedule, record.swap_bound, proof, best.engine, seconds, tuple(record.notes)
+    )
+
+
+def check_size(hardware: Graph, algorithm: Graph) -> None:
+    """Refuse, with a :class:`ValueError`, graphs that do not fit each other or the limits."""
+    if algorithm.size > hardware.size:
+        raise ValueError(
+            f"There are {algorithm.size} qubits to place but the hardware graph has only "
+            f"{hardware.size}; use a larger device or a smaller problem."
+        )
+    for what, count, limit in (
+        ("hardware nodes", hardware.size, MOST_NODES),
+        ("hardware edges", len(hardware.edges), 10 * MOST_CONNECTIONS),
+        ("interacting qubits", len(algorithm.linked), MOST_TOKENS),
+        ("connections", len(algorithm.edges), MOST_CONNECTIONS),
+    ):
+        if count > limit:
+            raise ValueError(
+                f"{count:,} {what} are past the limit of {limit:,}; "
+                "route a part of the problem, or use Qiskit's SABRE."
+            )
+
+
+def _usable(whole: Instance) -> tuple[Instance, list[Share]]:
+    """Leave out the dead parts if the tokens can do without them."""
+    live = whole.without_dead_parts()
+    try:
+        return live, share_out(live)
+    except ValueError:
+        if whole.noise is None:
+            raise
+    losses = whole.noise.edge_loss, whole.noise.node_loss
+    capped = Noise(*(tuple(min(loss, LOSS_OF_DEAD_PART) for loss in row) for row in losses))
+    return replace(whole, noise=capped), share_out(whole)
+
+
+def _with_idle_tokens(instance: Instance, tokens: Sequence[int], routing: Routing) -> Routing:
+    """Extend a routing of some tokens to all: the others go close by, out of the way."""
+    if instance.start is not None:
+        return replace(routing, placement=instance.start)
+    if len(tokens) == instance.algorithm.size:
+        return routing
+    hops = instance.without_dead_parts().hardware.spread(routing.nodes)
+    spare = sorted(
+        set(range(instance.hardware.size)) - set(routing.placement),
+        key=lambda n: (n not in hops, hops.get(n) == 0, hops.get(n, 0), instance.node_loss[n], n),
+    )
+    node_of, free = dict(zip(tokens, routing.placement)), iter(spare)
+    everyone = range(instance.algorithm.size)
+    placement = tuple(node_of[token] if token in node_of else next(free) for token in everyone)
+    return replace(routing, placement=placement)

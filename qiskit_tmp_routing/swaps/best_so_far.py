@@ -1,0 +1,131 @@
+"""The best routing so far, and what is proven about it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..problem.instance import Instance
+from ..problem.routing import Routing, verify
+from ..problem.schedule import Schedule, depth_of
+
+Scheduler = Callable[[Instance, Routing], Schedule]
+
+
+class Cost(NamedTuple):
+    """What a scheduled routing costs. Gates and depth count CZ; the loss is ``-log(fidelity)``."""
+
+    swaps: int
+    steps: int
+    gates: int
+    depth: int
+    loss: float
+
+    def goal(self, objective: str) -> tuple[int, ...]:
+        """The figures that an objective minimises, and that a proof speaks of."""
+        return (self.steps, self.swaps) if objective == "steps" else (getattr(self, objective),)
+
+
+class Entry(NamedTuple):
+    """A verified routing, its schedule and cost, and the engine that found it."""
+
+    routing: Routing
+    schedule: Schedule
+    cost: Cost
+    engine: str
+
+    @classmethod
+    def of(cls, instance: Instance, routing: Routing, schedule: Schedule, engine: str) -> Entry:
+        """Work out what a scheduled routing costs."""
+        loss = 0.0
+        if instance.noise is not None:
+            loss = sum(op.cost * instance.edge_loss[op.edge] for op in schedule)
+            loss += sum(instance.node_loss[node] for node in routing.reversed().placement)
+        steps, gates = sum(map(bool, routing.layers)), sum(op.cost for op in schedule)
+        cost = Cost(routing.num_swaps, steps, gates, depth_of(schedule), loss)
+        return cls(routing, schedule, cost, engine)
+
+
+class Record:
+    """Engines offer routings to a record and raise its bounds; the solver reads it at any time.
+
+    Attributes:
+        instance: what routings must solve. It lacks the dead parts of ``whole``.
+        whole: the instance that the bounds hold for.
+        swap_bound: no routing has fewer swaps.
+        step_bound: no routing has fewer steps.
+        swap_bound_at_step_bound: no routing of ``step_bound`` steps has fewer swaps.
+        gate_ceiling: two-qubit gates that only a proven optimum may exceed.
+        region_optimum: the goal that was proven best within some part of the hardware graph.
+        notes: what the user should know about how the answer was reached.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        whole: Instance,
+        objective: str,
+        scheduler: Scheduler,
+        first: Routing,
+        engine: str,
+    ) -> None:
+        self.instance, self.whole, self.objective = instance, whole, objective
+        self.scheduler = scheduler
+        self.best = self.appraise(first, engine)
+        self.swap_bound = self.step_bound = self.swap_bound_at_step_bound = 0
+        self.gate_ceiling = math.inf
+        self.region_optimum: tuple[int, ...] | None = None
+        self.notes: list[str] = []
+
+    def appraise(self, routing: Routing, engine: str) -> Entry:
+        """Verify a routing and work out its cost."""
+        try:
+            verify(self.instance, routing)
+        except ValueError as error:
+            raise AssertionError(f"the {engine} engine made an invalid routing: {error}") from error
+        return Entry.of(self.instance, routing, self.scheduler(self.instance, routing), engine)
+
+    def keep(self, entry: Entry) -> None:
+        """Keep an entry if it is the best so far."""
+        if self.rank(entry.cost) < self.rank(self.best.cost):
+            self.best = entry
+
+    def rank(self, cost: Cost) -> tuple[float, ...]:
+        """The order of preference: the goal, then the tie-breaks."""
+        wasteful = cost.gates > self.gate_ceiling and not self.proves(cost)
+        ties = cost.gates, round(cost.loss, 9), cost.depth, cost.swaps
+        return (wasteful, *cost.goal(self.objective), *ties)
+
+    def offer(self, routing: Routing, engine: str) -> None:
+        """Verify a routing, and keep it if it is the best so far."""
+        self.keep(self.appraise(routing, engine))
+
+    def confirm(self, routing: Routing, engine: str) -> None:
+        """Like :meth:`offer`, but an engine that matches the best goal gets the credit too."""
+        entry = self.appraise(routing, engine)
+        if entry.cost.goal(self.objective) == self.best.cost.goal(self.objective):
+            self.best = self.best._replace(engine=engine)
+        self.keep(entry)
+
+    def note(self, remark: str) -> None:
+        """Add a note, once."""
+        if remark not in self.notes:
+            self.notes.append(remark)
+
+    def proves(self, cost: Cost) -> bool:
+        """Tell whether the bounds show that a cost is optimal on the whole hardware graph."""
+        algorithm = self.instance.algorithm
+        least = {
+            "swaps": (self.swap_bound,),
+            "steps": (self.step_bound, max(self.swap_bound, self.swap_bound_at_step_bound)),
+            # At best every swap fuses with a gate, and adds one CZ to its two.
+            "gates": (2 * len(algorithm.edges) + self.swap_bound,),
+            "depth": (2 * max(algorithm.degrees),),
+        }
+        return cost.goal(self.objective) == least[self.objective]
+
+    @property
+    def settled(self) -> bool:
+        """Whether the best routing is proven optimal."""
+        return self.proves(self.best.cost)

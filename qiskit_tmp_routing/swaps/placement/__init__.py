@@ -1,0 +1,4 @@
+"""Where on a device to work: embeddings, compact regions and quieter homes.
+
+Imports `problem` and `runtime`.
+"""

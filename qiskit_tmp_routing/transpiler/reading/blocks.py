@@ -1,0 +1,180 @@
+"""Cutting a circuit into blocks of commuting couplings and the stretches between them.
+
+Each wire is a sequence of runs: items in a row that all commute with one Pauli axis of that
+qubit. An item is ready when its run is the current one on each of its wires, so the couplings
+that are ready together commute with each other.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import rustworkx as rx
+
+from ...problem.graph import Pair, ordered
+from .instructions import Item, Part, commute_with
+
+SMALLEST_BLOCK = 3
+SMALLEST_TREE_BLOCK = 8
+SMALLEST_RARE_BLOCK = 16
+
+
+@dataclass(frozen=True)
+class Segment:
+    """Items that are routed together: in any order if they are a block, else in this order."""
+
+    items: list[Item]
+    is_block: bool
+
+    @cached_property
+    def terms(self) -> dict[Pair, list[Item]]:
+        """A block's couplings on each connection."""
+        terms = defaultdict(list)
+        for item in self.items:
+            terms[ordered(*item.tokens)].append(item)
+        return terms
+
+    @cached_property
+    def connections(self) -> frozenset[Pair]:
+        """A block's algorithm graph."""
+        return frozenset(self.terms)
+
+
+@dataclass
+class _Run:
+    axis: str | None
+    members: list[int] = field(default_factory=list)
+    undone: int = 0
+    successor: int | None = None
+
+
+def find_segments(items: Sequence[Item]) -> list[Segment]:
+    """Return segments whose product, in order, is the circuit."""
+    peeled = list(_peel(*_runs(items)))
+    gates = sum(len(item.tokens) == 2 for item in items)
+    weight: Counter[frozenset[Pair]] = Counter()
+    for segment in peeled:
+        if segment.is_block:
+            weight[segment.connections] += len(segment.items)
+    segments: list[Segment] = []
+    for segment in peeled:
+        if segment.is_block and _is_worth_solving(segment, weight[segment.connections] / gates):
+            segments.append(segment)
+        elif segments and not segments[-1].is_block:
+            segments[-1].items.extend(segment.items)
+        else:
+            segments.append(Segment(segment.items, False))
+    return segments
+
+
+def _is_worth_solving(block: Segment, share_of_gates: float) -> bool:
+    """Tell a block from the few gates that happen to commute, and from the fans of a QFT."""
+    pairs = len(block.connections)
+    if pairs < (SMALLEST_BLOCK if share_of_gates > 0.05 else SMALLEST_RARE_BLOCK):
+        return False
+    degrees = Counter(token for pair in block.connections for token in pair)
+    widest = max(degrees.values())
+    if widest > 1 and share_of_gates > 0.5:
+        return True
+    branching = sum(degree > 1 for degree in degrees.values())
+    return pairs >= len(degrees) or (
+        pairs >= SMALLEST_TREE_BLOCK and 2 * branching >= pairs - widest > 1
+    )
+
+
+def _runs(source: Sequence[Item]) -> tuple[list[Item], list[list[int]], list[_Run]]:
+    """Join one-qubit instructions in a row; return the items, the runs of each, and the runs."""
+    items: list[Item] = []
+    runs_of: list[list[int]] = []
+    runs: list[_Run] = []
+    current: dict[Hashable, int] = {}
+    waiting: dict[int, list[Part]] = defaultdict(list)
+
+    def enter(item: Item, axes: Sequence[str | None]) -> None:
+        runs_of.append([])
+        for wire, axis in zip((*item.tokens, *item.classical), axes):
+            run = current.get(wire)
+            if run is None or axis is None or runs[run].axis != axis:
+                if run is not None:
+                    runs[run].successor = len(runs)
+                run = current[wire] = len(runs)
+                runs.append(_Run(axis))
+            runs[run].members.append(len(items))
+            runs[run].undone += 1
+            runs_of[-1].append(run)
+        items.append(item)
+
+    def flush(token: int, next_axis: str | None) -> None:
+        parts = waiting.pop(token)
+        inside = (
+            next_axis is not None and token in current and runs[current[token]].axis == next_axis
+        )
+        keeps = next_axis is not None and inside and commute_with(parts, next_axis)
+        enter(Item(tuple(parts), (token,)), [next_axis if keeps else None])
+
+    for item in source:
+        if (
+            len(item.tokens) == 1
+            and not item.classical
+            and not item.parts[0].node.is_control_flow()
+        ):
+            waiting[item.tokens[0]].extend(item.parts)
+            continue
+        wires = len(item.tokens) + len(item.classical)
+        axes: Sequence[str | None] = item.coupling.axes if item.coupling else [None] * wires
+        for token, axis in zip(item.tokens, axes):
+            if token in waiting:
+                flush(token, axis)
+        enter(item, axes)
+    for token in list(waiting):
+        flush(token, None)
+    return items, runs_of, runs
+
+
+def _peel(items: list[Item], runs_of: list[list[int]], runs: list[_Run]) -> Iterator[Segment]:
+    """Take in turn everything else that is ready, and then the couplings that are ready.
+
+    Couplings that share runs form a cluster. Clusters that are ready as a whole go first, so that
+    a block is not cut in two while its other qubits are still being prepared.
+    """
+    sharing = rx.PyGraph()
+    sharing.add_nodes_from(range(len(runs)))
+    couplings = [index for index, item in enumerate(items) if item.coupling]
+    sharing.add_edges_from_no_data([(runs_of[k][0], runs_of[k][1]) for k in couplings])
+    cluster_of = {run: k for k, part in enumerate(rx.connected_components(sharing)) for run in part}
+    unready = Counter(cluster_of[runs_of[index][0]] for index in couplings)
+
+    closed_runs = [len(wires) for wires in runs_of]
+    others = deque(index for index, count in enumerate(closed_runs) if not count)
+    ready: dict[int, list[int]] = defaultdict(list)
+
+    def open_run(run: int) -> None:
+        for index in runs[run].members:
+            closed_runs[index] -= 1
+            if not closed_runs[index] and items[index].coupling:
+                ready[cluster_of[run]].append(index)
+                unready[cluster_of[run]] -= 1
+            elif not closed_runs[index]:
+                others.append(index)
+
+    def finish(index: int) -> Item:
+        for run in runs_of[index]:
+            runs[run].undone -= 1
+            if not runs[run].undone and (successor := runs[run].successor) is not None:
+                open_run(successor)
+        return items[index]
+
+    for run in sorted(set(range(len(runs))) - {run.successor for run in runs}):
+        open_run(run)
+    while others or ready:
+        stretch = []
+        while others:
+            stretch.append(finish(others.popleft()))
+        if stretch:
+            yield Segment(stretch, False)
+        clusters = [cluster for cluster in ready if not unready[cluster]] or list(ready)
+        if block := sorted(index for cluster in clusters for index in ready.pop(cluster)):
+            yield Segment([finish(index) for index in block], True)

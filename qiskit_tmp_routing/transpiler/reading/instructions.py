@@ -1,0 +1,203 @@
+"""Reading a circuit as items on tokens, with its couplings recognised however they are written."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from qiskit.circuit import Gate, Qubit
+from qiskit.circuit.library import UnitaryGate
+from qiskit.converters import circuit_to_dag
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Operator
+
+from . import couplings as ising
+from .couplings import Coupling
+
+LONGEST_DETOUR = 64  # Gates on the control that may stand between the two CX of a coupling.
+
+
+class Part(NamedTuple):
+    """One instruction, on tokens."""
+
+    node: DAGOpNode
+    tokens: tuple[int, ...]
+
+
+class Item(NamedTuple):
+    """Instructions that stay together.
+
+    Attributes:
+        parts: the instructions. A coupling that was cut out of a unitary has none.
+        tokens: the qubits.
+        coupling: what the instructions amount to, if they may be part of a block.
+        classical: the bits and variables that order it.
+    """
+
+    parts: tuple[Part, ...]
+    tokens: tuple[int, ...]
+    coupling: Coupling | None = None
+    classical: tuple[Hashable, ...] = ()
+
+
+def read_items(dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> list[Item]:
+    """Return a circuit's items in a valid order."""
+    parts = [
+        Part(node, tuple([token_of[qubit] for qubit in node.qargs]))
+        for node in dag.topological_op_nodes()
+    ]
+    following = _successors(parts)
+    items: list[Item] = []
+    absorbed: set[int] = set()
+    for index, part in enumerate(parts):
+        if index in absorbed:
+            continue
+        node, tokens = part
+        if not node.is_standard_gate():
+            items.extend(_read_unusual(dag, part))
+        elif len(tokens) != 2:
+            items.append(Item((part,), tokens))
+        elif node.name == "cx" and (found := _spelled_coupling(parts, following, index, absorbed)):
+            absorbed.update(found[0])
+            items.append(Item((part, *(parts[k] for k in found[0])), tokens, found[1]))
+        else:
+            items.append(Item((part,), tokens, ising.standard_coupling(node.name, node.params)))
+    return items
+
+
+def commute_with(parts: Sequence[Part], axis: str) -> bool:
+    """Tell whether some one-qubit instructions, taken together, commute with a Pauli axis."""
+    if all(
+        p.node.is_standard_gate() and ising.AXIS_OF_GATE.get(p.node.name) == axis for p in parts
+    ):
+        return True
+    product = None
+    for part in parts:
+        if (matrix := _matrix(part.node)) is None:
+            return False
+        product = matrix if product is None else matrix @ product
+    return product is None or ising.is_along(product, axis)
+
+
+def _matrix(node: DAGOpNode) -> np.ndarray | None:
+    if node.is_parameterized():
+        return None
+    if node.is_standard_gate():
+        return node.matrix
+    if not isinstance(node.op, Gate):
+        return None
+    try:
+        return node.op.to_matrix() if isinstance(node.op, UnitaryGate) else Operator(node.op).data
+    except (QiskitError, TypeError):  # Opaque, or with parameters inside its definition.
+        return None
+
+
+def _successors(parts: Sequence[Part]) -> list[dict[int, int]]:
+    """For each instruction, the next one on each of its tokens."""
+    following: list[dict[int, int]] = [{} for _ in parts]
+    last: dict[int, int] = {}
+    for index, part in enumerate(parts):
+        for token in part.tokens:
+            if token in last:
+                following[last[token]][token] = index
+            last[token] = index
+    return following
+
+
+def _spelled_coupling(
+    parts: Sequence[Part], following: Sequence[dict[int, int]], opening: int, absorbed: set[int]
+) -> tuple[list[int], Coupling] | None:
+    """Match ``cx, diagonal gates on the target, cx``; return the later instructions' indices."""
+    control, target = tokens = parts[opening].tokens
+    members = []
+    index = following[opening].get(target)
+    while index is not None and len(parts[index].tokens) == 1:
+        members.append(index)
+        index = following[index].get(target)
+    if index is None or parts[index].tokens != tokens or not _is_standard(parts[index], "cx"):
+        return None
+    rotations = [_z_rotation(parts[member]) for member in members]
+    if not all(rotations):
+        return None
+    # The closing CX moves up to the opening one, past whatever lies between on the control.
+    between = following[opening][control]
+    for _ in range(LONGEST_DETOUR):
+        if between == index:
+            angles = [Coupling("ZZ", r[0], phase=r[1]) for r in rotations if r is not None]
+            return [*members, index], ising.total(angles or [Coupling("ZZ", 0.0)])
+        if between not in absorbed and not _keeps_z(parts[between], control):
+            return None
+        between = following[between][control]
+    return None
+
+
+def _is_standard(part: Part, *names: str) -> bool:
+    return part.node.name in names and part.node.is_standard_gate()
+
+
+def _z_rotation(part: Part) -> tuple[Any, Any] | None:
+    """Return a diagonal one-qubit gate as an RZ angle and a phase."""
+    if _is_standard(part, "rz", "p", "u1"):
+        angle = part.node.params[0]
+        return angle, 0.0 if part.node.name == "rz" else angle / 2
+    matrix = _matrix(part.node)
+    return ising.z_rotation(matrix) if matrix is not None and ising.is_along(matrix, "Z") else None
+
+
+def _keeps_z(part: Part, token: int) -> bool:
+    if len(part.tokens) == 1:
+        return commute_with([part], "Z")
+    if _is_standard(part, "cx"):
+        return part.tokens[0] == token
+    if not part.node.is_standard_gate():
+        return False
+    coupling = ising.standard_coupling(part.node.name, part.node.params)
+    return coupling is not None and coupling.axes[part.tokens.index(token)] == "Z"
+
+
+def _read_unusual(dag: DAGCircuit, part: Part) -> Iterator[Item]:
+    """Read what is not a standard gate, by what it does and never by its name."""
+    node, tokens = part
+    if not isinstance(node.op, Gate):
+        wires = (wire for _, _, wire in dag.edges(node))
+        yield Item((part,), tokens, None, tuple(w for w in wires if not isinstance(w, Qubit)))
+    elif len(tokens) != 2:
+        yield Item((part,), tokens)
+    elif (matrix := _matrix(node)) is None:
+        yield Item((part,), tokens, _defined_coupling(node.op))
+    elif not ising.may_hold_coupling(matrix):
+        yield Item((part,), tokens)
+    elif (coupling := ising.matrix_coupling(matrix)) or not isinstance(node.op, UnitaryGate):
+        yield Item((part,), tokens, coupling)
+    elif pieces := ising.split_unitary(matrix):
+        yield from _local_items(pieces[0], tokens)
+        yield Item((), tokens, pieces[1])
+        yield from _local_items(pieces[2], tokens)
+    else:
+        yield Item((part,), tokens)
+
+
+def _local_items(matrices: Sequence[np.ndarray], tokens: Sequence[int]) -> Iterator[Item]:
+    for matrix, token in zip(matrices, tokens):
+        yield Item((Part(DAGOpNode(UnitaryGate(matrix, check_input=False)), (token,)),), (token,))
+
+
+def _defined_coupling(gate: Gate) -> Coupling | None:
+    """Read a gate with unbound parameters whose definition is couplings along the same axes."""
+    definition = gate.definition
+    if definition is None:
+        return None
+    couplings = []
+    for item in read_items(
+        circuit_to_dag(definition), {q: k for k, q in enumerate(definition.qubits)}
+    ):
+        if item.coupling is None:
+            return None
+        couplings.append(item.coupling if item.tokens == (0, 1) else item.coupling.flipped())
+    if len({coupling.axes for coupling in couplings}) != 1:
+        return None
+    return ising.total(
+        [*couplings, Coupling(couplings[0].axes, 0.0, phase=definition.global_phase)]
+    )

@@ -1,0 +1,135 @@
+"""The `tmp-route` command."""
+
+import io
+import json
+import os
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, qasm2, qasm3, qpy
+from qiskit.circuit.library import PermutationGate
+from qiskit.quantum_info import Operator
+
+from qiskit_tmp_routing.cli import main
+from tests.circuits import assert_on_device, qaoa
+from tests.reference import line, regular
+
+SOURCE = qaoa(6, regular(3, 6), reps=2)
+TEXTS = {"2": qasm2.dumps(SOURCE), "3": qasm3.dumps(SOURCE)}
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("in.qasm").write_text(TEXTS["2"])
+
+
+def route(capsys, *arguments, device="line:6"):
+    assert main([*arguments, "--device", device, "--seed", "1", "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def as_qpy(*circuits):
+    file = io.BytesIO()
+    qpy.dump(list(circuits), file)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "output", "load"),
+    [
+        (TEXTS["2"].encode(), "out.qasm", QuantumCircuit.from_qasm_file),
+        (TEXTS["3"].encode(), "out.qasm", qasm3.load),
+        (as_qpy(SOURCE), "out.qpy", lambda path: qpy.load(io.BytesIO(Path(path).read_bytes()))[0]),
+    ],
+    ids=["qasm2", "qasm3", "qpy"],
+)
+def test_the_written_circuit_equals_its_source_under_the_printed_layouts(
+    capsys, content, output, load
+):
+    Path("circuit").write_bytes(content)
+    printed = route(capsys, "circuit", "-o", output)
+    ours, routed = printed["tmp"], load(output)
+    assert_on_device(routed, line(6))
+    assert (
+        routed.count_ops()["cz"] == ours["two_qubit_gates"] < printed["qiskit"]["two_qubit_gates"]
+    )
+    expected = QuantumCircuit(6).compose(SOURCE, ours["initial_layout"])
+    origin = np.array(ours["initial_layout"])[np.argsort(ours["final_layout"])]
+    expected.append(PermutationGate(origin), range(6))
+    assert Operator(expected).equiv(Operator(routed))
+
+
+@pytest.mark.parametrize("version", TEXTS)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_encodings_line_ends_and_accents_change_nothing(capsys, version, encoding):
+    Path("clean.qasm").write_text(TEXTS[version])
+    messy = "// Größe: café\n" + TEXTS[version].replace(";\n", "; // déjà\n", 3)
+    Path("messy.qasm").write_bytes(messy.replace("\n", "\r\n").encode(encoding))
+    route(capsys, "clean.qasm", "-o", "a.qasm")
+    route(capsys, "messy.qasm", "-o", "b.qasm")
+    assert Path("a.qasm").read_bytes() == Path("b.qasm").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("device", "qubits"),
+    [("ring:7", 7), ("grid:3x4", 12), ("heavy-hex:3", 19), ("fake_guadalupe", 16), ("d.json", 8)],
+)
+def test_devices(capsys, device, qubits):
+    Path("d.json").write_text(json.dumps(line(8)), "utf-16")
+    printed = route(capsys, "in.qasm", "-o", "out.qasm", device=device)
+    assert QuantumCircuit.from_qasm_file("out.qasm").num_qubits == qubits
+    assert printed["blocks"][0]["optimal"]
+
+
+@pytest.mark.parametrize(
+    ("content", "arguments", "cause"),
+    [
+        (b"", [], "empty"),
+        (bytes(range(128, 256)), [], "not text"),
+        (TEXTS["2"][:-9].encode(), [], "not valid QASM2"),
+        (TEXTS["3"][:-9].encode(), [], "not valid QASM3"),
+        (as_qpy(SOURCE)[:200], [], "not valid QPY"),
+        (as_qpy(SOURCE, SOURCE), [], "2 circuits"),
+        (None, ["--device", "line:3"], "qubits"),
+        (None, ["--device", "grid:3"], "no proper size"),
+        (None, ["--device", "FakeNowhere"], "unknown"),
+        (None, ["--device", "[[0, 0]]"], "distinct"),
+        (None, ["--device", "none.json"], "No such file"),
+        (None, ["--plot", "missing/a.png"], "folder that exists"),
+        (None, ["--plot", "in.qasm"], "already an input"),
+        (None, ["--time-limit", "-1"], "time_limit"),
+        (None, ["--solution", "in.qasm"], "not JSON"),
+    ],
+    ids=range(15),
+)
+def test_bad_input_gets_one_line_and_changes_nothing(capfd, content, arguments, cause):
+    if content is not None:
+        Path("in.qasm").write_bytes(content)
+    Path("out.qasm").write_text("old")
+    assert main(["in.qasm", "--device", "line:6", "-o", "out.qasm", *arguments]) == 1
+    printed, error = capfd.readouterr()
+    assert not printed and error.count("\n") == 1 and cause in error
+    assert Path("out.qasm").read_text() == "old"
+    assert sorted(os.listdir()) == ["in.qasm", "out.qasm"]
+
+
+def test_plot_saved_solution_and_pinning(capsys):
+    first = route(capsys, "in.qasm", "--plot", "a.png", "--save-solution", "a.json")
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+    again = route(capsys, "in.qasm", "--solution", "a.json")
+    assert again["blocks"][0]["source"] == "given"
+    assert again["tmp"]["swaps"] == first["tmp"]["swaps"]
+    pinned = route(capsys, "in.qasm", "--initial-placement", "5,0,1,2,4,3", "--objective", "depth")
+    assert pinned["tmp"]["initial_layout"] == [5, 0, 1, 2, 4, 3]
+
+
+def test_the_installed_demo_beats_qiskit():
+    command = Path(sysconfig.get_path("scripts")) / "tmp-route"
+    done = subprocess.run([command, "--demo"], capture_output=True, text=True, check=True)
+    ours, theirs = (row.split()[-5:-2] for row in done.stdout.splitlines()[1:3])
+    assert all(int(a) < int(b) for a, b in zip(ours, theirs, strict=True))
+    assert "final layout" in done.stdout and not done.stderr

@@ -1,0 +1,176 @@
+"""Layouts, measured bits and observables, in preset and hand-built pass managers."""
+
+import math
+import random
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, QuantumRegister, transpile
+from qiskit.circuit import Qubit
+from qiskit.primitives import StatevectorEstimator, StatevectorSampler
+from qiskit.quantum_info import SparsePauliOp
+from qiskit.transpiler import CouplingMap, PassManager
+from qiskit.transpiler.passes import (
+    ApplyLayout,
+    ElidePermutations,
+    EnlargeWithAncilla,
+    FullAncillaAllocation,
+    SabreSwap,
+    SetLayout,
+)
+
+from qiskit_tmp_routing import TMPRouting, solve
+from tests.circuits import (
+    LEVELS,
+    assert_on_device,
+    assert_same_clifford,
+    assert_same_operator,
+    coupling,
+    qaoa,
+    route,
+    route_and_report,
+)
+from tests.reference import complete, grid, line, regular
+
+PRISM = regular(3, 6)
+
+
+def clifford_qaoa(qubits, pairs, reps):
+    rng, circuit = random.Random(0), QuantumCircuit(qubits)
+    for _ in range(reps):
+        for a, b in pairs:
+            circuit.rzz(rng.choice([-1, 1]) * math.pi / 2, a, b)
+        for qubit in range(qubits):
+            circuit.rx(rng.choice([-1, 1]) * math.pi / 2, qubit)
+    return circuit
+
+
+def test_ten_qubits_by_operator():
+    circuit = qaoa(10, regular(3, 10))
+    assert_same_operator(circuit, route(circuit, grid(2, 5), level=2))
+
+
+@pytest.mark.parametrize("level", [0, 1])
+def test_a_hundred_qubits_by_clifford_tableau(level):
+    circuit, device = clifford_qaoa(100, regular(3, 100), reps=3), CouplingMap.from_heavy_hex(7)
+    routed = route(circuit, device, level)
+    assert_on_device(routed, device)
+    assert_same_clifford(circuit, routed)
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_estimator_gives_the_same_energy(level):
+    terms = [("ZZ", pair, 1 + k) for k, pair in enumerate(PRISM)] + [("X", [1], 0.5)]
+    cost, circuit = SparsePauliOp.from_sparse_list(terms, 6), qaoa(6, PRISM, reps=3)
+    circuit.ry(0.4, 2)
+    circuit.swap(0, 5)
+    routed = route(circuit, grid(3, 3), level)
+    jobs = [(circuit, cost), (routed, cost.apply_layout(routed.layout))]
+    source, result = (it.data.evs for it in StatevectorEstimator().run(jobs).result())
+    assert abs(source) > 0.1 and np.isclose(source, result)
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_measured_bits_come_from_the_right_qubits(level):
+    circuit = QuantumCircuit(6, 6)
+    circuit.x([0, 1, 4])
+    for a, b in PRISM:
+        circuit.rzz(0.3, a, b)
+    circuit.measure(range(6), [5, 0, 1, 2, 3, 4])
+    routed = route(circuit, line(8), level)
+    assert StatevectorSampler().run([routed], shots=8).result()[0].data.c.get_counts() == {
+        "101001": 8
+    }
+    assert "barrier" not in routed.count_ops()
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_pinned_layouts_are_kept(level):
+    circuit, pinned = qaoa(6, PRISM), [6, 0, 3, 2, 5, 1]
+    routed = route(circuit, line(7), level, initial_layout=pinned)
+    assert routed.layout.initial_index_layout(filter_ancillas=True) == pinned
+    assert_same_operator(circuit, routed)
+    routed = route(circuit, line(7), level, layout_method="trivial")
+    assert routed.layout.initial_index_layout(filter_ancillas=True) == list(range(6))
+    routed, report = route_and_report(circuit, line(7), level, initial_placement=pinned)
+    assert routed.layout.initial_index_layout(filter_ancillas=True) == pinned
+    assert report.solution.pinned and "fewest swaps from this start" in str(report)
+
+
+def test_level_0_keeps_the_trivial_layout():
+    routed = route(qaoa(6, PRISM), line(7), level=0)
+    assert routed.layout.initial_index_layout() == list(range(7))
+
+
+def laid_out(device, nodes):
+    return [SetLayout(nodes), FullAncillaAllocation(device), EnlargeWithAncilla(), ApplyLayout()]
+
+
+def test_hand_built_pass_manager_without_a_layout():
+    circuit = qaoa(6, PRISM, reps=2)
+    manager = PassManager([TMPRouting(coupling(line(8)))])
+    routed = manager.run(circuit)
+    assert_same_operator(circuit, routed)
+    assert routed.count_ops()["swap"] == 2 * solve(line(8), PRISM).num_swaps
+    assert manager.property_set["tmp_report"].swaps == routed.count_ops()["swap"]
+
+
+@pytest.mark.parametrize("passes", [1, 4])
+@pytest.mark.parametrize("keep_layout", [None, False])
+def test_hand_built_pass_manager_with_a_layout(passes, keep_layout):
+    circuit, device, nodes = qaoa(6, PRISM), coupling(line(8)), [7, 0, 3, 2, 5, 1]
+    routing = TMPRouting(device, keep_layout=keep_layout)
+    routed = PassManager([*laid_out(device, nodes)[:passes], routing]).run(circuit)
+    assert_same_operator(circuit, routed)
+    assert_on_device(routed, line(8))
+    kept = routed.layout.initial_index_layout(filter_ancillas=True) == nodes
+    assert kept == (keep_layout is None)
+
+
+@pytest.mark.parametrize("keep_layout", [True, False])
+def test_composes_with_earlier_permutations(keep_layout):
+    circuit, device = qaoa(6, PRISM), coupling(line(7))
+    circuit.swap(1, 4)
+    ring = coupling([(0, 2), (2, 4), (4, 6), (6, 5), (5, 3), (3, 1), (1, 0)])
+    earlier = [ElidePermutations(), *laid_out(device, [5, 0, 3, 2, 6, 1]), SabreSwap(ring, seed=1)]
+    routed = PassManager([*earlier, TMPRouting(device, keep_layout=keep_layout)]).run(circuit)
+    assert_on_device(routed, line(7))
+    assert_same_operator(circuit, routed)
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_registers_loose_qubits_idle_qubits_and_separate_groups(level):
+    circuit = QuantumCircuit(QuantumRegister(2, "b"), [Qubit(), Qubit()], QuantumRegister(3, "a"))
+    for group in [0, 2, 6], [1, 4, 5]:
+        for a, b in complete(3):
+            circuit.rzz(0.3 + a, group[a], group[b])
+    routed = route(circuit, line(8), level)
+    assert_same_operator(circuit, routed)
+    assert_on_device(routed, line(8))
+
+
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("qubits", [0, 1, 3])
+def test_no_gates_at_all(qubits, level):
+    routed = route(QuantumCircuit(qubits, global_phase=0.5), line(4), level)
+    assert (routed.size(), routed.num_qubits, routed.global_phase) == (0, 4, 0.5)
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_a_small_circuit_on_a_large_device_has_whole_layouts(level):
+    circuit = clifford_qaoa(4, complete(4), reps=1)
+    routed = route(circuit, grid(6, 9), level)
+    assert sorted(routed.layout.initial_index_layout()) == list(range(54))
+    assert sorted(routed.layout.final_index_layout(filter_ancillas=False)) == list(range(54))
+    if level < 2:
+        assert_same_clifford(circuit, routed)
+
+
+def test_lists_of_circuits_keep_their_names_and_metadata():
+    circuits = [qaoa(6, PRISM), qaoa(4, complete(4))]
+    for k, circuit in enumerate(circuits):
+        circuit.name, circuit.metadata = f"circuit {k}", {"k": k}
+    routed = transpile(circuits, coupling_map=coupling(line(6)), routing_method="tmp")
+    for source, result in zip(circuits, routed, strict=True):
+        assert (result.name, result.metadata) == (source.name, source.metadata)
+        assert_same_operator(source, result)
