@@ -14,7 +14,7 @@ from ..problem.instance import Instance, Noise
 from ..problem.packing import Share, merge, share_out
 from ..problem.routing import Routing, verify
 from ..problem.schedule import verify_schedule
-from ..results.outcome import Outcome, Proof
+from ..results.outcome import OUT_OF_TIME, Outcome, Proof
 from ..runtime.budget import Clock, OutOfBudget, run_aside
 from ..runtime.options import Options
 from ..runtime.progress import watching
@@ -74,7 +74,7 @@ def solve_instance(
     with suppress(OutOfBudget), watching("swaps", standing, options.progress):
         run_aside(search, clock, abort=clock.stop)
     if clock.expired:
-        record.note("the time limit was reached")
+        record.note(OUT_OF_TIME)
 
     best = record.best
     schedule, cost = best.schedule, best.cost

@@ -1,0 +1,4 @@
+"""The engines that build and rewrite parity networks.
+
+Imports `problem` and `runtime`.
+"""

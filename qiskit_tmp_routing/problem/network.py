@@ -1,0 +1,114 @@
+"""A parity network on integers, and its one verifier."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from .graph import Pair
+from .terms import Term, TermInstance
+
+
+@dataclass(frozen=True)
+class ParityNetwork:
+    """CX gates as ``(control, target)`` nodes, and where each token is before and after them.
+
+    Spare nodes may hold any state; the gates only permute them. Fresh tokens are all alike, so
+    their nodes in ``placement`` are only those that must start in |+⟩.
+    """
+
+    placement: tuple[int, ...]
+    gates: tuple[Pair, ...]
+    final_placement: tuple[int, ...]
+
+    @cached_property
+    def depth(self) -> int:
+        """The layers of CX."""
+        return max(layer_of_gates(self.gates), default=0)
+
+    @property
+    def nodes(self) -> list[int]:
+        """The nodes that hold a token at the start or take part in a gate."""
+        return sorted({*self.placement, *(node for gate in self.gates for node in gate)})
+
+    def reversed(self) -> ParityNetwork:
+        """Return the network played backwards. It is valid if no token is fresh."""
+        return ParityNetwork(self.final_placement, self.gates[::-1], self.placement)
+
+    def on_nodes(self, nodes: Sequence[int] | dict[int, int]) -> ParityNetwork:
+        """Return the network with node ``i`` renamed to ``nodes[i]``."""
+        return ParityNetwork(
+            tuple(nodes[node] for node in self.placement),
+            tuple((nodes[control], nodes[target]) for control, target in self.gates),
+            tuple(nodes[node] for node in self.final_placement),
+        )
+
+
+class Trace(NamedTuple):
+    """What a valid network does.
+
+    Attributes:
+        shown: for each term, ``(gates done, node)`` at which its parity is on that node.
+        moves: for each node of the network, where what starts on it ends.
+    """
+
+    shown: dict[Term, tuple[int, int]]
+    moves: dict[int, int]
+
+
+def layer_of_gates(gates: Iterable[Pair]) -> list[int]:
+    """The layer of each gate, from 1, when all run as early as their order allows."""
+    reached: dict[int, int] = defaultdict(int)
+    layers = []
+    for i, j in gates:
+        reached[i] = reached[j] = layer = max(reached[i], reached[j]) + 1
+        layers.append(layer)
+    return layers
+
+
+def verify_network(instance: TermInstance, network: ParityNetwork) -> Trace:
+    """Replay a network on true bit sets, backwards from the single tokens at its end.
+
+    Raises:
+        ValueError: naming the first thing that is wrong.
+    """
+    _check_shape(instance, network)
+    nodes = sorted({*network.nodes, *network.final_placement})
+    parity = {node: 1 << bit for bit, node in enumerate(nodes)}
+    bit_of = [parity[node] for node in network.final_placement]
+    term_of = {sum(bit_of[token] for token in term): term for term in instance.terms}
+    shown = {}
+    for done in reversed(range(len(network.gates))):
+        control, target = network.gates[done]
+        if parity[target] in term_of:
+            shown[term_of[parity[target]]] = done + 1, target
+        parity[target] ^= parity[control]
+    shown |= {term_of[bits]: (0, node) for node, bits in parity.items() if bits in term_of}
+    if len(shown) < len(instance.terms):
+        raise ValueError(f"{len(instance.terms) - len(shown)} of the terms are never shown")
+
+    # CX leaves |+⟩ on its target as it is, so a fresh node may begin with any parity.
+    parity |= {network.placement[token]: bit_of[token] for token in instance.fresh}
+    if sorted(parity.values()) != [1 << bit for bit in range(len(nodes))]:
+        raise ValueError("the network does not begin and end with single tokens")
+    if [parity[node] for node in network.placement] != bit_of:
+        raise ValueError("the tokens do not end on the final placement")
+    return Trace(shown, {node: nodes[bit.bit_length() - 1] for node, bit in parity.items()})
+
+
+def _check_shape(instance: TermInstance, network: ParityNetwork) -> None:
+    hardware = instance.hardware
+    for placement in network.placement, network.final_placement:
+        if len(placement) != instance.tokens:
+            raise ValueError(f"{len(placement)} of {instance.tokens} tokens are placed")
+        if not all(0 <= node < hardware.size for node in placement):
+            raise ValueError("a token is placed off the hardware graph")
+        if len(set(placement)) != len(placement):
+            raise ValueError("two tokens share a node")
+    if instance.start is not None and network.placement != instance.start:
+        raise ValueError("the pinned placement was not kept")
+    if not all(hardware.has_edge(*gate) for gate in set(network.gates)):
+        raise ValueError("a gate is off the hardware graph")

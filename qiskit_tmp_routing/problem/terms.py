@@ -1,0 +1,60 @@
+"""Terms of any weight, whose parities a network of CX must show."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from .graph import Graph
+from .instance import Instance, Noise
+
+Term = tuple[int, ...]
+
+MOST_TERMS = 100_000
+MOST_WEIGHT = 64
+
+
+def in_order(terms: Iterable[Iterable[int]]) -> tuple[Term, ...]:
+    """Sort terms and their tokens. Repeats go, and so do single tokens, which need no CX."""
+    return tuple(sorted({ordered for term in terms if len(ordered := tuple(sorted(term))) > 1}))
+
+
+@dataclass(frozen=True)
+class TermInstance:
+    """Tokens on a hardware graph, and the parities of them that must be shown.
+
+    Attributes:
+        hardware: nodes and edges.
+        tokens: how many there are. Some may be in no term.
+        terms: as :func:`in_order` returns them.
+        start: the node of each token if the placement is pinned, else ``None``.
+        noise: the hardware's losses, if known.
+        fresh: the tokens that start in |+⟩, of which only the state must be kept.
+    """
+
+    hardware: Graph
+    tokens: int
+    terms: tuple[Term, ...]
+    start: tuple[int, ...] | None = None
+    noise: Noise | None = None
+    fresh: frozenset[int] = frozenset()
+
+    @cached_property
+    def weight(self) -> int:
+        """The most tokens in one term."""
+        return max(map(len, self.terms), default=0)
+
+    @cached_property
+    def pairs(self) -> Instance:
+        """The token meeting problem of the terms on two tokens."""
+        return self._meeting(term for term in self.terms if len(term) == 2)
+
+    @cached_property
+    def chains(self) -> Instance:
+        """Each term as a path of connections: it tells which tokens must share a component."""
+        return self._meeting(pair for term in self.terms for pair in pairwise(term))
+
+    def _meeting(self, pairs: Iterable[Term]) -> Instance:
+        return Instance(self.hardware, Graph.of(self.tokens, pairs), self.start, self.noise)
