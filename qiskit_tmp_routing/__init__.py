@@ -7,7 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import solve
+    from .api import solve, synthesize
+    from .results.network import Network
     from .results.solution import Solution
     from .transpiler.plugins import generate_tmp_pass_manager
     from .transpiler.report import BlockReport, Report
@@ -17,24 +18,28 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BlockReport",
+    "Network",
     "Report",
     "Solution",
     "TMPRouting",
     "draw",
     "generate_tmp_pass_manager",
     "solve",
+    "synthesize",
     "to_swap_strategy",
 ]
 
 # Loaded on first use: Qiskit imports this package whenever it builds a pass manager.
 _HOMES = {
     "BlockReport": "transpiler.report",
+    "Network": "results.network",
     "Report": "transpiler.report",
     "Solution": "results.solution",
     "TMPRouting": "transpiler.routing_pass",
     "draw": "visualization",
     "generate_tmp_pass_manager": "transpiler.plugins",
     "solve": "api",
+    "synthesize": "api",
     "to_swap_strategy": "transpiler.swap_strategy",
 }
 

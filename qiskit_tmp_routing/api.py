@@ -1,13 +1,26 @@
-"""`solve`: the router without circuits."""
+"""`solve` and `synthesize`: the router without circuits."""
 
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from typing import Any
+from dataclasses import replace
+from typing import Any, Literal, get_args
 
-from .results.labels import read_instance
+from .results.labels import read_instance, read_term_instance
+from .results.network import Network
 from .results.solution import Solution
-from .runtime.options import Method, Objective, Options, Solver, Symmetry
+from .results.solved import Solved, Synthesized
+from .runtime.options import (
+    NETWORK_OBJECTIVES,
+    Method,
+    Objective,
+    Options,
+    Preserve,
+    Solver,
+    Symmetry,
+    check_choice,
+)
+from .solving.network_solver import solve_terms
 from .solving.swap_solver import solve_instance
 
 
@@ -63,4 +76,57 @@ def solve(
         method, objective, effort, time_limit, solver, symmetry, seed, executor, progress
     )
     problem = read_instance(hardware, connections, initial_placement)
-    return Solution(problem, solve_instance(problem.instance, options), objective)
+    return Solution(Solved(problem, solve_instance(problem.instance, options), objective))
+
+
+def synthesize(
+    hardware: Any,
+    terms: Any,
+    *,
+    objective: Literal["gates", "depth"] = "gates",
+    preserve: Preserve = "unitary",
+    effort: int = 2,
+    time_limit: float | None = None,
+    initial_placement: Any = None,
+    seed: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Network:
+    """Find CX gates on a hardware graph that bring the parity of every term onto some node.
+
+    The other arguments are those of :func:`solve`.
+
+    Args:
+        hardware: the device, in any form that :func:`solve` takes.
+        terms: tuples of tokens, one for each product of Z operators, or a graph of pairs.
+        objective: the fewest ``"gates"``, or the least ``"depth"``.
+        preserve: ``"unitary"``, or ``"state"`` for a shorter network that is right only if every
+            token starts in |+⟩.
+
+    Returns:
+        The best network found. It is always valid, whatever ran out.
+
+    Raises:
+        TypeError: if an argument is of the wrong kind.
+        ValueError: if an option is unknown, or the problem is unsolvable or too large.
+
+    Example:
+        >>> network = synthesize([(0, 1), (1, 2)], [("a", "b", "c")], effort=0)
+        >>> network.num_two_qubit_gates, network.optimal
+        (4, True)
+    """
+    check_choice("objective", objective, NETWORK_OBJECTIVES)
+    check_choice("preserve", preserve, get_args(Preserve))
+    options = Options(
+        objective=objective,
+        effort=effort,
+        time_limit=time_limit,
+        seed=seed,
+        executor=executor,
+        progress=progress,
+    )
+    problem, instance = read_term_instance(hardware, terms, initial_placement, preserve == "state")
+    swaps, network = solve_terms(instance, options)
+    # The swaps were only a start, for whatever objective suited the search.
+    start = replace(swaps, proof="none")
+    return Network(Solved(problem, start, objective, (Synthesized(instance, network),)))

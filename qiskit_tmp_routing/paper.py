@@ -18,7 +18,9 @@ from .problem.routing import Routing, verify
 from .problem.tidy import one_by_one
 from .results.labels import Labelled, read_graph, read_instance
 from .results.outcome import Outcome
+from .results.result import unwrap
 from .results.solution import Solution
+from .results.solved import Solved
 from .runtime.budget import Clock, OutOfBudget, run_aside
 from .runtime.options import Model, Options, Solver, Symmetry
 from .solving.swap_solver import check_size
@@ -111,9 +113,9 @@ def algorithm_1(
             hardware, connections, steps, time_limit=clock.remaining, **settings
         )
         if found is not None and found.num_swaps == steps:
-            seconds = time.perf_counter() - began
-            outcome = replace(found._outcome, lower_bound=steps, proof="hardware", seconds=seconds)
-            return replace(found, _outcome=outcome)
+            solved, seconds = unwrap(found), time.perf_counter() - began
+            outcome = replace(solved.outcome, lower_bound=steps, proof="hardware", seconds=seconds)
+            return Solution(solved._replace(outcome=outcome))
         steps += 1
 
 
@@ -176,4 +178,4 @@ def _solution(
         time.perf_counter() - began,
         notes,
     )
-    return Solution(problem, outcome, "swaps")
+    return Solution(Solved(problem, outcome, "swaps"))

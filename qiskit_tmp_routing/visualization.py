@@ -13,6 +13,7 @@ from .problem.graph import Graph, Pair
 from .problem.routing import Routing, moved
 from .problem.schedule import Schedule
 from .results.labels import Label
+from .results.result import unwrap
 from .results.solution import Solution
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def draw(
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
-    problem, routing = solution._problem, solution._outcome.routing
+    problem, routing = unwrap(solution).problem, unwrap(solution).outcome.routing
     every = range(routing.num_steps + 1)
     shown = list(every[:MOST_PANELS] if steps is None else steps)
     if not shown or any(step not in every for step in shown):
@@ -69,7 +70,7 @@ def draw(
     columns = math.ceil(len(shown) / rows)
     size = max(5.0, columns * max(width, 2.3)), rows * (height + 0.35) + 0.8
     figure = Figure(figsize=size, layout="constrained")
-    gates = _gates_by_step(routing, solution._outcome.schedule)
+    gates = _gates_by_step(routing, unwrap(solution).outcome.schedule)
     for panel, step in enumerate(shown, 1):
         axes = figure.add_subplot(rows, columns, panel, aspect="equal")
         swaps = routing.layers[step] if step < routing.num_steps else ()

@@ -18,6 +18,8 @@ from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Target, generate_preset_pass_manager
 
 from ..results.files import write_atomically
+from ..results.result import unwrap
+from ..results.storage import encode
 from ..results.tables import format_table
 from ..runtime.options import CHOICES, Options
 from ..transpiler.plugins import generate_tmp_pass_manager
@@ -138,7 +140,7 @@ def _files(
         if report.solution is None:
             raise ValueError("No block was routed, so leave out --plot and --save-solution.")
         if args.save_solution:
-            files[args.save_solution] = report.solution._encoded()
+            files[args.save_solution] = encode(unwrap(report.solution))
         if args.plot:
             picture = io.BytesIO()
             draw(report.solution).savefig(picture, format=args.plot.suffix[1:].lower())

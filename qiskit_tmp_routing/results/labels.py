@@ -1,4 +1,4 @@
-"""Reading the caller's graphs, with any hashable labels, into integers."""
+"""Reading the caller's graphs and terms, with any hashable labels, into integers."""
 
 from __future__ import annotations
 
@@ -12,10 +12,12 @@ import rustworkx as rx
 
 from ..problem.graph import Graph
 from ..problem.instance import Instance
+from ..problem.terms import Term, TermInstance, in_order
 
 Label = Hashable
 
 _KINDS = "a list of pairs, a networkx or rustworkx graph, or a CouplingMap"
+_TERM_KINDS = "tuples of tokens, such as [(0, 1), (0, 2, 3)], or a graph"
 
 
 @dataclass(frozen=True)
@@ -41,20 +43,35 @@ def read_instance(hardware: Any, connections: Any, initial_placement: Any = None
     return Labelled(Instance(hardware_graph, algorithm, start), nodes, tokens)
 
 
+def read_term_instance(
+    hardware: Any, terms: Any, initial_placement: Any, fresh: bool
+) -> tuple[Labelled, TermInstance]:
+    """Like :func:`read_instance`, for terms. The labelled instance has the terms on two tokens."""
+    nodes, graph = read_graph(hardware, "hardware")
+    placement = read_placement(initial_placement)
+    tokens, numbered = read_terms(terms, placement or ())
+    start = None if placement is None else start_from(placement, tokens, nodes)
+    in_plus = frozenset(range(len(tokens)) if fresh else ())
+    instance = TermInstance(graph, len(tokens), numbered, start, fresh=in_plus)
+    return Labelled(instance.pairs, nodes, tokens), instance
+
+
+def read_terms(
+    terms: Any, extra: Iterable[Label] = ()
+) -> tuple[tuple[Label, ...], tuple[Term, ...]]:
+    """Return the tokens of some terms in a fixed order, and the terms on their indices."""
+    vertices, entries = _vertices_and_edges(terms, "terms", _TERM_KINDS)
+    named = [_term(entry) for entry in entries]
+    labels = _in_order([*map(_plain, vertices), *(it for term in named for it in term), *extra])
+    index = {label: i for i, label in enumerate(labels)}
+    return labels, in_order([index[token] for token in term] for term in named)
+
+
 def read_graph(
     graph: Any, name: str, extra: Iterable[Label] = ()
 ) -> tuple[tuple[Label, ...], Graph]:
     """Return a graph's labels in a fixed order, and the graph on their indices."""
-    if isinstance(getattr(graph, "graph", None), rx.PyDiGraph):  # A CouplingMap.
-        graph = graph.graph
-    if isinstance(graph, (rx.PyGraph, rx.PyDiGraph)):
-        vertices, edges = list(graph.node_indices()), list(graph.edge_list())
-    elif callable(getattr(graph, "edges", None)) and hasattr(graph, "nodes"):  # networkx
-        vertices, edges = list(graph.nodes), list(graph.edges())
-    elif isinstance(graph, Iterable) and not isinstance(graph, (str, bytes)):
-        vertices, edges = [], list(graph)
-    else:
-        raise TypeError(f"{name} must be {_KINDS}, not {type(graph).__name__}.")
+    vertices, edges = _vertices_and_edges(graph, name, _KINDS)
     pairs = [_pair(edge, name) for edge in edges]
     labels = _in_order([*map(_plain, vertices), *(end for pair in pairs for end in pair), *extra])
     index = {label: i for i, label in enumerate(labels)}
@@ -96,6 +113,34 @@ def start_from(
                 "give each token its own node."
             )
     return tuple(index[placement[token]] for token in tokens)
+
+
+def _vertices_and_edges(graph: Any, name: str, kinds: str) -> tuple[list[Any], list[Any]]:
+    if isinstance(getattr(graph, "graph", None), rx.PyDiGraph):  # A CouplingMap.
+        graph = graph.graph
+    if isinstance(graph, (rx.PyGraph, rx.PyDiGraph)):
+        return list(graph.node_indices()), list(graph.edge_list())
+    if callable(getattr(graph, "edges", None)) and hasattr(graph, "nodes"):  # networkx
+        return list(graph.nodes), list(graph.edges())
+    if isinstance(graph, Iterable) and not isinstance(graph, (str, bytes)):
+        return [], list(graph)
+    raise TypeError(f"{name} must be {kinds}, not {type(graph).__name__}.")
+
+
+def _term(entry: Any) -> tuple[Label, ...]:
+    try:
+        if isinstance(entry, (str, bytes)):  # A Pauli label would pass for a term of letters.
+            raise TypeError
+        tokens = tuple(map(_plain, entry))
+        distinct = set(tokens)
+    except TypeError:
+        raise TypeError(
+            f"terms has the entry {entry!r}, which is no tuple of hashable labels; "
+            f"pass {_TERM_KINDS}."
+        ) from None
+    if len(distinct) < len(tokens):
+        raise ValueError(f"The term {tokens!r} has a token twice; leave both out, as they cancel.")
+    return tokens
 
 
 def _pair(edge: Any, name: str) -> tuple[Label, Label]:

@@ -4,74 +4,67 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from ..problem.schedule import depth_of
 from . import storage
-from .files import write_atomically
-from .labels import Label, Labelled
-from .outcome import Outcome, Proof
-from .tables import Table
-
-NodePair = tuple[Label, Label]
+from .labels import Label, read_graph
+from .network import Network
+from .outcome import Proof
+from .result import NodePair, Result
 
 
-@dataclass(frozen=True, repr=False)
-class Solution(Table):
+class Solution(Result):
     """A verified routing: where tokens start, which swaps follow, and what is proven.
 
     Get one from :func:`~qiskit_tmp_routing.solve`, from a pass's report or from :meth:`load`.
-
-    Attributes:
-        objective: what was minimised.
     """
 
-    _problem: Labelled
-    _outcome: Outcome
-    objective: str
+    @property
+    def objective(self) -> str:
+        """What was minimised."""
+        return self._solved.objective
 
     @property
     def placement(self) -> Mapping[Label, Label]:
         """The node on which each token starts."""
-        return self._named(self._outcome.routing.placement)
+        return self._named(self._solved.outcome.routing.placement)
 
     @property
     def final_placement(self) -> Mapping[Label, Label]:
         """The node on which each token ends."""
-        return self._named(self._outcome.routing.reversed().placement)
+        return self._named(self._solved.outcome.routing.reversed().placement)
 
     @property
     def swap_layers(self) -> tuple[tuple[NodePair, ...], ...]:
         """For each step, the disjoint pairs of nodes that swap."""
-        nodes, layers = self._problem.nodes, self._outcome.routing.layers
+        nodes, layers = self._solved.problem.nodes, self._solved.outcome.routing.layers
         return tuple(tuple((nodes[i], nodes[j]) for i, j in layer) for layer in layers)
 
     @property
     def num_swaps(self) -> int:
         """The number of swaps."""
-        return self._outcome.routing.num_swaps
+        return self._solved.outcome.routing.num_swaps
 
     @property
     def num_steps(self) -> int:
         """The number of swap layers."""
-        return self._outcome.routing.num_steps
+        return self._solved.outcome.routing.num_steps
 
     @property
     def num_two_qubit_gates(self) -> int:
         """CZ gates, at 2 for a gate and 3 for a swap or for a gate fused with its swap."""
-        return sum(operation.cost for operation in self._outcome.schedule)
+        return sum(operation.cost for operation in self._solved.outcome.schedule)
 
     @property
     def depth(self) -> int:
         """CZ layers, counted like :attr:`num_two_qubit_gates`."""
-        return depth_of(self._outcome.schedule)
+        return depth_of(self._solved.outcome.schedule)
 
     @property
     def lower_bound(self) -> int:
         """No routing on the whole hardware graph has fewer swaps (from the start, if pinned)."""
-        return self._outcome.lower_bound
+        return self._solved.outcome.lower_bound
 
     @property
     def optimal(self) -> bool:
@@ -81,31 +74,33 @@ class Solution(Table):
     @property
     def proof(self) -> Proof:
         """Where the objective is proven optimal: ``"hardware"``, a ``"region"``, or ``"none"``."""
-        return self._outcome.proof
+        return self._solved.outcome.proof
 
     @property
     def pinned(self) -> bool:
         """Whether the placement was given. Bounds and proofs then hold for that placement."""
-        return self._problem.instance.start is not None
+        return self._solved.problem.instance.start is not None
 
     @property
     def engine(self) -> str:
         """The engine that found the routing."""
-        return self._outcome.engine
+        return self._solved.outcome.engine
 
     @property
     def seconds(self) -> float:
         """The time that the solve took."""
-        return self._outcome.seconds
+        return self._solved.outcome.seconds
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Remarks on the solve, such as a change of solver or a limit that was reached."""
-        return self._outcome.notes
+        return self._solved.outcome.notes
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the solution as JSON. If that fails, an existing file stays as it was."""
-        write_atomically({Path(path): self._encoded()})
+    @property
+    def networks(self) -> tuple[Network, ...]:
+        """The parity networks that a pass wrote in place of these swaps, the main one first."""
+        solved = self._solved
+        return tuple(Network(solved._replace(networks=(it,))) for it in solved.networks)
 
     @classmethod
     def load(
@@ -116,7 +111,12 @@ class Solution(Table):
         Raises:
             ValueError: if the file is damaged, too new, or for other graphs.
         """
-        return cls(*storage.load(path, hardware, connections))
+        solved = storage.load(path, hardware)
+        if connections is not None:
+            problem, (tokens, graph) = solved.problem, read_graph(connections, "connections")
+            saved = problem.tokens, problem.instance.algorithm.edges
+            storage.require_same(path, "graph", "pairs", saved, (tokens, graph.edges))
+        return cls(solved)
 
     @property
     def claim(self) -> str:
@@ -136,11 +136,8 @@ class Solution(Table):
             "engine": self.engine,
             "time": f"{self.seconds:.2f} s",
         }
-        return [list(cells), list(cells.values())], list(self.notes)
-
-    def _encoded(self) -> bytes:
-        return storage.encode(self._problem, self._outcome, self.objective)
-
-    def _named(self, placement: tuple[int, ...]) -> dict[Label, Label]:
-        nodes = self._problem.nodes
-        return {token: nodes[node] for token, node in zip(self._problem.tokens, placement)}
+        rewritten = [
+            f"rewritten as a network of {network.num_two_qubit_gates} two-qubit gates"
+            for network in self.networks[:1]
+        ]
+        return [list(cells), list(cells.values())], [*rewritten, *self.notes]

@@ -1,61 +1,40 @@
-"""The JSON form of a solution; `docs/file-format.md` describes it."""
+"""The file of a solution or a network; `docs/file-format.md` describes it."""
 
 from __future__ import annotations
 
 import hashlib
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
-from ..problem.graph import Graph, Pair, ordered
-from ..problem.instance import Instance
-from ..problem.routing import Routing, verify
-from ..problem.schedule import Operation, verify_schedule
-from ..runtime.options import CHOICES
-from .labels import Label, Labelled, read_graph
-from .outcome import Outcome, Proof
+from .labels import Label, read_graph
+from .solved import Solved
+from .stored_fields import network_fields, read_network, read_routing, routing_fields
 
 FORMAT = "qiskit-tmp-routing solution"
-VERSION = 1
-KINDS = {"gate": (True, False), "swap": (False, True), "gate+swap": (True, True)}
+VERSION = 2
+ROUTING_CLAIMS = (
+    "edges connections pinned placement swap_layers schedule objective lower_bound proof"
+)
+NETWORK_CLAIMS = "terms fresh pinned placement gates final_placement objective lower_bound optimal"
+
+Groups = tuple[Sequence[Label], Iterable[Sequence[int]]]  # Labels, and tuples of their indices.
 
 
-def encode(problem: Labelled, outcome: Outcome, objective: str) -> bytes:
-    """Return the file for a solution."""
-    instance, kind_of = problem.instance, {flags: kind for kind, flags in KINDS.items()}
-    for label in *problem.nodes, *problem.tokens:
-        _check_label(label)
-    data = {
-        "format": FORMAT,
-        "version": VERSION,
-        "nodes": problem.nodes,
-        "edges": instance.hardware.edges,
-        "tokens": problem.tokens,
-        "connections": instance.algorithm.edges,
-        "pinned": instance.start is not None,
-        "placement": outcome.routing.placement,
-        "swap_layers": outcome.routing.layers,
-        "schedule": [[*op.edge, kind_of[op.gate, op.swap]] for op in outcome.schedule],
-        "objective": objective,
-        "lower_bound": outcome.lower_bound,
-        "proof": outcome.proof,
-        "engine": outcome.engine,
-        "seconds": outcome.seconds,
-        "notes": outcome.notes,
-    }
+def encode(solved: Solved) -> bytes:
+    """Return a file of the oldest version that can hold the result, so old releases read it."""
+    data = {"format": FORMAT, "version": VERSION if solved.networks else 1}
+    data |= routing_fields(solved)
+    if solved.networks:
+        data["networks"] = [network_fields(network) for network in solved.networks]
     data["claims_sha256"] = _digest(data)
-    lines = (
-        f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in data.items()
-    )
-    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+    return (_lines(data, " ") + "\n").encode()
 
 
-def load(
-    path: str | os.PathLike[str], hardware: Any, connections: Any
-) -> tuple[Labelled, Outcome, str]:
-    """Read and verify a file; return its problem, outcome and objective."""
+def load(path: str | os.PathLike[str], hardware: Any = None) -> Solved:
+    """Read and verify a file, and check it against the hardware graph if that is given."""
     try:
         data = json.loads(Path(path).read_bytes())
     except (ValueError, RecursionError) as error:
@@ -71,83 +50,59 @@ def load(
             "reads; upgrade qiskit-tmp-routing."
         )
     try:
-        problem, outcome = _decode(data)
+        solved = _decode(data)
     except (KeyError, TypeError, ValueError) as error:
         cause = f"the field {error} is missing or wrong" if isinstance(error, KeyError) else error
         raise ValueError(f"{path} is damaged: {cause}; restore it or solve again.") from error
-    for given, name, other, labels, graph in (
-        (hardware, "hardware", "device", problem.nodes, problem.instance.hardware),
-        (connections, "connections", "graph", problem.tokens, problem.instance.algorithm),
-    ):
-        if given is not None and (odd := _named(labels, graph) ^ _named(*read_graph(given, name))):
-            raise ValueError(
-                f"{path} was solved for another {other}: {len(odd)} pairs differ; solve again."
-            )
-    return problem, outcome, data["objective"]
+    if hardware is not None:
+        nodes, graph = read_graph(hardware, "hardware")
+        saved = solved.problem.nodes, solved.problem.instance.hardware.edges
+        require_same(path, "device", "pairs", saved, (nodes, graph.edges))
+    return solved
 
 
-def _decode(data: dict[str, Any]) -> tuple[Labelled, Outcome]:
-    nodes, tokens = (tuple(map(_label, data[key])) for key in ("nodes", "tokens"))
-    if len(set(nodes)) < len(nodes) or len(set(tokens)) < len(tokens):
-        raise ValueError("a label stands twice")
-    placement = tuple(_index(node, len(nodes)) for node in data["placement"])
-    instance = Instance(
-        Graph.of(len(nodes), _pairs(data["edges"], len(nodes))),
-        Graph.of(len(tokens), _pairs(data["connections"], len(tokens))),
-        placement if data["pinned"] else None,
+def require_same(
+    path: str | os.PathLike[str], other: str, parts: str, saved: Groups, given: Groups
+) -> None:
+    """Raise a :class:`ValueError` unless a file's pairs or terms are the ones given."""
+    ours, theirs = (
+        {frozenset(labels[k] for k in group) for group in groups}
+        for labels, groups in (saved, given)
     )
-    routing = Routing(placement, tuple(_pairs(layer, len(nodes)) for layer in data["swap_layers"]))
-    edges = _pairs([row[:2] for row in data["schedule"]], len(nodes))
-    schedule = tuple(
-        Operation(edge, *KINDS[kind]) for edge, (_, _, kind) in zip(edges, data["schedule"])
-    )
-    verify(instance, routing)
-    verify_schedule(instance, routing, schedule)
-    for key, allowed in (
-        ("version", [VERSION]),
-        ("objective", CHOICES["objective"]),
-        ("proof", get_args(Proof)),
-        ("lower_bound", range(routing.num_swaps + 1)),
-    ):
-        if data[key] not in allowed:
-            raise KeyError(key)
-    # A proof cannot be checked quickly, so it counts only for the very file that was written.
-    if data["claims_sha256"] != _digest(data):
-        raise ValueError("it was changed after it was saved")
-    about = str(data["engine"]), float(data["seconds"]), tuple(map(str, data["notes"]))
-    outcome = Outcome(routing, schedule, data["lower_bound"], data["proof"], *about)
-    return Labelled(instance, nodes, tokens), outcome
-
-
-def _digest(data: dict[str, Any]) -> str:
-    keys = "edges connections pinned placement swap_layers schedule objective lower_bound proof"
-    claims = json.dumps([data[key] for key in keys.split()], separators=(",", ":"))
-    return hashlib.sha256(claims.encode()).hexdigest()
-
-
-def _check_label(label: Any) -> None:
-    if isinstance(label, tuple):
-        for part in label:
-            _check_label(part)
-    elif not isinstance(label, (str, int, float)) and label is not None:
-        raise TypeError(
-            f"The label {label!r} cannot be saved as JSON; use numbers, strings or tuples of them."
+    if odd := ours ^ theirs:
+        raise ValueError(
+            f"{path} was solved for another {other}: {len(odd)} {parts} differ; solve again."
         )
 
 
-def _label(value: Any) -> Label:
-    return tuple(map(_label, value)) if isinstance(value, list) else value
+def _decode(data: dict[str, Any]) -> Solved:
+    if data["version"] not in range(1, VERSION + 1):
+        raise KeyError("version")
+    solved = read_routing(data)
+    networks = tuple(read_network(fields, solved.problem) for fields in _networks(data))
+    # A proof cannot be checked quickly, so it counts only for the very file that was written.
+    if data["claims_sha256"] != _digest(data):
+        raise ValueError("it was changed after it was saved")
+    return solved._replace(networks=networks)
 
 
-def _index(value: Any, size: int) -> int:
-    if type(value) is not int or not 0 <= value < size:
-        raise ValueError(f"{value!r} is no index below {size}")
-    return value
+def _networks(data: dict[str, Any]) -> list[dict[str, Any]]:
+    return [] if data["version"] == 1 else data["networks"]
 
 
-def _pairs(rows: Any, size: int) -> tuple[Pair, ...]:
-    return tuple(ordered(_index(a, size), _index(b, size)) for a, b in rows)
+def _digest(data: dict[str, Any]) -> str:
+    claims = [data[key] for key in ROUTING_CLAIMS.split()]
+    claims += [[network[key] for key in NETWORK_CLAIMS.split()] for network in _networks(data)]
+    return hashlib.sha256(json.dumps(claims, separators=(",", ":")).encode()).hexdigest()
 
 
-def _named(labels: Sequence[Label], graph: Graph) -> set[frozenset[Label]]:
-    return {frozenset((labels[a], labels[b])) for a, b in graph.edges}
+def _lines(data: dict[str, Any], indent: str) -> str:
+    """JSON with one line for each field."""
+    lines = []
+    for key, value in data.items():
+        if key == "networks":
+            text = "[" + ", ".join(_lines(network, indent + " ") for network in value) + "]"
+        else:
+            text = json.dumps(value, allow_nan=False)
+        lines.append(f"{indent}{json.dumps(key)}: {text}")
+    return "{\n" + ",\n".join(lines) + "\n" + indent[1:] + "}"

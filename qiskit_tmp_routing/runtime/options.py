@@ -13,6 +13,7 @@ Method = Literal["auto", "exact", "anneal", Model]
 Objective = Literal["swaps", "steps", "gates", "depth"]
 Solver = Literal["auto", "gurobi", "cpsat"]
 Symmetry = Literal["algorithm", "hardware", "both", "none"]
+Preserve = Literal["unitary", "state"]
 
 CHOICES: dict[str, tuple[Any, ...]] = {
     "method": get_args(Method),
@@ -21,6 +22,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "solver": get_args(Solver),
     "symmetry": get_args(Symmetry),
 }
+NETWORK_OBJECTIVES = ("gates", "depth")
 IP_SECONDS = 60.0
 
 
@@ -43,9 +45,7 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
-            value, kind = getattr(self, name), Integral if name == "effort" else str
-            if isinstance(value, bool) or not isinstance(value, kind) or value not in choices:
-                raise ValueError(f"{name}={value!r} is unknown; choose one of {choices}.")
+            check_choice(name, getattr(self, name), choices)
         if self.method not in ("auto", "anneal") and self.objective in ("gates", "depth"):
             raise ValueError(
                 f"method={self.method!r} minimises swaps or steps, not {self.objective}; "
@@ -80,6 +80,13 @@ class Options:
     def fixed_seed(self) -> int:
         """The seed in force: a run without one is reproducible too."""
         return operator.index(self.seed or 0)
+
+
+def check_choice(name: str, value: Any, choices: tuple[Any, ...]) -> None:
+    """Raise a :class:`ValueError` unless a value is one of some strings or whole numbers."""
+    kind = str if isinstance(choices[0], str) else Integral
+    if isinstance(value, bool) or not isinstance(value, kind) or value not in choices:
+        raise ValueError(f"{name}={value!r} is unknown; choose one of {choices}.")
 
 
 def _check_number(name: str, value: Any, kind: Any, wanted: str) -> None:

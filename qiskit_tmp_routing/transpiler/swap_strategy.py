@@ -6,6 +6,7 @@ import rustworkx as rx
 from qiskit.transpiler.passes.routing.commuting_2q_gate_routing import SwapStrategy
 
 from ..problem.graph import Graph, Pair
+from ..results.result import unwrap
 from ..results.solution import Solution
 from .device import coupling_map_of
 
@@ -18,7 +19,8 @@ def to_swap_strategy(solution: Solution) -> tuple[SwapStrategy, dict[Pair, int]]
     Raises:
         ValueError: if the solution's nodes are not qubit indices.
     """
-    problem, routing = solution._problem, solution._outcome.routing
+    solved = unwrap(solution)
+    problem, routing = solved.problem, solved.outcome.routing
     nodes = [label for label in problem.nodes if isinstance(label, int) and label >= 0]
     if len(nodes) < len(problem.nodes):
         raise ValueError("A swap strategy needs nodes that are qubit indices; relabel the graph.")

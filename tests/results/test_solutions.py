@@ -67,7 +67,7 @@ def test_a_version_1_file_opens():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "version 2, newer.*upgrade"),
+        ({"version": 3}, "version 3, newer.*upgrade"),
         ({"format": "other"}, "not a saved solution"),
         ({"swap_layers": []}, "never meet"),
         ({"placement": [0] * 6}, "share a node"),

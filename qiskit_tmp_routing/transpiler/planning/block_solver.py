@@ -14,6 +14,7 @@ from ...problem.instance import Instance
 from ...results.labels import Labelled
 from ...results.outcome import Outcome
 from ...results.solution import Solution
+from ...results.solved import Solved
 from ...runtime.budget import Clock
 from ...runtime.options import Options
 from ...solving.swap_solver import solve_instance
@@ -60,4 +61,4 @@ class BlockSolver:
             if len(_cache) > CACHED_SOLUTIONS:
                 _cache.popitem(last=False)
         problem = Labelled(instance, tuple(range(graph.size)), tuple(range(self.width)))
-        return Solution(problem, outcome, self.options.objective), known is not None
+        return Solution(Solved(problem, outcome, self.options.objective)), known is not None

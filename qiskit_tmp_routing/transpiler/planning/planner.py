@@ -14,6 +14,7 @@ from qiskit.dagcircuit import DAGCircuit
 
 from ...problem.graph import Pair
 from ...problem.schedule import Schedule
+from ...results.result import unwrap
 from ...results.solution import Solution
 from ..reading.blocks import Segment
 from ..report import BlockReport
@@ -148,10 +149,11 @@ class Planner:
 
     def _play_new(self, walk: Walk, position: int, solution: Solution, source: str) -> None:
         whole = Play(
-            solution._outcome.routing.placement, without_idle_tail(solution._outcome.schedule)
+            unwrap(solution).outcome.routing.placement,
+            without_idle_tail(unwrap(solution).outcome.schedule),
         )
         back = whole.backwards()
-        connections = solution._problem.instance.algorithm.edge_set
+        connections = unwrap(solution).problem.instance.algorithm.edge_set
         self.known.append(
             _Known(solution, connections, (back, Play(back.backwards().start, back.schedule[::-1])))
         )
@@ -165,7 +167,7 @@ class Planner:
         walk.play(block, schedule)
         self.blocks_left -= 1
         swaps = _swaps(schedule)
-        same = block.connections == solution._problem.instance.algorithm.edge_set
+        same = block.connections == unwrap(solution).problem.instance.algorithm.edge_set
         if source == "replayed":
             same = same and swaps == solution.num_swaps and not solution.pinned
         self.reports[position] = BlockReport(len(block.connections), swaps, solution, source, same)

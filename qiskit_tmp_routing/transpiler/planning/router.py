@@ -12,6 +12,7 @@ from ...problem.graph import Graph, Pair
 from ...problem.instance import Instance
 from ...problem.packing import share_out
 from ...problem.schedule import GATE_COST, SWAP_COST
+from ...results.result import unwrap
 from ...results.solution import Solution
 from ...runtime.options import Options
 from ..device import Device
@@ -118,12 +119,15 @@ class Router:
                 "The solution starts from another placement than the pinned layout; leave "
                 "the layout free, or solve again with that initial_placement."
             )
-        if any(not self.device.live.has_edge(*op.edge) for op in anchor.solution._outcome.schedule):
+        if any(
+            not self.device.live.has_edge(*op.edge)
+            for op in unwrap(anchor.solution).outcome.schedule
+        ):
             plan.notes.append("the given solution uses a dead coupler or qubit; solve again")
         return plan
 
     def _start_of(self, anchor: Anchor) -> list[int]:
-        placement = anchor.solution._outcome.routing.placement
+        placement = unwrap(anchor.solution).outcome.routing.placement
         taken = set(placement)
         return [
             *placement,

@@ -11,7 +11,9 @@ from ...problem.graph import Graph, ordered
 from ...problem.instance import Instance
 from ...problem.routing import Routing
 from ...results.labels import Labelled
+from ...results.result import unwrap
 from ...results.solution import Solution
+from ...results.solved import Solved
 from ..device import Device
 from ..reading.blocks import Segment
 from .planner import Anchor
@@ -24,7 +26,7 @@ def anchor_for(
 
     Qubits that the solution does not place stay on ``start`` if it agrees with the solution.
     """
-    problem, outcome, width = solution._problem, solution._outcome, len(start)
+    (problem, outcome, *_), width = unwrap(solution), len(start)
     nodes = _indices(problem.nodes, device.graph.size, "device", "nodes", "physical qubits")
     tokens = _indices(problem.tokens, width, "graph", "tokens", "qubits of the circuit")
     hardware = Graph.of(
@@ -57,12 +59,14 @@ def anchor_for(
         op._replace(edge=ordered(*(nodes[k] for k in op.edge))) for op in outcome.schedule
     )
     instance = Instance(hardware, algorithm, placement if solution.pinned else None)
-    fitted = Solution(
+    fitted = Solved(
         Labelled(instance, tuple(range(hardware.size)), tuple(range(width))),
         replace(outcome, routing=Routing(placement, routing.layers), schedule=schedule),
         solution.objective,
     )
-    return Anchor(max(solved, key=lambda k: len(segments[k].connections)), fitted, "given")
+    return Anchor(
+        max(solved, key=lambda k: len(segments[k].connections)), Solution(fitted), "given"
+    )
 
 
 def _indices(labels: Sequence[object], size: int, other: str, what: str, meaning: str) -> list[int]:
