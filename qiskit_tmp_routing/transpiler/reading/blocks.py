@@ -10,37 +10,16 @@ from __future__ import annotations
 from collections import Counter, defaultdict, deque
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import rustworkx as rx
 
-from ...problem.graph import Pair, ordered
+from ...problem.graph import Pair
 from .instructions import Item, Part, commute_with
+from .segments import Segment
 
 SMALLEST_BLOCK = 3
 SMALLEST_TREE_BLOCK = 8
 SMALLEST_RARE_BLOCK = 16
-
-
-@dataclass(frozen=True)
-class Segment:
-    """Items that are routed together: in any order if they are a block, else in this order."""
-
-    items: list[Item]
-    is_block: bool
-
-    @cached_property
-    def terms(self) -> dict[Pair, list[Item]]:
-        """A block's couplings on each connection."""
-        terms = defaultdict(list)
-        for item in self.items:
-            terms[ordered(*item.tokens)].append(item)
-        return terms
-
-    @cached_property
-    def connections(self) -> frozenset[Pair]:
-        """A block's algorithm graph."""
-        return frozenset(self.terms)
 
 
 @dataclass

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from qiskit.circuit import Gate
 from qiskit.circuit.library import CXGate, HGate, RXGate, RZGate
+from qiskit.exceptions import QiskitError
 from qiskit.synthesis import TwoQubitWeylDecomposition
 
 TOLERANCE = 1e-12
@@ -21,6 +22,7 @@ TURNS: dict[str, tuple[Gate, Gate]] = {
 }
 _FRAMES = {"Z": np.eye(2), **{axis: turn.to_matrix() for axis, (turn, _) in TURNS.items()}}
 _PAIR_FRAMES = {a + b: np.kron(_FRAMES[b], _FRAMES[a]) for a in _FRAMES for b in _FRAMES}
+_IDENTITY = np.eye(4)
 _FLIP = np.array([[0, 1], [1, 0]])
 _SIGNS = np.array([[1, -1, -1, 1], [1, -1, 1, -1], [1, 1, -1, -1]])  # ZZ, first Z, second Z
 _YY = np.fliplr(np.diag([-1, 1, 1, -1]))
@@ -107,12 +109,22 @@ def matrix_coupling(matrix: np.ndarray) -> Coupling | None:
     return None
 
 
+def weyl_form(matrix: np.ndarray) -> TwoQubitWeylDecomposition | None:
+    """Decompose the unitary nearest to a matrix, which may have been rounded."""
+    nearest = matrix @ (1.5 * _IDENTITY - 0.5 * matrix.conj().T @ matrix)  # One Newton step.
+    try:
+        return TwoQubitWeylDecomposition(nearest, fidelity=1.0)
+    except QiskitError:  # Far from unitary, or rounded past an exact symmetry.
+        return None
+
+
 def split_unitary(matrix: np.ndarray) -> tuple[list[np.ndarray], Coupling, list[np.ndarray]] | None:
     """Undo Qiskit's merging of a coupling with the one-qubit gates before and after it.
 
     Each axis is chosen so that the gate before or the gate after commutes with it, if it can be.
     """
-    weyl = TwoQubitWeylDecomposition(matrix, fidelity=1.0)
+    if (weyl := weyl_form(matrix)) is None:
+        return None
     axes, angle, before, after = "", -2 * weyl.a, [], []
     for early, late in (weyl.K2r, weyl.K1r), (weyl.K2l, weyl.K1l):
         choices = [

@@ -13,8 +13,17 @@ from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
-from . import couplings as ising
-from .couplings import Coupling
+from .couplings import (
+    AXIS_OF_GATE,
+    Coupling,
+    is_along,
+    matrix_coupling,
+    may_hold_coupling,
+    split_unitary,
+    standard_coupling,
+    total,
+    z_rotation,
+)
 
 LONGEST_DETOUR = 64  # Gates on the control that may stand between the two CX of a coupling.
 
@@ -34,12 +43,19 @@ class Item(NamedTuple):
         tokens: the qubits.
         coupling: what the instructions amount to, if they may be part of a block.
         classical: the bits and variables that order it.
+        label: that of the gate that the coupling was read from.
     """
 
     parts: tuple[Part, ...]
     tokens: tuple[int, ...]
     coupling: Coupling | None = None
     classical: tuple[Hashable, ...] = ()
+    label: str | None = None
+
+
+def new_item(gate: Gate, *tokens: int) -> Item:
+    """Return an item for a gate that is not in the circuit."""
+    return Item((Part(DAGOpNode(gate), tokens),), tokens)
 
 
 def read_items(dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> list[Item]:
@@ -63,22 +79,21 @@ def read_items(dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> list[Item]:
             absorbed.update(found[0])
             items.append(Item((part, *(parts[k] for k in found[0])), tokens, found[1]))
         else:
-            items.append(Item((part,), tokens, ising.standard_coupling(node.name, node.params)))
+            coupling = standard_coupling(node.name, node.params)
+            items.append(Item((part,), tokens, coupling, label=node.label))
     return items
 
 
 def commute_with(parts: Sequence[Part], axis: str) -> bool:
     """Tell whether some one-qubit instructions, taken together, commute with a Pauli axis."""
-    if all(
-        p.node.is_standard_gate() and ising.AXIS_OF_GATE.get(p.node.name) == axis for p in parts
-    ):
+    if all(p.node.is_standard_gate() and AXIS_OF_GATE.get(p.node.name) == axis for p in parts):
         return True
     product = None
     for part in parts:
         if (matrix := _matrix(part.node)) is None:
             return False
         product = matrix if product is None else matrix @ product
-    return product is None or ising.is_along(product, axis)
+    return product is None or is_along(product, axis)
 
 
 def _matrix(node: DAGOpNode) -> np.ndarray | None:
@@ -126,7 +141,7 @@ def _spelled_coupling(
     for _ in range(LONGEST_DETOUR):
         if between == index:
             angles = [Coupling("ZZ", r[0], phase=r[1]) for r in rotations if r is not None]
-            return [*members, index], ising.total(angles or [Coupling("ZZ", 0.0)])
+            return [*members, index], total(angles or [Coupling("ZZ", 0.0)])
         if between not in absorbed and not _keeps_z(parts[between], control):
             return None
         between = following[between][control]
@@ -143,7 +158,7 @@ def _z_rotation(part: Part) -> tuple[Any, Any] | None:
         angle = part.node.params[0]
         return angle, 0.0 if part.node.name == "rz" else angle / 2
     matrix = _matrix(part.node)
-    return ising.z_rotation(matrix) if matrix is not None and ising.is_along(matrix, "Z") else None
+    return z_rotation(matrix) if matrix is not None and is_along(matrix, "Z") else None
 
 
 def _keeps_z(part: Part, token: int) -> bool:
@@ -153,7 +168,7 @@ def _keeps_z(part: Part, token: int) -> bool:
         return part.tokens[0] == token
     if not part.node.is_standard_gate():
         return False
-    coupling = ising.standard_coupling(part.node.name, part.node.params)
+    coupling = standard_coupling(part.node.name, part.node.params)
     return coupling is not None and coupling.axes[part.tokens.index(token)] == "Z"
 
 
@@ -166,14 +181,14 @@ def _read_unusual(dag: DAGCircuit, part: Part) -> Iterator[Item]:
     elif len(tokens) != 2:
         yield Item((part,), tokens)
     elif (matrix := _matrix(node)) is None:
-        yield Item((part,), tokens, _defined_coupling(node.op))
-    elif not ising.may_hold_coupling(matrix):
+        yield Item((part,), tokens, _defined_coupling(node.op), label=node.label)
+    elif not may_hold_coupling(matrix):
         yield Item((part,), tokens)
-    elif (coupling := ising.matrix_coupling(matrix)) or not isinstance(node.op, UnitaryGate):
-        yield Item((part,), tokens, coupling)
-    elif pieces := ising.split_unitary(matrix):
+    elif (coupling := matrix_coupling(matrix)) or not isinstance(node.op, UnitaryGate):
+        yield Item((part,), tokens, coupling, label=node.label)
+    elif pieces := split_unitary(matrix):
         yield from _local_items(pieces[0], tokens)
-        yield Item((), tokens, pieces[1])
+        yield Item((), tokens, pieces[1], label=node.label)
         yield from _local_items(pieces[2], tokens)
     else:
         yield Item((part,), tokens)
@@ -181,7 +196,7 @@ def _read_unusual(dag: DAGCircuit, part: Part) -> Iterator[Item]:
 
 def _local_items(matrices: Sequence[np.ndarray], tokens: Sequence[int]) -> Iterator[Item]:
     for matrix, token in zip(matrices, tokens):
-        yield Item((Part(DAGOpNode(UnitaryGate(matrix, check_input=False)), (token,)),), (token,))
+        yield new_item(UnitaryGate(matrix, check_input=False), token)
 
 
 def _defined_coupling(gate: Gate) -> Coupling | None:
@@ -198,6 +213,4 @@ def _defined_coupling(gate: Gate) -> Coupling | None:
         couplings.append(item.coupling if item.tokens == (0, 1) else item.coupling.flipped())
     if len({coupling.axes for coupling in couplings}) != 1:
         return None
-    return ising.total(
-        [*couplings, Coupling(couplings[0].axes, 0.0, phase=definition.global_phase)]
-    )
+    return total([*couplings, Coupling(couplings[0].axes, 0.0, phase=definition.global_phase)])
