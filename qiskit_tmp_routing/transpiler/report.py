@@ -4,9 +4,32 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 from ..results.solution import Solution
+from ..results.solved import Solved
 from ..results.tables import Table
+
+
+class Played(NamedTuple):
+    """A :class:`BlockReport` on integers."""
+
+    connections: int
+    swaps: int
+    solved: Solved
+    source: str
+    as_solved: bool
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the block's swap routing is proven optimal."""
+        return self.as_solved and self.solved.outcome.proof == "hardware"
+
+    def labelled(self) -> BlockReport:
+        """Return what the user sees."""
+        return BlockReport(
+            self.connections, self.swaps, Solution(self.solved), self.source, self.as_solved
+        )
 
 
 @dataclass(frozen=True)

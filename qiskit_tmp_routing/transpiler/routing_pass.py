@@ -14,11 +14,13 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import PropertySet, TransformationPass, TranspilerError
 
 from ..results.labels import read_placement, start_from
+from ..results.result import unwrap
 from ..results.solution import Solution
 from ..runtime.options import Options
 from .device import read_device
 from .layouts import make_physical, node_of_token, record_layouts
-from .planning.router import Router
+from .planning.router import route
+from .planning.task import Origin, Task
 from .report import Report
 from .sabre import Sabre
 
@@ -66,9 +68,10 @@ class TMPRouting(TransformationPass):
             raise TranspilerError(str(error)) from error
         if solution is not None and not isinstance(solution, Solution):
             raise TranspilerError("solution must be a Solution or the path of a saved one.")
-        self._solution = solution
+        self._given = None if solution is None else unwrap(solution)
         self._device = read_device(coupling_map)
-        self._keep_layout = solution is None if keep_layout is None else keep_layout
+        keeps = solution is None if keep_layout is None else keep_layout
+        self._origin_of_layout = Origin.PINNED if keeps else Origin.SUGGESTED
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Route a circuit."""
@@ -81,36 +84,37 @@ class TMPRouting(TransformationPass):
                 f"The circuit has {dag.num_qubits()} qubits but the device has only "
                 f"{device.graph.size}; use a larger device or a smaller circuit."
             )
-        laid_out = properties["layout"] is not None
-        width = min(properties["num_input_qubits"] or dag.num_qubits(), dag.num_qubits())
-        placement = self._pinned_nodes(dag, device.graph.size, laid_out)
-        free = placement is None and not (laid_out and self._keep_layout)
+        inputs = min(properties["num_input_qubits"] or dag.num_qubits(), dag.num_qubits())
+        origin, placement = self._origin(dag, device.graph.size)
         dag = make_physical(dag, device, properties, placement)
         start = node_of_token(dag, properties)
 
-        router = Router(dag, start, width, free, device, self._options, self._rival(free, laid_out))
-        plan = router.route(self._solution, placed=laid_out or not free)
+        default = self._default_routing(origin)
+        plan = route(Task(dag, start, origin, inputs, device, self._options, default, self._given))
         record_layouts(dag, start, plan.routed, properties)
         seconds = time.perf_counter() - began
-        report = Report(tuple(plan.blocks), plan.routed.swaps, seconds, tuple(plan.notes))
+        blocks = tuple(block.labelled() for block in plan.blocks)
+        report = Report(blocks, plan.routed.swaps, seconds, tuple(plan.notes))
         properties["tmp_report"] = report
         logger.info("\n%s", report)
         return plan.routed.dag
 
-    def _rival(self, free: bool, laid_out: bool) -> Sabre:
+    def _default_routing(self, origin: Origin) -> Sabre:
         """How Qiskit would route the circuit."""
-        return Sabre(self._options.effort, self._options.fixed_seed, lays_out=free)
+        return Sabre(self._options.effort, self._options.fixed_seed, origin is not Origin.PINNED)
 
-    def _pinned_nodes(self, dag: DAGCircuit, size: int, laid_out: bool) -> tuple[int, ...] | None:
+    def _origin(self, dag: DAGCircuit, size: int) -> tuple[Origin, tuple[int, ...] | None]:
+        """Who chose the placement, and the placement if it is the pass's own option."""
+        has_layout = self.property_set["layout"] is not None
         if self._placement is None:
-            return None
-        if laid_out:
+            return self._origin_of_layout if has_layout else Origin.OPEN, None
+        if has_layout:
             raise TranspilerError(
                 "initial_placement was given, but the circuit has a layout already; "
                 "use one of them (initial_layout in a preset pass manager)."
             )
         try:
-            return start_from(self._placement, range(dag.num_qubits()), range(size))
+            return Origin.PINNED, start_from(self._placement, range(dag.num_qubits()), range(size))
         except ValueError as error:
             raise TranspilerError(str(error)) from error
 

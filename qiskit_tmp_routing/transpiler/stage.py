@@ -18,6 +18,7 @@ from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
 from qiskit.transpiler.passes.layout.vf2_post_layout import VF2PostLayoutStopReason
 from qiskit.transpiler.preset_passmanagers import common
 
+from .planning.task import Origin
 from .routing_pass import TMPRouting
 from .sabre import TRIALS, Sabre, run_pass
 
@@ -50,13 +51,14 @@ class _PresetRouting(TMPRouting):
             dag, _ = run_pass(BarrierBeforeFinalMeasurements(GUARD), dag)
         return super().run(dag)
 
-    def _rival(self, free: bool, laid_out: bool) -> Sabre:
-        if laid_out and self._laid_out_by_sabre and self._seed is None:
+    def _default_routing(self, origin: Origin) -> Sabre:
+        if origin is Origin.OPEN:
+            return Sabre(self._level, self._seed, lays_out=True)
+        if self._laid_out_by_sabre and self._seed is None:
             # There is no one routing to reproduce, so more trials from SABRE's layout will do.
             return Sabre(self._level, None, trials=UNSEEDED_TRIALS_FACTOR * TRIALS[self._level])
         # SabreLayout threw its routing away; the same seed brings it back.
-        lays_out = self._laid_out_by_sabre if laid_out else free
-        return Sabre(self._level, self._seed, lays_out)
+        return Sabre(self._level, self._seed, self._laid_out_by_sabre)
 
 
 def routing_stage(config: PassManagerConfig, level: int, **options: Any) -> PassManager:

@@ -13,7 +13,6 @@ from ...problem.graph import Graph, Pair
 from ...problem.instance import Instance
 from ...results.labels import Labelled
 from ...results.outcome import Outcome
-from ...results.solution import Solution
 from ...results.solved import Solved
 from ...runtime.budget import Clock
 from ...runtime.options import Options
@@ -35,7 +34,7 @@ class BlockSolver:
 
     def solve(
         self, connections: Collection[Pair], start: Sequence[int] | None, work: float, time: float
-    ) -> tuple[Solution, bool]:
+    ) -> tuple[Solved, bool]:
         """Return a solution, and whether the cache had it.
 
         ``work`` is the block's share of the effort, and ``time`` of the time that is left.
@@ -61,4 +60,4 @@ class BlockSolver:
             if len(_cache) > CACHED_SOLUTIONS:
                 _cache.popitem(last=False)
         problem = Labelled(instance, tuple(range(graph.size)), tuple(range(self.width)))
-        return Solution(Solved(problem, outcome, self.options.objective)), known is not None
+        return Solved(problem, outcome, self.options.objective), known is not None

@@ -10,25 +10,23 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from qiskit.dagcircuit import DAGCircuit
-
 from ...problem.graph import Pair
 from ...problem.schedule import Schedule
-from ...results.result import unwrap
-from ...results.solution import Solution
+from ...results.solved import Solved
 from ..reading.blocks import Segment
-from ..report import BlockReport
+from ..report import Played
 from ..sabre import Routed, Sabre
 from ..writing.circuit_writer import Walk, append_all
 from .block_solver import BlockSolver
 from .replay import Play, bridge, without_idle_tail
+from .task import Task
 
 
 class Anchor(NamedTuple):
     """The block that chooses the placement, and its solution."""
 
     position: int
-    solution: Solution
+    solved: Solved
     source: str
 
 
@@ -36,13 +34,13 @@ class Plan(NamedTuple):
     """A routed circuit, and how it came about."""
 
     routed: Routed
-    blocks: list[BlockReport]
+    blocks: list[Played]
     notes: list[str]
     only_blocks: bool
 
 
 class _Known(NamedTuple):
-    solution: Solution
+    solved: Solved
     connections: frozenset[Pair]
     plays: tuple[Play, Play]
 
@@ -63,13 +61,13 @@ def heaviest_block(segments: Sequence[Segment]) -> int:
 class Planner:
     """Routes the segments of one circuit."""
 
-    def __init__(
-        self, dag: DAGCircuit, segments: Sequence[Segment], solver: BlockSolver, sabre: Sabre
-    ) -> None:
-        self.dag, self.segments, self.solver, self.sabre = dag, segments, solver, sabre
-        self.device = solver.device
+    def __init__(self, task: Task) -> None:
+        self.dag, self.device, segments = task.dag, task.device, task.segments
+        self.segments = segments
+        self.solver = BlockSolver(task.device, task.width, task.options)
+        self.sabre = Sabre(task.default.level, task.options.fixed_seed)
         self.known: list[_Known] = []
-        self.reports: dict[int, BlockReport] = {}
+        self.reports: dict[int, Played] = {}
         blocks = [segment for segment in segments if segment.is_block]
         self.blocks_left = len(blocks)
         self.later_share = 1 / max(1, len(blocks) - 1)
@@ -80,8 +78,8 @@ class Planner:
         """Solve the heaviest block with a free placement."""
         position = heaviest_block(self.segments)
         time = 1.0 if self.one_solve or self.blocks_left == 1 else 0.6
-        solution, cached = self.solver.solve(self.segments[position].connections, None, 1.0, time)
-        return Anchor(position, solution, "cached" if cached else "solved")
+        solved, cached = self.solver.solve(self.segments[position].connections, None, 1.0, time)
+        return Anchor(position, solved, "cached" if cached else "solved")
 
     def route(self, start: Sequence[int], anchor: Anchor | None) -> Plan:
         """Route everything. ``start`` holds just before the anchor, or else at the beginning."""
@@ -121,12 +119,12 @@ class Planner:
         if not seamless:
             work = self.later_share if self.known else 1.0
             time = 1.0 if self.one_solve else min(1.0, 2 / (self.blocks_left + 1))
-            solution, cached = self.solver.solve(block.connections, walk.node_of, work, time)
-            if replay is None or solution.num_swaps < _swaps(schedule):
-                self._play_new(walk, position, solution, "cached" if cached else "solved")
+            solved, cached = self.solver.solve(block.connections, walk.node_of, work, time)
+            if replay is None or solved.outcome.routing.num_swaps < _swaps(schedule):
+                self._play_new(walk, position, solved, "cached" if cached else "solved")
                 return
         assert replay is not None
-        self._play(walk, position, schedule, replay.solution, "replayed")
+        self._play(walk, position, schedule, replay.solved, "replayed")
 
     def _best_replay(self, walk: Walk, block: Segment) -> tuple[_Known | None, Schedule, bool]:
         """Find the cheapest replay, and tell whether it is a whole one that needs no run-up."""
@@ -147,30 +145,31 @@ class Planner:
                     options.append((known, schedule, False))
         return min(options, key=lambda option: _swaps(option[1]), default=(None, (), False))
 
-    def _play_new(self, walk: Walk, position: int, solution: Solution, source: str) -> None:
+    def _play_new(self, walk: Walk, position: int, solved: Solved, source: str) -> None:
         whole = Play(
-            unwrap(solution).outcome.routing.placement,
-            without_idle_tail(unwrap(solution).outcome.schedule),
+            solved.outcome.routing.placement,
+            without_idle_tail(solved.outcome.schedule),
         )
         back = whole.backwards()
-        connections = unwrap(solution).problem.instance.algorithm.edge_set
+        connections = solved.problem.instance.algorithm.edge_set
         self.known.append(
-            _Known(solution, connections, (back, Play(back.backwards().start, back.schedule[::-1])))
+            _Known(solved, connections, (back, Play(back.backwards().start, back.schedule[::-1])))
         )
         schedule = whole.only(self.segments[position].connections).schedule
-        self._play(walk, position, schedule, solution, source)
+        self._play(walk, position, schedule, solved, source)
 
     def _play(
-        self, walk: Walk, position: int, schedule: Schedule, solution: Solution, source: str
+        self, walk: Walk, position: int, schedule: Schedule, solved: Solved, source: str
     ) -> None:
         block = self.segments[position]
         walk.play(block, schedule)
         self.blocks_left -= 1
         swaps = _swaps(schedule)
-        same = block.connections == unwrap(solution).problem.instance.algorithm.edge_set
+        same = block.connections == solved.problem.instance.algorithm.edge_set
         if source == "replayed":
-            same = same and swaps == solution.num_swaps and not solution.pinned
-        self.reports[position] = BlockReport(len(block.connections), swaps, solution, source, same)
+            same = same and swaps == solved.outcome.routing.num_swaps
+            same = same and solved.problem.instance.start is None
+        self.reports[position] = Played(len(block.connections), swaps, solved, source, same)
 
 
 def _swaps(schedule: Schedule) -> int:

@@ -11,8 +11,6 @@ from ...problem.graph import Graph, ordered
 from ...problem.instance import Instance
 from ...problem.routing import Routing
 from ...results.labels import Labelled
-from ...results.result import unwrap
-from ...results.solution import Solution
 from ...results.solved import Solved
 from ..device import Device
 from ..reading.blocks import Segment
@@ -20,13 +18,13 @@ from .planner import Anchor
 
 
 def anchor_for(
-    solution: Solution, segments: Sequence[Segment], device: Device, start: Sequence[int]
+    given: Solved, segments: Sequence[Segment], device: Device, start: Sequence[int]
 ) -> Anchor:
     """Renumber a solution to qubit indices, and find the largest block that it solves.
 
     Qubits that the solution does not place stay on ``start`` if it agrees with the solution.
     """
-    (problem, outcome, *_), width = unwrap(solution), len(start)
+    (problem, outcome, *_), width = given, len(start)
     nodes = _indices(problem.nodes, device.graph.size, "device", "nodes", "physical qubits")
     tokens = _indices(problem.tokens, width, "graph", "tokens", "qubits of the circuit")
     hardware = Graph.of(
@@ -58,15 +56,13 @@ def anchor_for(
     schedule = tuple(
         op._replace(edge=ordered(*(nodes[k] for k in op.edge))) for op in outcome.schedule
     )
-    instance = Instance(hardware, algorithm, placement if solution.pinned else None)
+    instance = Instance(hardware, algorithm, None if problem.instance.start is None else placement)
     fitted = Solved(
         Labelled(instance, tuple(range(hardware.size)), tuple(range(width))),
         replace(outcome, routing=Routing(placement, routing.layers), schedule=schedule),
-        solution.objective,
+        given.objective,
     )
-    return Anchor(
-        max(solved, key=lambda k: len(segments[k].connections)), Solution(fitted), "given"
-    )
+    return Anchor(max(solved, key=lambda k: len(segments[k].connections)), fitted, "given")
 
 
 def _indices(labels: Sequence[object], size: int, other: str, what: str, meaning: str) -> list[int]:
