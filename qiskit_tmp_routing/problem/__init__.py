@@ -1,4 +1,4 @@
 """Graphs, instances, routings and networks on integers, with their verifiers and bounds.
 
-Imports nothing else of this package.
+Imports `runtime`.
 """

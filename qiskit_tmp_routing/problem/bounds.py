@@ -10,8 +10,8 @@ from .instance import Instance
 
 def meetings_per_swap(hardware: Graph) -> int:
     """The most pairs that one swap makes adjacent: the paper's Δ'(H)."""
-    around = [set(neighbours) for neighbours in hardware.neighbours]
-    return max((len(around[i] ^ around[j]) - 2 for i, j in hardware.edges), default=0)
+    around = [sum(1 << node for node in neighbours) for neighbours in hardware.neighbours]
+    return max(((around[i] ^ around[j]).bit_count() - 2 for i, j in hardware.edges), default=0)
 
 
 def meetings_per_step(hardware: Graph) -> int:
@@ -32,7 +32,7 @@ def swap_bound(instance: Instance) -> int:
     # A swap shows a token at most Δ - 1 new neighbours, and brings a pair one hop closer.
     per_token = max(instance.hardware.degrees, default=0) - 1
     return max(
-        _rounds(missing, meetings_per_swap(instance.hardware)),
+        missing and _rounds(missing, meetings_per_swap(instance.hardware)),
         _rounds(worst_token, per_token),
         widest_gap,
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import rustworkx as rx
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 Pair = tuple[int, int]
 
 UNREACHABLE = 30_000
+LONG_SEARCH = 10_000_000  # Vertices times edges, from which compiled code repays its loading.
 
 
 def ordered(a: int, b: int) -> Pair:
@@ -80,10 +82,24 @@ class Graph:
     @cached_property
     def distances(self) -> NDArray[np.int16]:
         """Hop counts between all vertices, ``UNREACHABLE`` across components."""
+        if self.size * (self.size + len(self.edges)) > LONG_SEARCH:
+            return self._compiled_distances()
         hops = rx.graph_distance_matrix(
             self.to_rustworkx(), parallel_threshold=self.size + 1, null_value=UNREACHABLE
         )  # Serial: a thread pool does not survive a fork.
         return hops.astype(np.int16)
+
+    def _compiled_distances(self) -> NDArray[np.int16]:
+        from .distance_kernels import fill_distances
+
+        hops = np.full((self.size, self.size), UNREACHABLE, np.int16)
+        first = np.cumsum([0, *self.degrees]).astype(np.uint32)
+        neighbours = np.fromiter(chain.from_iterable(self.neighbours), np.uint32)
+        queue = np.empty(self.size, np.uint32)
+        batch = 1 + LONG_SEARCH // (self.size + len(self.edges))  # Ctrl-C acts between batches.
+        for source in range(0, self.size, batch):
+            fill_distances(hops[source : source + batch], source, first, neighbours, queue)
+        return hops
 
     @cached_property
     def components(self) -> list[list[int]]:
@@ -98,6 +114,8 @@ class Graph:
 
     def induced(self, vertices: Sequence[int]) -> Graph:
         """Return the subgraph in which vertex ``i`` stands for ``vertices[i]``."""
+        if len(vertices) == self.size and list(vertices) == list(range(self.size)):
+            return self  # With its cached tables.
         index = {vertex: i for i, vertex in enumerate(vertices)}
         inside = ((i, index[b]) for a, i in index.items() for b in self.neighbours[a] if b in index)
         return Graph.of(len(index), inside)

@@ -77,19 +77,21 @@ def moved(placement: Sequence[int], swaps: Iterable[Pair]) -> tuple[int, ...]:
 
 def meetings(instance: Instance, routing: Routing) -> Iterator[tuple[int, Pair, Pair]]:
     """Yield ``(steps done, connection, edge)`` whenever a connection arrives on an edge."""
-    neighbours, connections = instance.hardware.neighbours, instance.algorithm.edge_set
+    neighbours = instance.hardware.neighbours
+    partners = [*map(set, instance.algorithm.neighbours), set()]  # The last serves ``EMPTY``.
     token_at = occupants(routing.placement, instance.hardware.size)
     changed = set(routing.placement)
-    for step in range(routing.num_steps + 1):
-        if step:
-            for i, j in routing.layers[step - 1]:
-                token_at[i], token_at[j] = token_at[j], token_at[i]
-            changed = {node for swap in routing.layers[step - 1] for node in swap}
+    for step, layer in enumerate(((), *routing.layers)):
+        for i, j in layer:
+            token_at[i], token_at[j] = token_at[j], token_at[i]
+            changed.add(i)
+            changed.add(j)
         for i in sorted(changed):
+            wanted = partners[token_at[i]]
             for j in neighbours[i]:
-                pair = ordered(token_at[i], token_at[j])
-                if pair in connections and (i < j or j not in changed):
-                    yield step, pair, ordered(i, j)
+                if token_at[j] in wanted and (i < j or j not in changed):
+                    yield step, ordered(token_at[i], token_at[j]), ordered(i, j)
+        changed.clear()
 
 
 def with_early_gates(instance: Instance, routing: Routing) -> Routing:
@@ -115,10 +117,10 @@ def verify(instance: Instance, routing: Routing) -> None:
         raise ValueError("two tokens share a node")
     if instance.start is not None and placement != instance.start:
         raise ValueError("the pinned placement was not kept")
+    if not all(hardware.has_edge(i, j) for i, j in set(routing.swaps)):
+        raise ValueError("a swap is off the hardware graph")
     for step, layer in enumerate(routing.layers, 1):
-        if not all(hardware.has_edge(i, j) for i, j in layer):
-            raise ValueError(f"a swap of step {step} is off the hardware graph")
-        if len({node for swap in layer for node in swap}) != 2 * len(layer):
+        if len(layer) > 1 and len({node for swap in layer for node in swap}) != 2 * len(layer):
             raise ValueError(f"two swaps of step {step} share a node")
     unmet = instance.algorithm.edge_set - {pair for _, pair, _ in meetings(instance, routing)}
     if unmet:

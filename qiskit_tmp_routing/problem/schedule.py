@@ -44,11 +44,11 @@ def verify_schedule(instance: Instance, routing: Routing, schedule: Schedule) ->
     Raises:
         ValueError: if it does not.
     """
+    if not all(instance.hardware.has_edge(*op.edge) and (op.gate or op.swap) for op in {*schedule}):
+        raise ValueError("the schedule has an operation that is off the hardware graph")
     token_at = occupants(routing.placement, instance.hardware.size)
     gates = []
     for (i, j), gate, swap in schedule:
-        if not instance.hardware.has_edge(i, j) or not (gate or swap):
-            raise ValueError("the schedule has an operation that is off the hardware graph")
         if gate:
             gates.append(ordered(token_at[i], token_at[j]))
         if swap:

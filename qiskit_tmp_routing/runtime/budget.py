@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from functools import partial
 from typing import Any, TypeVar
 from weakref import WeakSet
 
@@ -38,10 +39,15 @@ class OutOfBudget(Exception):
 
 
 class Clock:
-    """A wall-clock deadline that can also be stopped by hand, from any thread."""
+    """A wall-clock deadline that can also be stopped by hand, from any thread.
+
+    Attributes:
+        hurried: set by an engine that changed its course for lack of time, before the end.
+    """
 
     def __init__(self, seconds: float | None = None) -> None:
         self._deadline = math.inf if seconds is None else time.time() + seconds
+        self.hurried = False
 
     @property
     def remaining(self) -> float:
@@ -52,6 +58,15 @@ class Clock:
     def expired(self) -> bool:
         """Whether no time is left."""
         return not self.remaining
+
+    @property
+    def had_a_part(self) -> bool:
+        """Whether a result may differ from the one without a deadline."""
+        return self.hurried or self.expired
+
+    def hold_back(self, seconds: float) -> None:
+        """Bring the deadline forward, to leave time for work that comes after it."""
+        self._deadline -= seconds
 
     def check(self) -> None:
         """Raise :class:`OutOfBudget` if no time is left."""
@@ -104,19 +119,28 @@ def run_jobs(
         with ThreadPoolExecutor(workers) as threads:
             return [done.result() for done in _await(threads, function, jobs, clock, math.inf)]
     try:
-        futures = _await(executor, function, jobs, clock, patience=0.3)
-    except RuntimeError as error:  # Shut down, or broken by the loss of a worker.
+        futures = _await(executor, partial(_with_haste, function), jobs, clock, patience=0.3)
+    except Exception as error:  # Shut down, closed or broken: each kind has its own error.
         logger.warning("The executor takes no jobs (%s); running them here.", error)
         return run_jobs(function, jobs, clock)
     results = []
     for job, future in zip(jobs, futures):
         if future.done() and not future.cancelled() and future.exception() is None:
-            results.append(future.result())
+            result, hurried = future.result()
+            results.append(result)
+            clock.hurried |= hurried
         else:
             logger.warning("The executor did not finish a job; running it here.")
             future.cancel()
             results.append(function(job, clock))
     return results
+
+
+def _with_haste(
+    function: Callable[[Job, Clock], Result], job: Job, clock: Clock
+) -> tuple[Result, bool]:
+    """Another process works on a copy of the clock, so what happened to that is sent back."""
+    return function(job, clock), clock.had_a_part
 
 
 def _await(

@@ -81,6 +81,11 @@ class Options:
         """The seed in force: a run without one is reproducible too."""
         return operator.index(self.seed or 0)
 
+    @property
+    def short_seed(self) -> int:
+        """The seed in force, cut to the 64 bits that Qiskit's passes take."""
+        return self.fixed_seed % 2**64
+
 
 def check_choice(name: str, value: Any, choices: tuple[Any, ...]) -> None:
     """Raise a :class:`ValueError` unless a value is one of some strings or whole numbers."""

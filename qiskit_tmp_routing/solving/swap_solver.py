@@ -13,13 +13,13 @@ from ..problem.graph import Graph
 from ..problem.instance import Instance, Noise
 from ..problem.packing import Share, merge, share_out
 from ..problem.routing import Routing, verify
-from ..problem.schedule import verify_schedule
+from ..problem.schedule import Schedule, verify_schedule
 from ..results.outcome import OUT_OF_TIME, Outcome, Proof
 from ..runtime.budget import Clock, OutOfBudget, run_aside
 from ..runtime.options import Options
 from ..runtime.progress import watching
 from ..swaps.best_so_far import Record
-from ..swaps.heuristics.greedy import route_greedily
+from ..swaps.heuristics.greedy import greedy_start, route_greedily
 from ..swaps.ip.pipeline import check_feasible
 from ..swaps.scheduling.windows import plain_schedule
 
@@ -30,6 +30,8 @@ MOST_NODES = 10_000
 MOST_TOKENS = 4_000
 MOST_CONNECTIONS = 100_000
 LOSS_OF_DEAD_PART = 5.0  # Where a routing cannot do without dead parts.
+SECONDS_PER_SWAP = 1e-4  # To make, tidy, schedule and check a routing in Python, with a margin.
+COMPILING_SECONDS = 3.0
 
 
 def solve_instance(
@@ -57,8 +59,18 @@ def solve_instance(
     if options.uses_ip:
         check_feasible(whole, options)
 
-    first = merge(shares, [route_greedily(usable.part(*part)) for part in shares])
+    parts = [usable.part(*part) for part in shares]
+    starts = [greedy_start(part) for part in parts]
+    if hasty := _in_haste(usable, merge(shares, starts).placement, clock):
+        routing, schedule = _checked(instance, tokens, *hasty), hasty[1]
+        bound, seconds = swap_bound(whole), time.perf_counter() - began
+        return Outcome(routing, schedule, bound, "none", "greedy", seconds, (OUT_OF_TIME,))
+
+    first = merge(shares, list(map(route_greedily, parts, starts)))
+    before_checks = time.perf_counter()
     record = Record(usable, whole, options.objective, plain_schedule, first, "greedy")
+    # Checking the answer, beside a search that is winding down, takes up to twice as long again.
+    clock.hold_back(2 * (time.perf_counter() - before_checks))
     record.swap_bound, record.step_bound = swap_bound(whole), step_bound(whole)
 
     def search() -> None:
@@ -72,16 +84,14 @@ def solve_instance(
         return record.best.cost.swaps, record.swap_bound
 
     with suppress(OutOfBudget), watching("swaps", standing, options.progress):
+        clock.check()
         run_aside(search, clock, abort=clock.stop)
-    if clock.expired:
+    if clock.had_a_part:
         record.note(OUT_OF_TIME)
 
     best = record.best
     schedule, cost = best.schedule, best.cost
-    routing = Routing(best.routing.placement, tuple(filter(None, best.routing.layers)))
-    routing = _with_idle_tokens(instance, tokens, routing)
-    verify(instance, routing)
-    verify_schedule(instance, routing, schedule)
+    routing = _checked(instance, tokens, best.routing, schedule)
     in_region = cost.goal(options.objective) == record.region_optimum
     proof: Proof = "hardware" if record.proves(cost) else "region" if in_region else "none"
     seconds = time.perf_counter() - began
@@ -122,6 +132,32 @@ def _usable(whole: Instance) -> tuple[Instance, list[Share]]:
     losses = whole.noise.edge_loss, whole.noise.node_loss
     capped = Noise(*(tuple(min(loss, LOSS_OF_DEAD_PART) for loss in row) for row in losses))
     return replace(whole, noise=capped), share_out(whole)
+
+
+def _in_haste(
+    instance: Instance, placement: tuple[int, ...], clock: Clock
+) -> tuple[Routing, Schedule] | None:
+    """Return a compiled first routing if there is no time to handle one as large in Python."""
+    hops, algorithm = instance.hardware.distances, instance.algorithm
+    apart = sum(int(hops[placement[p], placement[q]]) - 1 for p, q in algorithm.edges)
+    likely_swaps = min(apart, algorithm.size**2 // 2)
+    if likely_swaps * SECONDS_PER_SWAP <= max(clock.remaining, COMPILING_SECONDS):
+        return None
+    from ..swaps.heuristics.hasty import route_hastily
+
+    routing, schedule = route_hastily(instance, placement)
+    return (routing, schedule) if routing.num_swaps * SECONDS_PER_SWAP > clock.remaining else None
+
+
+def _checked(
+    instance: Instance, tokens: Sequence[int], routing: Routing, schedule: Schedule
+) -> Routing:
+    """Extend a routing of some tokens to the instance, and verify it there."""
+    routing = Routing(routing.placement, tuple(filter(None, routing.layers)))
+    routing = _with_idle_tokens(instance, tokens, routing)
+    verify(instance, routing)
+    verify_schedule(instance, routing, schedule)
+    return routing
 
 
 def _with_idle_tokens(instance: Instance, tokens: Sequence[int], routing: Routing) -> Routing:

@@ -66,7 +66,9 @@ def anneal(run: Run, clock: Clock) -> Annealed | None:
     for chunk in range(chunks):
         # Under a tight time limit the run cools by the clock, so that it ends cold all the same.
         late = 1.2 - 2.2 * clock.remaining / seconds if math.isfinite(seconds) else 0.0
-        progress = max(chunk / (chunks - 1), min(1.0, late))
+        progress = chunk / (chunks - 1)
+        if progress < min(1.0, late):
+            progress, clock.hurried = min(1.0, late), True
         kernel(tracks, _climate(run, 1 - run.heat * (1 - progress)), run.work // chunks)
         if progress == 1 or clock.expired:
             break

@@ -12,10 +12,14 @@ from ...problem.routing import EMPTY, Routing, meetings, occupants
 from ...problem.tidy import tidy
 
 
-def route_greedily(instance: Instance) -> Routing:
+def route_greedily(instance: Instance, start: Routing | None = None) -> Routing:
     """Route an instance whose hardware graph is connected, or whose start is pinned."""
-    placement = instance.start or _place(instance.hardware, instance.algorithm)
-    return tidy(instance, finish_greedily(instance, Routing(placement)))
+    return tidy(instance, finish_greedily(instance, start or greedy_start(instance)))
+
+
+def greedy_start(instance: Instance) -> Routing:
+    """Return the placement from which :func:`route_greedily` sets out, with no swaps yet."""
+    return Routing(instance.start or _place(instance.hardware, instance.algorithm))
 
 
 def finish_greedily(instance: Instance, routing: Routing) -> Routing:

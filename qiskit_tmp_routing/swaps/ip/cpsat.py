@@ -39,6 +39,8 @@ def solve_with_cpsat(model: LinearModel, seed: int, work: float = math.inf) -> A
     status = run_aside(lambda: solver.solve(program), model.clock, abort=solver.stop_search)
     if status == cp.MODEL_INVALID:
         raise AssertionError(f"CP-SAT rejects the model: {program.validate()}")
+    if status in (cp.FEASIBLE, cp.UNKNOWN) and solver.response_proto.deterministic_time < work:
+        model.clock.hurried = True  # CP-SAT's own timer may end just before ours.
     if status not in (cp.OPTIMAL, cp.FEASIBLE):
         return Answer("infeasible" if status == cp.INFEASIBLE else "open")
     values = np.array([solver.boolean_value(variable) for variable in x])

@@ -64,6 +64,8 @@ def _solve(gp: Any, program: Any, model: LinearModel, seed: int, work: float) ->
     run_aside(program.optimize, model.clock, abort=program.terminate, patience=math.inf)
     if program.Status == gp.GRB.INTERRUPTED and not model.clock.expired:
         raise KeyboardInterrupt  # Gurobi caught Ctrl-C before Python could.
+    if program.Status == gp.GRB.TIME_LIMIT:
+        model.clock.hurried = True  # Gurobi's own timer may end just before ours.
     if program.Status in (gp.GRB.INFEASIBLE, gp.GRB.INF_OR_UNBD):  # Binaries are bounded.
         return Answer("infeasible")
     values = np.array(program.getAttr("X", x)) > 0.5 if program.SolCount else None
