@@ -9,6 +9,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from qiskit_tmp_routing import solve
+from qiskit_tmp_routing.swaps.heuristics import anneal
 from tests.reference import grid, regular
 
 GRAPHS = grid(6, 6), regular(3, 30)
@@ -24,9 +25,16 @@ def expected():
     return routing()
 
 
-def test_process_pool(expected):
+def assert_jobs_ran_there(executor, expected, monkeypatch):
+    """Other processes import the annealer anew, so only they still have one."""
+    with monkeypatch.context() as patch:
+        patch.setattr(anneal, "_starting_tracks", None)
+        assert routing(executor=executor) == expected
+
+
+def test_process_pool(expected, monkeypatch):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        assert routing(executor=pool) == expected
+        assert_jobs_ran_there(pool, expected, monkeypatch)
 
 
 def test_jobs_that_the_executor_refuses_run_here(expected, caplog):
@@ -36,14 +44,16 @@ def test_jobs_that_the_executor_refuses_run_here(expected, caplog):
     assert "running them here" in caplog.text
 
 
-def test_dask_cluster_also_when_a_worker_is_lost(expected, tmp_path):
+def test_dask_cluster_also_when_a_worker_is_lost_or_it_is_closed(
+    expected, tmp_path, monkeypatch, caplog
+):
     settings = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster,
         Client(cluster) as client,
     ):
         executor = client.get_executor(pure=False)
-        assert routing(executor=executor) == expected
+        assert_jobs_ran_there(executor, expected, monkeypatch)
 
         victim, submit, futures = cluster.workers[0].pid, executor.submit, []
 
@@ -56,3 +66,6 @@ def test_dask_cluster_also_when_a_worker_is_lost(expected, tmp_path):
         executor.submit = submit_and_kill
         assert routing(executor=executor) == expected
         assert len(futures) > 5
+    caplog.clear()
+    assert routing(executor=executor) == expected
+    assert "running them here" in caplog.text

@@ -10,6 +10,7 @@ import pytest
 from qiskit.transpiler import PassManager
 
 from qiskit_tmp_routing import TMPRouting, solve
+from qiskit_tmp_routing.results.outcome import OUT_OF_TIME
 from tests.circuits import assert_same_operator, coupling, qaoa, route_and_report
 from tests.processes import run_python
 from tests.reference import PAPER_CASES, complete, grid, line, regular, replay
@@ -24,7 +25,7 @@ HARD = line(14), regular(4, 14)
 def test_time_limit_returns_a_valid_routing_and_no_proof(method, seconds):
     result = solve(*HARD, method=method, effort=3, time_limit=seconds)
     replay(*HARD, result)
-    assert not result.optimal
+    assert not result.optimal and OUT_OF_TIME in result.notes
 
 
 def test_time_limit_in_the_pass():
@@ -122,19 +123,3 @@ def test_an_unrelated_transpile_loads_nothing_heavy():
         print({"numba", "gurobipy", "ortools", "matplotlib"} & set(sys.modules))
     """)
     assert output == "set()\n"
-
-
-def test_kernels_compile_when_no_cache_folder_is_writable():
-    # Permissions do not bind root, so the check that numba makes of each folder fails instead.
-    output = run_python("""
-        from numba.core import caching
-
-        def refuse(self):
-            raise PermissionError
-
-        caching._CacheLocator.ensure_cache_path = refuse
-        from qiskit_tmp_routing import solve
-
-        print(solve([(0, 1), (1, 2), (2, 3)], [(0, 2), (2, 1), (1, 3)]).num_swaps)
-    """)
-    assert output == "0\n"

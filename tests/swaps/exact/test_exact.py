@@ -24,6 +24,10 @@ from tests.reference import (
 STAR = [(0, leaf) for leaf in range(1, 6)]
 
 
+def fits(graph, hardware):
+    return nx.isomorphism.GraphMatcher(nx.Graph(hardware), graph).subgraph_is_monomorphic()
+
+
 def unlimited():
     return Work(1e15, Clock())
 
@@ -97,21 +101,28 @@ def test_proof_by_regions_matches_a_search_of_the_whole_graph(seed):
     instance = read_instance(hardware, connections).instance
     fewest = next(k for k in range(9) if exact.find_routing(instance, k, k, unlimited()))
     result = solve(hardware, connections, method="exact")
-    assert (result.num_swaps, result.optimal) == (fewest, True)
+    replay(hardware, connections, result)
+    assert (result.num_swaps, result.lower_bound, result.optimal) == (fewest, fewest, True)
 
 
 def test_proof_on_a_whole_large_device():
     hardware = list(CouplingMap.from_heavy_hex(7))
-    result = solve(hardware, regular(3, 6), method="exact")
-    replay(hardware, regular(3, 6), result)
-    assert result.optimal
+    house = list(nx.house_x_graph().edges)
+    result = solve(hardware, house, method="exact")
+    replay(hardware, house, result)
+    # Brute force on every shape that five tokens and two spare nodes can have on this device.
+    trees = [tree for tree in nx.nonisomorphic_trees(7) if fits(tree, hardware)]
+    fewest = min(brute_force(list(tree.edges), house)[1] for tree in trees)
+    assert (result.num_swaps, result.lower_bound, result.optimal) == (fewest, fewest, True)
 
 
 def test_separate_groups_on_a_large_device_get_a_true_bound():
     triangles = [(a + k, b + k) for k in (0, 3) for a, b in complete(3)]
     result = solve(line(80), triangles, method="exact", effort=0)
-    assert result.num_swaps == brute_force(line(7), triangles)[1]
-    assert result.optimal == (result.lower_bound == result.num_swaps)
+    replay(line(80), triangles, result)
+    fewest = brute_force(line(7), triangles)[1]
+    assert 0 < result.lower_bound <= fewest == result.num_swaps
+    assert result.optimal == (result.lower_bound == fewest)
 
 
 def test_proof_in_a_region_is_not_called_optimal():

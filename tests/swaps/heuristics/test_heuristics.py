@@ -1,7 +1,6 @@
-"""The annealer, beam, embedding search and schedulers, against plain recounts."""
+"""The annealer and the beam search, against plain recounts."""
 
-import random
-from itertools import pairwise, permutations, product
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
@@ -9,20 +8,12 @@ import pytest
 from qiskit.transpiler import CouplingMap
 
 from qiskit_tmp_routing import solve
-from qiskit_tmp_routing.problem.routing import Routing, verify
-from qiskit_tmp_routing.problem.schedule import depth_of, verify_schedule
+from qiskit_tmp_routing.problem.routing import verify
 from qiskit_tmp_routing.results.labels import read_instance
-from qiskit_tmp_routing.runtime.budget import Clock, Work
-from qiskit_tmp_routing.runtime.options import Options
-from qiskit_tmp_routing.swaps.best_so_far import Entry
+from qiskit_tmp_routing.runtime.budget import Clock
 from qiskit_tmp_routing.swaps.heuristics import anneal, anneal_kernels
 from qiskit_tmp_routing.swaps.heuristics.beam import Beam, search_beam
-from qiskit_tmp_routing.swaps.heuristics.greedy import route_greedily
-from qiskit_tmp_routing.swaps.placement.embedding import embeddings
-from qiskit_tmp_routing.swaps.scheduling.ip_scheduler import ip_schedule
-from qiskit_tmp_routing.swaps.scheduling.list_scheduler import list_schedule
-from qiskit_tmp_routing.swaps.scheduling.windows import plain_schedule
-from tests.reference import brute_force, complete, grid, line, random_case, regular, replay
+from tests.reference import brute_force, complete, grid, random_case, regular, replay
 
 HEAVY_HEX = list(CouplingMap.from_heavy_hex(7))
 
@@ -71,6 +62,13 @@ def test_annealing_is_valid_and_claims_nothing_false(seed, objective):
     assert result.lower_bound <= fewest
     if objective == "swaps":
         assert result.num_swaps == fewest
+    if objective == "steps" and result.optimal:
+        quickest = brute_force(hardware, connections, start, parallel=True)
+        assert (result.num_steps, result.num_swaps) == quickest
+    if objective == "gates" and result.optimal:  # At best, every swap is fused with a gate.
+        assert result.num_two_qubit_gates == 2 * len(connections) + fewest
+    if objective == "depth" and result.optimal:  # The busiest token's gates run in turn.
+        assert result.depth == 2 * max(degree for _, degree in nx.Graph(connections).degree)
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -83,43 +81,6 @@ def test_a_wide_beam_finds_the_fewest_swaps_from_its_start(seed):
     found = search_beam(Beam(instance, start, 20, 10**7, 0.5, 0.0), Clock())
     verify(instance, found)
     assert found.num_swaps <= fewest + 1
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_embeddings_are_all_found(seed):
-    hardware, connections, _ = random_case(seed)
-    instance = read_instance(hardware, connections[:4]).instance
-    host, pattern = instance.hardware, instance.algorithm
-    expected = [
-        nodes
-        for nodes in permutations(range(host.size), pattern.size)
-        if all(host.has_edge(nodes[p], nodes[q]) for p, q in pattern.edges)
-    ]
-    found = embeddings(pattern, host, Work(1e12, Clock()), np.random.default_rng(seed))
-    assert sorted(found) == expected
-
-
-def shuffled(graph):
-    names = random.Random(0).sample(range(len(graph)), len(graph))
-    return nx.relabel_nodes(graph, dict(zip(graph, names)))
-
-
-@pytest.mark.parametrize(
-    ("hardware", "graph"),
-    [
-        (HEAVY_HEX, nx.path_graph(80)),
-        (HEAVY_HEX, nx.cycle_graph(60)),
-        (HEAVY_HEX, nx.Graph(HEAVY_HEX)),
-        (HEAVY_HEX, nx.minimum_spanning_tree(nx.Graph(HEAVY_HEX))),
-        (grid(10, 12), nx.cycle_graph(100)),
-        (grid(10, 12), nx.grid_2d_graph(7, 9)),
-        (grid(10, 12), nx.ladder_graph(12)),
-        (grid(10, 12), nx.hexagonal_lattice_graph(3, 4)),
-    ],
-)
-def test_a_graph_that_embeds_gets_no_swap(hardware, graph):
-    result = solve(hardware, shuffled(graph), effort=1)
-    assert (result.num_swaps, result.optimal) == (0, True)
 
 
 @pytest.mark.parametrize("hardware", [HEAVY_HEX, grid(6, 6)], ids=["heavy-hex", "grid"])
@@ -141,46 +102,3 @@ def test_each_objective_leads_in_its_own_figure():
     assert steps.num_steps < swaps.num_steps
     assert gates.num_two_qubit_gates < min(steps.num_two_qubit_gates, depth.num_two_qubit_gates)
     assert depth.depth < min(swaps.depth, gates.depth)
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_schedules_are_valid_and_no_deeper_than_the_plain_one(seed):
-    instance = read_instance(grid(3, 3), nx.gnm_random_graph(9, 12 + seed, seed=seed)).instance
-    routing = route_greedily(instance.part(range(9), range(9)))
-    schedule = list_schedule(instance, routing, 8, Clock())
-    verify_schedule(instance, routing, schedule)
-    assert depth_of(schedule) <= depth_of(plain_schedule(instance, routing))
-
-
-@pytest.mark.parametrize("solver", ["gurobi", "cpsat"])
-@pytest.mark.parametrize("graph", [nx.cycle_graph(5), nx.house_graph(), nx.ladder_graph(3)])
-def test_the_scheduling_ip_finds_the_chromatic_index(graph, solver):
-    colours = next(
-        count
-        for count in range(2, 6)
-        for colouring in product(range(count), repeat=len(graph.edges))
-        if len({(n, c) for edge, c in zip(graph.edges, colouring) for n in edge})
-        == 2 * len(graph.edges)
-    )
-    instance, routing = read_instance(graph, graph).instance, Routing(tuple(range(len(graph))))
-    entry = Entry.of(instance, routing, plain_schedule(instance, routing), "")
-    entry = entry._replace(cost=entry.cost._replace(depth=99))
-    schedule = ip_schedule(instance, entry, Options("zieq", solver=solver), Clock(), print)
-    verify_schedule(instance, routing, schedule)
-    assert depth_of(schedule) == 2 * colours
-
-
-@pytest.mark.parametrize(
-    ("routing", "flaw"),
-    [
-        (Routing((0, 1)), "2 of 3 tokens"),
-        (Routing((0, 1, 1)), "share a node"),
-        (Routing((0, 1, 9)), "off the hardware"),
-        (Routing((0, 1, 2)), "never meet"),
-        (Routing((0, 1, 2), (((0, 2),),)), "off the hardware"),
-        (Routing((0, 1, 2), (((0, 1), (1, 2)),)), "share a node"),
-    ],
-)
-def test_the_verifier_names_each_flaw(routing, flaw):
-    with pytest.raises(ValueError, match=flaw):
-        verify(read_instance(line(3), complete(3)).instance, routing)

@@ -1,7 +1,4 @@
-"""Other packages' QAOA accepts our pass manager; and our own imports point one way."""
-
-import ast
-from pathlib import Path
+"""Other packages' QAOA accepts our pass manager."""
 
 import networkx as nx
 import pytest
@@ -12,11 +9,9 @@ from qiskit_optimization.algorithms import MinimumEigenOptimizer
 from qiskit_optimization.applications import Maxcut
 from qiskit_optimization.optimizers import COBYLA
 
-import qiskit_tmp_routing
 from qiskit_tmp_routing import generate_tmp_pass_manager
-
-from .circuits import CZ_BASIS, coupling
-from .reference import line
+from tests.circuits import CZ_BASIS, coupling
+from tests.reference import line
 
 HOUSE, BEST_CUT = nx.house_graph(), 5
 
@@ -45,14 +40,3 @@ def test_qaoa_of_qiskit_algorithms(manager):
     )
     assert qaoa.compute_minimum_eigenvalue(cost).best_measurement["value"] + offset == -BEST_CUT
     assert manager.property_set["tmp_report"].blocks[0].connections == 6
-
-
-def test_imports_point_one_way_and_the_core_needs_no_qiskit():
-    root, imports = Path(qiskit_tmp_routing.__file__).parent, nx.DiGraph()
-    for path in set(root.rglob("*.py")) - {root / "__init__.py"}:
-        parts = path.relative_to(root).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level in (0, len(parts)):
-                imports.add_edge(parts[0], (node.module or node.names[0].name).split(".")[0])
-    assert nx.is_directed_acyclic_graph(imports)
-    assert nx.ancestors(imports, "qiskit") == {"transpiler", "cli"}

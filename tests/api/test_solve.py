@@ -1,4 +1,4 @@
-"""Bad input is refused at once, with its cause."""
+"""`solve` takes graphs of every kind, and refuses bad input at once, with its cause."""
 
 import sys
 
@@ -6,62 +6,24 @@ import networkx as nx
 import numpy as np
 import pytest
 import rustworkx as rx
-from qiskit import QuantumCircuit
-from qiskit.transpiler import CouplingMap, PassManager, TranspilerError
+from qiskit.transpiler import CouplingMap
 
-from qiskit_tmp_routing import TMPRouting, generate_tmp_pass_manager, solve
-
-from .circuits import coupling, qaoa, route
-from .processes import run_python
-from .reference import complete, grid, line, replay
-
-TRIANGLE, ISLANDS = complete(3), [(0, 1), (2, 3)]
-BAD_OPTIONS = [
-    ({"method": "magic"}, "choose one of"),
-    ({"objective": "speed"}, "choose one of"),
-    ({"effort": 4}, "effort"),
-    ({"effort": True}, "effort"),
-    ({"solver": "cplex"}, "solver"),
-    ({"symmetry": None}, "symmetry"),
-    ({"time_limit": -1}, "time_limit"),
-    ({"time_limit": float("nan")}, "time_limit"),
-    ({"time_limit": "1"}, "time_limit"),
-    ({"seed": 0.5}, "seed"),
-    ({"executor": 2}, "Executor"),
-    ({"progress": "yes"}, "progress"),
-    ({"method": "exact", "objective": "depth"}, "use method='auto'"),
-    ({"initial_placement": 3}, "initial_placement must"),
-    ({"efort": 1}, "efort"),
-]
+from qiskit_tmp_routing import solve
+from tests.bad_input import BAD_OPTIONS, TRIANGLE, UNSOLVABLE
+from tests.processes import run_python
+from tests.reference import complete, line, replay
 
 
 @pytest.mark.parametrize(("options", "cause"), BAD_OPTIONS)
 def test_bad_option(options, cause):
     with pytest.raises((TypeError, ValueError), match=cause):
         solve(line(3), TRIANGLE, **options)
-    with pytest.raises(TranspilerError, match=cause):
-        TMPRouting(coupling(line(3)), **options)
-    with pytest.raises(TranspilerError, match=cause):
-        generate_tmp_pass_manager(coupling_map=coupling(line(3)), **options)
 
 
-@pytest.mark.parametrize(
-    ("hardware", "connections", "start", "cause"),
-    [
-        (line(2), TRIANGLE, None, "3 qubits.*only 2"),
-        (ISLANDS, TRIANGLE, None, "never meet"),
-        (ISLANDS, [(0, 1)], [0, 3], "never meet"),
-        (line(3), TRIANGLE, [0, 1], "leaves out 2"),
-        (line(3), TRIANGLE, [0, 1, 1], "own node"),
-        (line(3), TRIANGLE, [0, 1, 7], "not in the hardware graph"),
-    ],
-)
+@pytest.mark.parametrize(("hardware", "connections", "start", "cause"), UNSOLVABLE)
 def test_unsolvable_problem(hardware, connections, start, cause):
     with pytest.raises(ValueError, match=cause):
         solve(hardware, connections, initial_placement=start)
-    circuit = qaoa(1 + max(map(max, connections)), connections)
-    with pytest.raises(TranspilerError, match=cause):
-        PassManager([TMPRouting(coupling(hardware), initial_placement=start)]).run(circuit)
 
 
 @pytest.mark.parametrize(
@@ -78,17 +40,6 @@ def test_unsolvable_problem(hardware, connections, start, cause):
 def test_bad_graph(hardware, connections, error, cause):
     with pytest.raises(error, match=cause):
         solve(hardware, connections)
-
-
-def test_wide_gates_and_bad_devices():
-    circuit = QuantumCircuit(3)
-    circuit.ccx(0, 1, 2)
-    with pytest.raises(TranspilerError, match="decompose"):
-        TMPRouting(coupling(line(3)))(circuit)
-    with pytest.raises(TranspilerError, match="Target, a backend or a CouplingMap"):
-        TMPRouting("FakeFez")
-    with pytest.raises(TranspilerError, match="routing_method='tmp'"):
-        route(qaoa(100, complete(100)), grid(10, 10), routing_method="tmp-zieq")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_AS")
@@ -143,3 +94,9 @@ def test_tokens_without_connections_are_placed():
     assert len(set(solve(line(5), connections).placement.values())) == 5
     nothing = solve(line(3), [])
     assert (nothing.placement, nothing.num_swaps, nothing.optimal) == ({}, 0, True)
+
+
+@pytest.mark.parametrize("method", ["auto", "zieq"])
+def test_a_seed_of_any_size_works(method):
+    result = solve(line(4), complete(4), method=method, effort=0, seed=2**200 + 1)
+    assert (result.num_swaps, result.optimal) == (3, True)
