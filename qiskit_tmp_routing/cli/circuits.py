@@ -2,32 +2,18 @@
 
 from __future__ import annotations
 
-import codecs
 import io
 import re
 from collections.abc import Iterable
 from contextlib import redirect_stderr
 from pathlib import Path
 
-from qiskit import QuantumCircuit, qasm2, qasm3, qpy
+from qiskit import QuantumCircuit, qasm3, qpy
 from qiskit.circuit import ParameterVector
 from qiskit.exceptions import MissingOptionalLibraryError
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_STRING_OR_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?\*/', re.DOTALL)
-
-
-def read_text(content: bytes) -> str:
-    """Decode a file by its byte-order mark. Bytes of an unknown code page become U+FFFD."""
-    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark))
-    unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(content[:2].find(0), "utf-8")
-    text = content.decode(next(marked, unmarked), errors="replace")
-    return re.sub("\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+from . import openqasm2
+from .text import read_program
 
 
 def read_circuit(path: Path) -> tuple[QuantumCircuit, str]:
@@ -36,10 +22,7 @@ def read_circuit(path: Path) -> tuple[QuantumCircuit, str]:
     if content.startswith(b"QISKIT"):
         kind, text = "qpy", ""
     else:
-        # Comments may be in any code page, so they go; their line breaks keep errors in place.
-        text = _STRING_OR_COMMENT.sub(
-            lambda m: m[1] or "\n" * m[0].count("\n") + " ", read_text(content)
-        )
+        text = read_program(content)
         header = re.match(r"\s*OPENQASM\s+(\d)", text)
         if "\ufffd" in text or not text.strip():
             raise ValueError(f"{path} is empty or not text; give an OpenQASM 2, 3 or QPY file.")
@@ -48,8 +31,13 @@ def read_circuit(path: Path) -> tuple[QuantumCircuit, str]:
     complaints = io.StringIO()  # The OpenQASM 3 parser prints some of its errors.
     try:
         with redirect_stderr(complaints):
-            circuits = _parse(kind, content, text, path.parent)
+            circuits = _parse(kind, content, text, path)
     except MissingOptionalLibraryError as error:
+        if kind == "qpy":
+            raise ValueError(
+                f"{path} is an old QPY file, whose parameters need symengine: "
+                'pip install "qiskit[qpy-compat]", or save it again with a newer Qiskit.'
+            ) from error
         raise ValueError("OpenQASM 3 needs a reader: pip install qiskit-qasm3-import.") from error
     except (KeyboardInterrupt, SystemExit):
         raise
@@ -61,16 +49,12 @@ def read_circuit(path: Path) -> tuple[QuantumCircuit, str]:
     return circuits[0], kind
 
 
-def _parse(kind: str, content: bytes, text: str, folder: Path) -> list[QuantumCircuit]:
+def _parse(kind: str, content: bytes, text: str, path: Path) -> list[QuantumCircuit]:
     if kind == "qpy":
         return qpy.load(io.BytesIO(content))
     if kind == "qasm3":
         return [qasm3.loads(text)]
-    legacy = {
-        "custom_instructions": qasm2.LEGACY_CUSTOM_INSTRUCTIONS,
-        "custom_classical": qasm2.LEGACY_CUSTOM_CLASSICAL,
-    }
-    return [qasm2.loads(text, include_path=(folder,), **legacy)]
+    return [openqasm2.loads(text, path)]
 
 
 def _position_of(error: BaseException) -> str:
@@ -87,7 +71,7 @@ def encode_circuit(circuit: QuantumCircuit, path: Path, source_kind: str) -> byt
         qpy.dump(circuit, buffer)
         return buffer.getvalue()
     if source_kind == "qasm2" and path.suffix.lower() != ".qasm3":
-        return (qasm2.dumps(circuit) + "\n").encode()
+        return openqasm2.dumps(circuit).encode()
     return qasm3.dumps(circuit).encode()
 
 

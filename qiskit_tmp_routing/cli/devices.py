@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 import warnings
 from pathlib import Path
@@ -12,10 +11,10 @@ from qiskit.circuit.controlflow import get_control_flow_name_mapping
 from qiskit.providers import BackendV2
 from qiskit.transpiler import CouplingMap, Target
 
-from ..problem.graph import Graph
 from ..solving.swap_solver import MOST_NODES
 from ..transpiler.device import coupling_map_of
-from .circuits import read_text
+from .edge_lists import read_edge_list
+from .text import read_text
 
 KINDS = "line:N, ring:N, grid:RxC, heavy-hex:D, a fake backend such as FakeFez, or a JSON edge list"
 BASIS = ["cz", "rz", "sx", "x", "measure", "reset", "delay"]
@@ -62,18 +61,7 @@ def _lattice(name: str) -> CouplingMap:
 
 
 def _edge_list(text: str, source: str) -> CouplingMap:
-    wanted = f"a JSON list of pairs of distinct indices below {MOST_NODES:,}, like [[0, 1], [1, 2]]"
-    try:
-        edges = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise ValueError(f"{source} must be {wanted}: {error}") from error
-    for edge in edges if edges and isinstance(edges, list) else [edges]:
-        indices = isinstance(edge, list) and all(
-            type(k) is int and 0 <= k < MOST_NODES for k in edge
-        )
-        if not indices or len(edge) != 2 or edge[0] == edge[1]:
-            raise ValueError(f"{source} must be {wanted}, but has {json.dumps(edge)[:40]}.")
-    return coupling_map_of(Graph.of(1 + max(map(max, edges)), edges))
+    return coupling_map_of(read_edge_list(text, source))
 
 
 def _fake_backend(name: str) -> BackendV2:

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy
 from qiskit.circuit.library import PermutationGate
+from qiskit.exceptions import MissingOptionalLibraryError
 from qiskit.quantum_info import Operator
 
 from qiskit_tmp_routing.cli import main
@@ -22,14 +23,8 @@ TEXTS = {"2": qasm2.dumps(SOURCE), "3": qasm3.dumps(SOURCE)}
 
 
 @pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def source(folder):
     Path("in.qasm").write_text(TEXTS["2"])
-
-
-def route(capsys, *arguments, device="line:6"):
-    assert main([*arguments, "--device", device, "--seed", "1", "--json"]) == 0
-    return json.loads(capsys.readouterr().out)
 
 
 def as_qpy(*circuits):
@@ -48,10 +43,10 @@ def as_qpy(*circuits):
     ids=["qasm2", "qasm3", "qpy"],
 )
 def test_the_written_circuit_equals_its_source_under_the_printed_layouts(
-    capsys, content, output, load
+    route, content, output, load
 ):
     Path("circuit").write_bytes(content)
-    printed = route(capsys, "circuit", "-o", output)
+    printed = route("circuit", "-o", output)
     ours, routed = printed["tmp"], load(output)
     assert_on_device(routed, line(6))
     assert (
@@ -65,12 +60,12 @@ def test_the_written_circuit_equals_its_source_under_the_printed_layouts(
 
 @pytest.mark.parametrize("version", TEXTS)
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-def test_encodings_line_ends_and_accents_change_nothing(capsys, version, encoding):
+def test_encodings_line_ends_and_accents_change_nothing(route, version, encoding):
     Path("clean.qasm").write_text(TEXTS[version])
     messy = "// Größe: café\n" + TEXTS[version].replace(";\n", "; // déjà\n", 3)
     Path("messy.qasm").write_bytes(messy.replace("\n", "\r\n").encode(encoding))
-    route(capsys, "clean.qasm", "-o", "a.qasm")
-    route(capsys, "messy.qasm", "-o", "b.qasm")
+    route("clean.qasm", "-o", "a.qasm")
+    route("messy.qasm", "-o", "b.qasm")
     assert Path("a.qasm").read_bytes() == Path("b.qasm").read_bytes()
 
 
@@ -78,9 +73,9 @@ def test_encodings_line_ends_and_accents_change_nothing(capsys, version, encodin
     ("device", "qubits"),
     [("ring:7", 7), ("grid:3x4", 12), ("heavy-hex:3", 19), ("fake_guadalupe", 16), ("d.json", 8)],
 )
-def test_devices(capsys, device, qubits):
+def test_devices(route, device, qubits):
     Path("d.json").write_text(json.dumps(line(8)), "utf-16")
-    printed = route(capsys, "in.qasm", "-o", "out.qasm", device=device)
+    printed = route("in.qasm", "-o", "out.qasm", device=device)
     assert QuantumCircuit.from_qasm_file("out.qasm").num_qubits == qubits
     assert printed["blocks"][0]["optimal"]
 
@@ -117,13 +112,13 @@ def test_bad_input_gets_one_line_and_changes_nothing(capfd, content, arguments, 
     assert sorted(os.listdir()) == ["in.qasm", "out.qasm"]
 
 
-def test_plot_saved_solution_and_pinning(capsys):
-    first = route(capsys, "in.qasm", "--plot", "a.png", "--save-solution", "a.json")
+def test_plot_saved_solution_and_pinning(route):
+    first = route("in.qasm", "--plot", "a.png", "--save-solution", "a.json")
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
-    again = route(capsys, "in.qasm", "--solution", "a.json")
+    again = route("in.qasm", "--solution", "a.json")
     assert again["blocks"][0]["source"] == "given"
     assert again["tmp"]["swaps"] == first["tmp"]["swaps"]
-    pinned = route(capsys, "in.qasm", "--initial-placement", "5,0,1,2,4,3", "--objective", "depth")
+    pinned = route("in.qasm", "--initial-placement", "5,0,1,2,4,3", "--objective", "depth")
     assert pinned["tmp"]["initial_layout"] == [5, 0, 1, 2, 4, 3]
 
 
@@ -133,3 +128,14 @@ def test_the_installed_demo_beats_qiskit():
     ours, theirs = (row.split()[-5:-2] for row in done.stdout.splitlines()[1:3])
     assert all(int(a) < int(b) for a, b in zip(ours, theirs, strict=True))
     assert "final layout" in done.stdout and not done.stderr
+
+
+def test_an_old_qpy_file_names_the_library_that_it_needs(capsys, monkeypatch):
+    def load(_):
+        raise MissingOptionalLibraryError("symengine", "QPY versions 10 through 12")
+
+    monkeypatch.setattr(qpy, "load", load)
+    Path("old.qpy").write_bytes(as_qpy(SOURCE))
+    assert main(["old.qpy", "--device", "line:6"]) == 1
+    error = capsys.readouterr().err
+    assert "symengine" in error and "qasm3" not in error
