@@ -8,12 +8,15 @@ that are ready together commute with each other.
 from __future__ import annotations
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import rustworkx as rx
+from qiskit.circuit import Gate
+from qiskit.dagcircuit import DAGOpNode
 
 from ...problem.graph import Pair
+from ...problem.terms import Term
 from .instructions import Item, Part, commute_with
 from .segments import Segment
 
@@ -30,37 +33,68 @@ class _Run:
     successor: int | None = None
 
 
+class _StandIn(Gate):
+    """Holds the place of a block that is read already."""
+
+    def __init__(self, block: Segment, width: int) -> None:
+        super().__init__("block", width, [])
+        self.block = block
+
+
+def stand_in(block: Segment, tokens: Sequence[int]) -> Part:
+    """Return an instruction that :func:`find_segments` turns back into a block."""
+    return Part(DAGOpNode(_StandIn(block, len(tokens))), tuple(tokens))
+
+
 def find_segments(items: Sequence[Item]) -> list[Segment]:
     """Return segments whose product, in order, is the circuit."""
     peeled = list(_peel(*_runs(items)))
+    known = {id(item): block for item in items if (block := _block_behind(item))}
     gates = sum(len(item.tokens) == 2 for item in items)
+    gates += sum(len(block.parities) for block in known.values())
     weight: Counter[frozenset[Pair]] = Counter()
     for segment in peeled:
         if segment.is_block:
             weight[segment.connections] += len(segment.items)
     segments: list[Segment] = []
     for segment in peeled:
-        if segment.is_block and _is_worth_solving(segment, weight[segment.connections] / gates):
+        pairs = segment.connections if segment.is_block else frozenset()
+        if pairs and is_worth_solving(pairs, weight[pairs] / gates):
             segments.append(segment)
-        elif segments and not segments[-1].is_block:
-            segments[-1].items.extend(segment.items)
-        else:
-            segments.append(Segment(segment.items, False))
+            continue
+        for item in segment.items:
+            if id(item) in known:
+                segments.append(known[id(item)])
+            elif segments and not segments[-1].is_block:
+                segments[-1].items.append(item)
+            else:
+                segments.append(Segment([item], False))
     return segments
 
 
-def _is_worth_solving(block: Segment, share_of_gates: float) -> bool:
-    """Tell a block from the few gates that happen to commute, and from the fans of a QFT."""
-    pairs = len(block.connections)
-    if pairs < (SMALLEST_BLOCK if share_of_gates > 0.05 else SMALLEST_RARE_BLOCK):
+def _block_behind(item: Item) -> Segment | None:
+    if len(item.tokens) < 2 or item.coupling or item.parts[0].node.name != "block":
+        return None
+    gate = item.parts[0].node.op
+    return gate.block if isinstance(gate, _StandIn) else None
+
+
+def is_worth_solving(terms: Collection[Term], share_of_gates: float) -> bool:
+    """Tell a block from a few gates that happen to commute, a Toffoli, and the fans of a QFT."""
+    count = len(terms)
+    if any(len(term) > 2 for term in terms):
+        if share_of_gates > 0.5:
+            return count > 1
+        return count >= (SMALLEST_TREE_BLOCK if share_of_gates > 0.05 else SMALLEST_RARE_BLOCK)
+    if count < (SMALLEST_BLOCK if share_of_gates > 0.05 else SMALLEST_RARE_BLOCK):
         return False
-    degrees = Counter(token for pair in block.connections for token in pair)
+    degrees = Counter(token for pair in terms for token in pair)
     widest = max(degrees.values())
     if widest > 1 and share_of_gates > 0.5:
         return True
     branching = sum(degree > 1 for degree in degrees.values())
-    return pairs >= len(degrees) or (
-        pairs >= SMALLEST_TREE_BLOCK and 2 * branching >= pairs - widest > 1
+    return count >= len(degrees) or (
+        count >= SMALLEST_TREE_BLOCK and 2 * branching >= count - widest > 1
     )
 
 

@@ -75,6 +75,11 @@ def standard_coupling(name: str, params: Sequence[Any]) -> Coupling | None:
     return None
 
 
+def diagonal_of(coupling: Coupling) -> np.ndarray:
+    """Return the diagonal of a coupling along Z whose angles are numbers."""
+    return np.exp(1j * (coupling.phase - np.array(coupling[1:4]) @ _SIGNS / 2))
+
+
 def is_along(matrix: np.ndarray, axis: str) -> bool:
     """Tell whether a one-qubit unitary commutes with a Pauli axis."""
     (a, b), (c, d) = matrix.tolist()
@@ -89,13 +94,15 @@ def z_rotation(matrix: np.ndarray) -> tuple[float, float]:
     return high - low, (high + low) / 2
 
 
-def may_hold_coupling(matrix: np.ndarray) -> bool:
+def may_hold_coupling(matrix: np.ndarray, rounding: float = 1e-10) -> bool:
     """A quick test that rules out most unitaries that are no coupling between local gates."""
     # For a coupling, U (YY Uᵀ YY) has two double eigenvalues, so it obeys a quadratic.
     product = matrix @ _YY @ matrix.T @ _YY
     square, trace = product @ product, product.trace()
     residue = square - trace / 2 * product
-    return abs(residue[0, 1]) + abs(residue[0, 0] - residue[1, 1]) + abs(residue[0, 3]) < 1e-9
+    return (
+        abs(residue[0, 1]) + abs(residue[0, 0] - residue[1, 1]) + abs(residue[0, 3]) < 10 * rounding
+    )
 
 
 def matrix_coupling(matrix: np.ndarray) -> Coupling | None:

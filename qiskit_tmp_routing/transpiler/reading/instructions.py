@@ -58,12 +58,28 @@ def new_item(gate: Gate, *tokens: int) -> Item:
     return Item((Part(DAGOpNode(gate), tokens),), tokens)
 
 
-def read_items(dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> list[Item]:
-    """Return a circuit's items in a valid order."""
-    parts = [
+def read_parts(dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> list[Part]:
+    """Return a circuit's instructions in a valid order."""
+    return [
         Part(node, tuple([token_of[qubit] for qubit in node.qargs]))
         for node in dag.topological_op_nodes()
     ]
+
+
+def classical_wires(dag: DAGCircuit, node: DAGOpNode) -> tuple[Hashable, ...]:
+    """Return the bits and variables that order an instruction."""
+    if node.is_standard_gate() or isinstance(node.op, Gate):
+        return ()
+    return tuple(wire for _, _, wire in dag.edges(node) if not isinstance(wire, Qubit))
+
+
+def read_items(dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> list[Item]:
+    """Return a circuit's items in a valid order."""
+    return items_of(dag, read_parts(dag, token_of))
+
+
+def items_of(dag: DAGCircuit, parts: Sequence[Part]) -> list[Item]:
+    """Return the items that a circuit's instructions make."""
     following = _successors(parts)
     items: list[Item] = []
     absorbed: set[int] = set()
@@ -90,13 +106,14 @@ def commute_with(parts: Sequence[Part], axis: str) -> bool:
         return True
     product = None
     for part in parts:
-        if (matrix := _matrix(part.node)) is None:
+        if (matrix := matrix_of(part.node)) is None:
             return False
         product = matrix if product is None else matrix @ product
     return product is None or is_along(product, axis)
 
 
-def _matrix(node: DAGOpNode) -> np.ndarray | None:
+def matrix_of(node: DAGOpNode) -> np.ndarray | None:
+    """Return the matrix of an instruction, if it is a gate that has one."""
     if node.is_parameterized():
         return None
     if node.is_standard_gate():
@@ -157,7 +174,7 @@ def _z_rotation(part: Part) -> tuple[Any, Any] | None:
     if _is_standard(part, "rz", "p", "u1"):
         angle = part.node.params[0]
         return angle, 0.0 if part.node.name == "rz" else angle / 2
-    matrix = _matrix(part.node)
+    matrix = matrix_of(part.node)
     return z_rotation(matrix) if matrix is not None and is_along(matrix, "Z") else None
 
 
@@ -176,12 +193,11 @@ def _read_unusual(dag: DAGCircuit, part: Part) -> Iterator[Item]:
     """Read what is not a standard gate, by what it does and never by its name."""
     node, tokens = part
     if not isinstance(node.op, Gate):
-        wires = (wire for _, _, wire in dag.edges(node))
-        yield Item((part,), tokens, None, tuple(w for w in wires if not isinstance(w, Qubit)))
+        yield Item((part,), tokens, None, classical_wires(dag, node))
     elif len(tokens) != 2:
         yield Item((part,), tokens)
-    elif (matrix := _matrix(node)) is None:
-        yield Item((part,), tokens, _defined_coupling(node.op), label=node.label)
+    elif (matrix := matrix_of(node)) is None:
+        yield Item((part,), tokens, defined_coupling(node.op), label=node.label)
     elif not may_hold_coupling(matrix):
         yield Item((part,), tokens)
     elif (coupling := matrix_coupling(matrix)) or not isinstance(node.op, UnitaryGate):
@@ -199,9 +215,9 @@ def _local_items(matrices: Sequence[np.ndarray], tokens: Sequence[int]) -> Itera
         yield new_item(UnitaryGate(matrix, check_input=False), token)
 
 
-def _defined_coupling(gate: Gate) -> Coupling | None:
+def defined_coupling(gate: Any) -> Coupling | None:
     """Read a gate with unbound parameters whose definition is couplings along the same axes."""
-    definition = gate.definition
+    definition = gate.definition if isinstance(gate, Gate) else None
     if definition is None:
         return None
     couplings = []

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from qiskit.circuit import Qubit
 from qiskit.dagcircuit import DAGCircuit
 
 from .blocks import find_segments
-from .instructions import Item, read_items
-from .segments import Segment
+from .frames.search import rewritings
+from .instructions import Item, Part, items_of, read_parts
+from .segments import Segment, loose_gates
 
 
 class Reading(NamedTuple):
@@ -37,5 +38,30 @@ def read_circuit(
             back as other gates: ``u``, ``rz``, ``cx`` and ``cz``.
         layers: whether to deliver the layers that are marked as free in their order.
     """
-    items = read_items(dag, token_of)
-    return Reading(items, find_segments(items))
+    parts = read_parts(dag, token_of)
+    return _best_reading(dag, parts, rewrite)
+
+
+def _best_reading(dag: DAGCircuit, parts: Sequence[Part], rewrite: bool) -> Reading:
+    """Keep the circuit's own gates unless another reading leaves less to do."""
+    items = items_of(dag, parts)
+    best = Reading(items, find_segments(items))
+    if not rewrite or _is_tidy(best.segments):
+        return best
+    for rewritten in rewritings(dag, parts):
+        segments = find_segments(items_of(dag, rewritten.parts))
+        if _effort(segments) < _effort(best.segments):
+            best = Reading(items, segments, rewritten.phase)
+            if _is_tidy(segments):
+                break
+    return best
+
+
+def _is_tidy(segments: Sequence[Segment]) -> bool:
+    """Tell whether all two-qubit gates are in blocks that have the same terms."""
+    return not loose_gates(segments) and len({s.parities for s in segments if s.is_block}) < 2
+
+
+def _effort(segments: Sequence[Segment]) -> int:
+    blocks = [segment for segment in segments if segment.is_block]
+    return loose_gates(segments) + len(blocks) + len({block.parities for block in blocks})

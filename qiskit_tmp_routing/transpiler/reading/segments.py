@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -136,3 +136,13 @@ class Layer(Segment):
             ordered(*item.tokens): PairGate(item.parts[0].node.op.definition, item.tokens)
             for item in self.items
         }
+
+
+def loose_gates(segments: Sequence[Segment]) -> int:
+    """Count the two-qubit items that are in no block."""
+    return sum(
+        len(item.tokens) == 2 and not (item.parts and item.parts[0].node.name == "barrier")
+        for segment in segments
+        if not segment.is_block
+        for item in segment.items
+    )

@@ -1,0 +1,147 @@
+"""Two-qubit gates as links: a coupling along Z between turns of each qubit."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from qiskit.dagcircuit import DAGOpNode
+
+from ..couplings import Coupling, diagonal_of, may_hold_coupling, standard_coupling, weyl_form
+from ..instructions import defined_coupling, matrix_of
+from .turns import (
+    IDENTITY,
+    ROUNDING,
+    TO_Z,
+    Turn,
+    are_parallel,
+    are_perpendicular,
+    axis_before,
+    inverse,
+    pair_matrix,
+    times,
+    turn_of,
+    z_turn,
+)
+
+CZ = Coupling("ZZ", -math.pi / 2, math.pi / 2, math.pi / 2, math.pi / 4)
+_Z = (0.0, 0.0, 1.0)
+
+
+class Link(NamedTuple):
+    """``after · core · before``. If the core is :data:`CZ`, it may also be read as a CX.
+
+    Attributes:
+        target: the qubit that looks like the target of that CX, if one does.
+    """
+
+    before: tuple[Turn, ...]
+    core: Coupling
+    after: tuple[Turn, ...]
+    target: int | None = None
+
+    def matrix(self) -> np.ndarray:
+        """The gate, if its angles are numbers."""
+        return (pair_matrix(*self.after) * diagonal_of(self.core)) @ pair_matrix(*self.before)
+
+    def flipped(self) -> Link:
+        """The same gate with its qubits listed the other way round."""
+        core = CZ if self.core is CZ else self.core.flipped()
+        target = None if self.target is None else 1 - self.target
+        return Link(self.before[::-1], core, self.after[::-1], target)
+
+
+_CX = Link((IDENTITY, TO_Z["X"]), CZ, (IDENTITY, TO_Z["X"]), 1)
+_FIXED = {"cx": (_CX,), "cz": (Link((IDENTITY,) * 2, CZ, (IDENTITY,) * 2),), "swap": ()}
+
+
+def links_of(node: DAGOpNode) -> tuple[Link, ...]:
+    """Read a two-qubit instruction as one link or two; as none if it is anything else."""
+    if node.is_standard_gate():
+        if node.name in _FIXED:
+            return _FIXED[node.name]
+        if coupling := standard_coupling(node.name, node.params):
+            return (_along_z(coupling),)
+    if (matrix := matrix_of(node)) is not None:
+        return _links_of_matrix(np.asarray(matrix, complex).tobytes())
+    coupling = None if node.is_standard_gate() else defined_coupling(node.op)
+    return (_along_z(coupling),) if coupling else ()
+
+
+def link_of(matrix: np.ndarray) -> Link | None:
+    """Read a unitary that is one coupling between one-qubit gates."""
+    if not may_hold_coupling(matrix, ROUNDING) or (weyl := weyl_form(matrix)) is None:
+        return None
+    if abs(weyl.b) + abs(weyl.c) > ROUNDING or abs(weyl.a) < ROUNDING:
+        return None
+    before = tuple(times(TO_Z["X"], turn_of(k)) for k in (weyl.K2r, weyl.K2l))
+    after = tuple(times(turn_of(k), TO_Z["X"]) for k in (weyl.K1r, weyl.K1l))
+    link = _with_cz(Link(before, Coupling("ZZ", -2 * weyl.a, phase=weyl.global_phase), after))
+    if np.abs(link.matrix() - matrix).max() > ROUNDING:
+        return None
+    if link.core is CZ and (lead := _likeness(link, 1) - _likeness(link, 0)):
+        return link._replace(target=int(lead > 0))
+    return link
+
+
+@lru_cache(maxsize=256)
+def _links_of_matrix(entries: bytes) -> tuple[Link, ...]:
+    matrix = np.frombuffer(entries, complex).reshape(4, 4)
+    link = link_of(matrix)
+    return _in_two(matrix) if link is None else (link,)
+
+
+def _along_z(coupling: Coupling) -> Link:
+    before = tuple(TO_Z[axis] for axis in coupling.axes)
+    return _with_cz(Link(before, coupling._replace(axes="ZZ"), tuple(map(inverse, before))))
+
+
+def _with_cz(link: Link) -> Link:
+    """Give a link the core CZ if it differs from that only by one-qubit gates."""
+    _, both, first, second, phase = link.core
+    if not all(isinstance(angle, (int, float)) for angle in link.core[1:]):
+        return link
+    halves = round((both - CZ.both) / math.pi)
+    if abs(both - CZ.both - halves * math.pi) > ROUNDING:
+        return link
+    # RZZ(π) is i · RZ(π) ⊗ RZ(π).
+    extra = halves * math.pi - math.pi / 2
+    factor = complex(np.exp(1j * (phase - CZ.phase + halves * math.pi / 2)))
+    late = times(link.after[0], times(z_turn(first + extra), (factor, 0, 0, factor)))
+    return Link(link.before, CZ, (late, times(link.after[1], z_turn(second + extra))))
+
+
+def _likeness(link: Link, target: int) -> int:
+    """How many of a link's four ends lie as those of a CX with this target do."""
+    return sum(
+        (are_perpendicular if qubit == target else are_parallel)(axis_before(turn), _Z)
+        for qubit in (0, 1)
+        for turn in (link.before[qubit], inverse(link.after[qubit]))
+    )
+
+
+def _in_two(matrix: np.ndarray) -> tuple[Link, ...]:
+    """Undo Qiskit's merging of a ladder's CX with the next link, or with the one before."""
+    if (weyl := weyl_form(matrix)) is None or abs(weyl.c) > ROUNDING or weyl.b < ROUNDING:
+        return ()
+    ends = (weyl.K2r, weyl.K2l), (weyl.K1r.conj().T, weyl.K1l.conj().T)
+    options = []
+    for last, target, axis in product((0, 1), (0, 1), "XY"):
+        turns = IDENTITY, times(TO_Z[axis], turn_of(ends[last][target]))
+        cx = Link(turns, CZ, tuple(map(inverse, turns)), 1)
+        cx = cx if target else cx.flipped()
+        if other := link_of(cx.matrix() @ matrix if last else matrix @ cx.matrix()):
+            options.append((other, cx) if last else (cx, other))
+    return max(options, key=_ends_along_z, default=())
+
+
+def _ends_along_z(links: tuple[Link, Link]) -> int:
+    ends = [(links[0], links[0].before), (links[1], tuple(map(inverse, links[1].after)))]
+    return sum(
+        (are_perpendicular if qubit == link.target else are_parallel)(axis_before(turn), _Z)
+        for link, turns in ends
+        for qubit, turn in enumerate(turns)
+    )
