@@ -24,6 +24,9 @@ def read_circuit(path: Path) -> tuple[QuantumCircuit, str]:
     else:
         text = read_program(content)
         header = re.match(r"\s*OPENQASM\s+(\d)", text)
+        if header and "\ufffd" in text:
+            line = text.count("\n", 0, text.index("\ufffd")) + 1
+            raise ValueError(f"{path} has a byte that is not text in line {line}; remove it.")
         if "\ufffd" in text or not text.strip():
             raise ValueError(f"{path} is empty or not text; give an OpenQASM 2, 3 or QPY file.")
         old = header[1] == "2" if header else "qelib1.inc" in text

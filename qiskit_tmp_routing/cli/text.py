@@ -24,6 +24,5 @@ def read_text(content: bytes) -> str:
 
 def read_program(content: bytes) -> str:
     """Decode OpenQASM. Comments may be in any code page, so only their line breaks stay."""
-    return _STRING_OR_COMMENT.sub(
-        lambda match: match[1] or "\n" * match[0].count("\n") + " ", read_text(content)
-    )
+    text = read_text(content).replace("\xa0", " ")  # Pasted from a web page.
+    return _STRING_OR_COMMENT.sub(lambda match: match[1] or "\n" * match[0].count("\n") + " ", text)
