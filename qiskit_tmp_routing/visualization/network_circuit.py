@@ -83,7 +83,7 @@ def _wires(network: ParityNetwork) -> dict[int, int]:
 def _marks(solved: Solved, wire_of: Mapping[int, int]) -> tuple[list[Mark], float]:
     """Put every gate and term as far left as it goes; return them and the width of a row."""
     instance, outcome = solved.networks[0]
-    things = [
+    things: list[tuple[int, tuple[int, ...], str]] = [
         (done, (wire_of[i], wire_of[j]), "") for done, (i, j) in enumerate(outcome.network.gates, 1)
     ]
     for term, (done, node) in verify_network(instance, outcome.network).shown.items():

@@ -45,7 +45,7 @@ def draw_layers(solved: Solved, steps: Iterable[int] | None, positions: Position
         "CX, towards its target": spot_key(GATE, ">"),
         "one token": spot_key(TOKEN),
         "a parity of several": spot_key(PARITY),
-        "a term: its tokens, or Z with their number": spot_key(TERM),
+        "a term, with its rz": spot_key(TERM),
     }
     add_legend(panels.figure, keys)
     return panels.figure
@@ -74,13 +74,21 @@ def _draw_nodes(
 ) -> None:
     for node, parity in held.items():
         if node in shown:
-            text = "·".join(str(tokens[token]) for token in shown[node])
-            fits = panel.text_size(text) >= SMALLEST_TEXT
-            panel.disc(node, text if fits else f"Z{len(parity)}", TERM)
+            panel.disc(node, _term_text(panel, [str(tokens[token]) for token in shown[node]]), TERM)
         elif len(parity) > 1:
             panel.disc(node, "", PARITY)
         elif min(parity) >= 0:
             panel.disc(node, str(tokens[min(parity)]), TOKEN)
+
+
+def _term_text(panel: Panel, names: Sequence[str]) -> str:
+    half = (len(names) + 1) // 2
+    best = max(
+        "·".join(names), "·".join(names[:half]) + "\n" + "·".join(names[half:]), key=panel.text_size
+    )
+    if panel.text_size(best) >= SMALLEST_TEXT:
+        return best
+    return "Z" * len(names) if len(names) <= 3 else f"{len(names)} Z"
 
 
 def _draw_load(panel: Panel, network: ParityNetwork) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,6 +22,14 @@ Positions = Mapping[Label, Sequence[float]]
 
 MOST_PANELS = 12
 RADIUS = 0.3  # Of a token's disc, in hops.
+ARROW: dict[str, Any] = {
+    "width": 0.13,
+    "head_width": 0.4,
+    "head_length": 0.27,
+    "length_includes_head": True,
+    "linewidth": 0,
+    "zorder": 1.5,
+}
 
 
 @dataclass(frozen=True)
@@ -41,19 +50,20 @@ class Panel:
         """Point from one node to the rim of another's disc."""
         (x, y), way = self.point_of[tail], self.point_of[head] - self.point_of[tail]
         dx, dy = way * max(0.1, 1 - RADIUS / (math.hypot(*way) or 1))
-        shape = FancyArrow(x, y, dx, dy, 0.13, True, 0.4, 0.27, color=colour, lw=0, zorder=1.5)
-        self.axes.add_patch(shape)
+        self.axes.add_patch(FancyArrow(x, y, dx, dy, color=colour, **ARROW))
 
     def disc(self, node: int, text: str, fill: str) -> None:
         """Draw what a node holds."""
         x, y = self.point_of[node]
         self.axes.add_patch(Circle((x, y), RADIUS, facecolor=fill, edgecolor=INK, lw=0.6, zorder=2))
         size = self.text_size(text)
-        self.axes.text(x, y, text, ha="center", va="center_baseline", size=size, parse_math=False)
+        middle = "center" if "\n" in text else "center_baseline"
+        self.axes.text(x, y, text, ha="center", va=middle, size=size, parse_math=False)
 
     def text_size(self, text: str) -> float:
         """The points at which a text fits a disc."""
-        return min(12, 62 * self.inches_per_hop / max(2.6, len(text)))
+        lines = text.split("\n")
+        return min(12, 62 * self.inches_per_hop / max(2.6, 2 * len(lines), *map(len, lines)))
 
     def title(self, text: str) -> None:
         """Name the panel."""

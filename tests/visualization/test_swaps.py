@@ -4,7 +4,8 @@ import pytest
 from matplotlib.collections import LineCollection
 from matplotlib.colors import same_color
 
-from qiskit_tmp_routing import draw, solve, visualization
+from qiskit_tmp_routing import draw, solve
+from qiskit_tmp_routing.visualization import style
 from tests.reference import complete, grid, line
 
 
@@ -14,7 +15,7 @@ def test_the_picture_shows_every_token_swap_and_gate():
     assert len(panels) == result.num_steps + 1
     assert all(sorted(text.get_text() for text in axes.texts) == list("0123456") for axes in panels)
     lines = [it for axes in panels for it in axes.collections if isinstance(it, LineCollection)]
-    for colour, count in (visualization.GATE, 21), (visualization.SWAP, result.num_swaps):
+    for colour, count in (style.GATE, 21), (style.SWAP, result.num_swaps):
         assert (
             sum(len(it.get_segments()) for it in lines if same_color(it.get_color(), colour))
             == count
