@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction, QuantumCircuit
+from qiskit.circuit.library import RXXGate, RYYGate, RZGate, RZZGate, XXMinusYYGate, XXPlusYYGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 from qiskit.synthesis import two_qubit_cnot_decompose
@@ -35,41 +38,72 @@ class PairGate:
     @property
     def cost(self) -> int:
         """The CX of :attr:`alone`."""
-        return self.alone.count_ops().get("cx", 0)
+        return _count_cx(self.alone)
 
     @property
     def fused_cost(self) -> int:
         """The CX of :attr:`fused`."""
-        return self.fused.count_ops().get("cx", 0)
+        return _count_cx(self.fused)
+
+
+def _count_cx(circuit: QuantumCircuit) -> int:
+    """An opaque gate is taken to need three."""
+    return sum(1 if it.name == "cx" else 3 for it in circuit.data if len(it.qubits) == 2)
 
 
 def _spelled(terms: QuantumCircuit, swap: bool) -> QuantumCircuit:
-    whole = terms.copy()
-    if swap:
-        whole.swap(0, 1)
-    if not whole.num_parameters:
-        try:
-            return two_qubit_cnot_decompose(Operator(whole).data, approximate=False)
-        except QiskitError:  # An opaque gate.
-            return whole
-    spelled = QuantumCircuit(2, global_phase=terms.global_phase)
+    if not terms.num_parameters:
+        with suppress(QiskitError):  # An opaque gate has no matrix.
+            matrix = Operator(terms).data
+            return two_qubit_cnot_decompose(
+                matrix[[0, 2, 1, 3]] if swap else matrix, approximate=False
+            )
+    spelled = QuantumCircuit(2)
+    gates = list(_rotations(terms, [0, 1], spelled))
+    last = max((k for k, (_, qubits) in enumerate(gates) if len(qubits) == 2), default=-1)
     angles: dict[str, Any] = {}
-    for instruction in terms.data:
-        name, standard = instruction.name, instruction.is_standard_gate()
-        if standard and name in ("rxx", "ryy", "rzz"):
-            angles[name[1]] = angles.get(name[1], 0) + instruction.params[0]
+    due = swap
+    for position, (gate, qubits) in enumerate(gates[: last + 1]):
+        if isinstance(gate, (RXXGate, RYYGate, RZZGate)):
+            angles[gate.name[1]] = angles.get(gate.name[1], 0) + gate.params[0]
             continue
         _add_exchange(spelled, angles, swap=False)
         angles = {}
-        qubits = [terms.find_bit(qubit).index for qubit in instruction.qubits]
-        if standard and (coupling := standard_coupling(name, instruction.params)):
-            last = swap and len(terms.data) == 1
-            _add_coupling(spelled, coupling.flipped() if qubits[0] else coupling, last)
-            swap = swap and not last
+        if coupling := _coupling_of(gate):
+            coupling = coupling.flipped() if qubits[0] else coupling
+            _add_coupling(spelled, coupling, due and position == last)
+            due = due and position < last
         else:
-            spelled.append(instruction.operation, qubits)
-    _add_exchange(spelled, angles, swap)
+            spelled.append(gate, qubits)
+    _add_exchange(spelled, angles, due)
+    for gate, qubits in gates[last + 1 :]:
+        spelled.append(gate, [qubit ^ swap for qubit in qubits])
     return spelled
+
+
+def _coupling_of(gate: Any) -> Coupling | None:
+    is_standard = CircuitInstruction(gate).is_standard_gate()
+    return standard_coupling(gate.name, gate.params) if is_standard else None
+
+
+def _rotations(
+    circuit: QuantumCircuit, wires: list[int], phased: QuantumCircuit
+) -> Iterator[tuple[Any, list[int]]]:
+    """Yield a circuit's gates, opened up as far as couplings. Phases are added to ``phased``."""
+    phased.global_phase += circuit.global_phase
+    for instruction in circuit.data:
+        gate = instruction.operation
+        qubits = [wires[circuit.find_bit(qubit).index] for qubit in instruction.qubits]
+        if isinstance(gate, (XXPlusYYGate, XXMinusYYGate)):
+            (angle, turn), sign = gate.params, 1 if isinstance(gate, XXPlusYYGate) else -1
+            turned = [] if isinstance(turn, (int, float)) and not turn else [qubits[sign < 0]]
+            yield from ((RZGate(sign * turn), [qubit]) for qubit in turned)
+            yield from ((RXXGate(angle / 2), qubits), (RYYGate(sign * angle / 2), qubits))
+            yield from ((RZGate(-sign * turn), [qubit]) for qubit in turned)
+        elif len(qubits) < 2 or _coupling_of(gate) or gate.definition is None:
+            yield gate, qubits
+        else:
+            yield from _rotations(gate.definition, qubits, phased)
 
 
 def _add_coupling(circuit: QuantumCircuit, coupling: Coupling, swap: bool) -> None:

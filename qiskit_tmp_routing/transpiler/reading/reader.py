@@ -11,6 +11,7 @@ from qiskit.dagcircuit import DAGCircuit
 from .blocks import find_segments
 from .frames.search import rewritings
 from .instructions import Item, Part, items_of, read_parts
+from .layers import with_layers
 from .segments import Segment, loose_gates
 
 
@@ -39,7 +40,9 @@ def read_circuit(
         layers: whether to deliver the layers that are marked as free in their order.
     """
     parts = read_parts(dag, token_of)
-    return _best_reading(dag, parts, rewrite)
+    marked = with_layers(dag, parts) if layers else parts
+    reading = _best_reading(dag, marked, rewrite)
+    return reading if marked is parts else reading._replace(items=items_of(dag, parts))
 
 
 def _best_reading(dag: DAGCircuit, parts: Sequence[Part], rewrite: bool) -> Reading:

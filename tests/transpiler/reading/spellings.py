@@ -12,9 +12,12 @@ from qiskit.transpiler import CouplingMap, generate_preset_pass_manager
 
 from qiskit_tmp_routing.transpiler.reading.couplings import TURNS, spell_out
 from qiskit_tmp_routing.transpiler.reading.reader import read_circuit
+from tests.circuits import CZ_BASIS
 
 _INIT = {
-    level: generate_preset_pass_manager(level, coupling_map=CouplingMap.from_line(2)).init
+    level: generate_preset_pass_manager(
+        level, coupling_map=CouplingMap.from_line(2), basis_gates=CZ_BASIS
+    ).init
     for level in range(4)
 }
 

@@ -4,10 +4,20 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
-from qiskit.quantum_info import Operator
+from qiskit.circuit.library import (
+    PauliEvolutionGate,
+    RZZGate,
+    SwapGate,
+    XXMinusYYGate,
+    XXPlusYYGate,
+)
+from qiskit.quantum_info import SparsePauliOp
 
 from qiskit_tmp_routing.transpiler.reading.pair_gates import PairGate
 
+from .spellings import matrix
+
+TIME = Parameter("t")
 COSTS = {
     "rzz": (2, 3),
     "ryy ryy": (2, 3),
@@ -23,20 +33,37 @@ COSTS = {
 @pytest.mark.parametrize("symbolic", [False, True])
 @pytest.mark.parametrize("names", COSTS)
 def test_spelling_is_exact_and_cheapest(names, symbolic):
-    time, terms = Parameter("t"), QuantumCircuit(2, global_phase=0.2)
+    terms = QuantumCircuit(2, global_phase=0.2)
     for k, name in enumerate(names.split()):
-        getattr(terms, name)((k + 1) * (time if symbolic else 0.3), 1, 0)
+        getattr(terms, name)((k + 1) * (TIME if symbolic else 0.3), 1, 0)
+    assert checked_costs(terms) == COSTS[names]
+
+
+def heisenberg(time):
+    return PauliEvolutionGate(SparsePauliOp(["XX", "YY", "ZZ", "II"], [1, 0.5, 0.2, 0.3]), time)
+
+
+@pytest.mark.parametrize(
+    ("gate", "costs"),
+    [
+        (XXPlusYYGate(TIME), (2, 3)),
+        (XXPlusYYGate(TIME, 0.4), (2, 3)),
+        (XXMinusYYGate(0.2, TIME), (2, 3)),
+        (heisenberg(TIME), (3, 3)),
+        (RZZGate(np.pi / 2), (1, 2)),
+        (SwapGate(), (3, 0)),
+    ],
+)
+def test_other_gates(gate, costs):
+    terms = QuantumCircuit(2)
+    terms.append(gate, [1, 0])
+    assert checked_costs(terms) == costs
+
+
+def checked_costs(terms):
     gate = PairGate(terms, (0, 1))
-    assert (gate.cost, gate.fused_cost) == COSTS[names]
     swapped = terms.copy()
     swapped.swap(0, 1)
     for ours, source in (gate.alone, terms), (gate.fused, swapped):
-        ours, source = (c.assign_parameters({time: 0.3}, strict=False) for c in (ours, source))
-        assert np.allclose(Operator(ours).data, Operator(source).data)
-
-
-def test_special_angles_cost_less():
-    terms = QuantumCircuit(2)
-    terms.rzz(np.pi / 2, 0, 1)
-    gate = PairGate(terms, (0, 1))
-    assert (gate.cost, gate.fused_cost) == (1, 2)
+        assert np.allclose(matrix(ours), matrix(source))
+    return gate.cost, gate.fused_cost

@@ -1,0 +1,131 @@
+"""Finding the layers of pair gates that were marked as free in their order."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from itertools import count
+from typing import NamedTuple
+
+import rustworkx as rx
+from qiskit.dagcircuit import DAGCircuit
+
+from ...problem.graph import Pair, ordered
+from .blocks import SMALLEST_BLOCK, stand_in
+from .instructions import Item, Part, classical_wires
+from .segments import Layer
+
+_NAME = re.compile(r"any_order_([0-9a-f]+)_(\d+)_on_(\d+)_(\d+)(?:_(with|against)_([0-9a-f]+))?")
+
+
+class Mark(NamedTuple):
+    """What a marked instruction says of itself, in its name: Qiskit's unrolling drops labels.
+
+    Attributes:
+        pair: its qubits, as numbered in the layer.
+    """
+
+    layer: str
+    position: int
+    pair: Pair
+    tie: str | None
+    mirrored: bool
+
+    @property
+    def name(self) -> str:
+        """The instruction's name."""
+        text = f"any_order_{self.layer}_{self.position}_on_{self.pair[0]}_{self.pair[1]}"
+        return f"{text}_{'against' if self.mirrored else 'with'}_{self.tie}" if self.tie else text
+
+
+def _mark_of(part: Part) -> Mark | None:
+    found = _NAME.fullmatch(part.node.name) if len(part.tokens) == 2 else None
+    if found is None or part.node.cargs or part.node.op.definition is None:
+        return None
+    layer, position, first, second, way, tie = found.groups()
+    return Mark(layer, int(position), (int(first), int(second)), tie, way == "against")
+
+
+def with_layers(dag: DAGCircuit, parts: list[Part]) -> list[Part]:
+    """Return a circuit's instructions, with one standing in for each marked layer."""
+    marks = {index: mark for index, part in enumerate(parts) if (mark := _mark_of(part))}
+    if not marks:
+        return parts
+    pieces = _connected_pieces(parts, marks)
+    for groups in _whole_layers(parts, pieces, marks), pieces:
+        layers = [
+            group
+            for group in groups
+            # Tied layers must be free all or none, so they are not taken in pieces.
+            if len(group) >= SMALLEST_BLOCK and (groups is not pieces or not marks[group[0]].tie)
+        ]
+        if (contracted := _contract(dag, parts, marks, layers)) is not None:
+            return contracted
+    return parts
+
+
+def _connected_pieces(parts: Sequence[Part], marks: dict[int, Mark]) -> list[list[int]]:
+    """Join the gates that follow each other on a wire as they do within one use of a layer."""
+    graph = rx.PyGraph()
+    graph.add_nodes_from(range(len(parts)))
+    last: dict[int, tuple[int, int]] = {}
+    for index, part in enumerate(parts):
+        mark = marks.get(index)
+        for side, token in enumerate(part.tokens):
+            earlier, its_side = last.get(token, (-1, 0))
+            last[token] = index, side
+            if (
+                mark
+                and (other := marks.get(earlier))
+                and (other.layer, other.pair[its_side]) == (mark.layer, mark.pair[side])
+                and other.position < mark.position
+            ):
+                graph.add_edge(earlier, index, None)
+    return sorted(sorted(piece) for piece in rx.connected_components(graph) if min(piece) in marks)
+
+
+def _whole_layers(
+    parts: Sequence[Part], pieces: list[list[int]], marks: dict[int, Mark]
+) -> list[list[int]]:
+    """Put the pieces of a layer whose graph is not connected together again."""
+    layers: dict[tuple[str, int], list[int]] = defaultdict(list)
+    taken: dict[tuple[str, int], set[int]] = defaultdict(set)
+    next_use: dict[tuple[str, int], int] = defaultdict(int)
+    for piece in pieces:
+        name = marks[piece[0]].layer
+        which = name, min(marks[index].position for index in piece)
+        tokens = {token for index in piece for token in parts[index].tokens}
+        use = next(k for k in count(next_use[which]) if taken[name, k].isdisjoint(tokens))
+        layers[name, use] += piece
+        taken[name, use] |= tokens
+        next_use[which] = use + 1
+    return [sorted(layer) for layer in layers.values()]
+
+
+def _contract(
+    dag: DAGCircuit, parts: Sequence[Part], marks: dict[int, Mark], layers: list[list[int]]
+) -> list[Part] | None:
+    """Return ``None`` if something must run in the middle of a layer."""
+    units = dict(enumerate(parts))
+    leader = {index: layer[0] for layer in layers for index in layer}
+    for layer in layers:
+        if len({ordered(*parts[index].tokens) for index in layer}) < len(layer):
+            return None  # Two uses of the layer got mixed.
+        tokens = sorted({token for index in layer for token in parts[index].tokens})
+        items = [Item((units.pop(index),), parts[index].tokens) for index in layer]
+        mark = marks[layer[0]]
+        units[layer[0]] = stand_in(Layer(items, mark.tie, mark.mirrored), tokens)
+    order = rx.PyDiGraph()
+    order.add_nodes_from(range(len(parts)))
+    last: dict[Hashable, int] = {}
+    for index, (node, on) in enumerate(parts):
+        unit = leader.get(index, index)
+        for wire in (*on, *classical_wires(dag, node)):
+            if last.get(wire, unit) != unit:
+                order.add_edge(last[wire], unit, None)
+            last[wire] = unit
+    if not rx.is_directed_acyclic_graph(order):
+        return None
+    in_order = rx.lexicographical_topological_sort(order, key="{:010}".format)
+    return [units[index] for index in in_order if index in units]
