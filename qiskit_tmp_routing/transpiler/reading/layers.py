@@ -91,15 +91,14 @@ def _whole_layers(
     """Put the pieces of a layer whose graph is not connected together again."""
     layers: dict[tuple[str, int], list[int]] = defaultdict(list)
     taken: dict[tuple[str, int], set[int]] = defaultdict(set)
-    next_use: dict[tuple[str, int], int] = defaultdict(int)
+    next_use: dict[tuple[str, frozenset[int]], int] = defaultdict(int)
     for piece in pieces:
         name = marks[piece[0]].layer
-        which = name, min(marks[index].position for index in piece)
-        tokens = {token for index in piece for token in parts[index].tokens}
-        use = next(k for k in count(next_use[which]) if taken[name, k].isdisjoint(tokens))
+        tokens = frozenset(token for index in piece for token in parts[index].tokens)
+        use = next(k for k in count(next_use[name, tokens]) if taken[name, k].isdisjoint(tokens))
         layers[name, use] += piece
         taken[name, use] |= tokens
-        next_use[which] = use + 1
+        next_use[name, tokens] = use + 1
     return [sorted(layer) for layer in layers.values()]
 
 
