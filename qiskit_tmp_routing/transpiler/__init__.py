@@ -1,4 +1,4 @@
 """Qiskit's side: the plugins, the pass, devices, layouts and the report.
 
-Imports `solving`, `results`, `problem` and `runtime`.
+Imports `solving`, `parity`, `results`, `problem` and `runtime`.
 """

@@ -12,12 +12,13 @@ from qiskit.transpiler import CouplingMap, Target, TranspilerError
 
 from ..problem.graph import Graph, Pair, ordered
 from ..problem.instance import Instance, Noise
+from .gate_set import GateSet
 
 # A stay on a qubit takes about this many of its single-qubit gates.
 SINGLE_QUBIT_GATES = 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Device:
     """A connectivity constraint.
 
@@ -25,18 +26,50 @@ class Device:
         source: as given, for Qiskit's own passes.
         graph: the couplers, without directions.
         noise: their losses, if the target has error rates.
-        fuses: whether to write a gate and a swap on one pair as three CX.
+        gates: what it runs.
     """
 
     source: Target | CouplingMap
     graph: Graph
     noise: Noise | None
-    fuses: bool
+    gates: GateSet
 
     @cached_property
     def live(self) -> Graph:
         """The couplers that work, between qubits that work."""
         return Instance(self.graph, Graph(0, ()), noise=self.noise).without_dead_parts().hardware
+
+    @cached_property
+    def dead_nodes(self) -> frozenset[int]:
+        """The qubits on which some gate, or the readout, always fails."""
+        losses = self.noise.node_loss if self.noise else ()
+        return frozenset(node for node, loss in enumerate(losses) if math.isinf(loss))
+
+    @cached_property
+    def dead_edges(self) -> frozenset[Pair]:
+        """The couplers on which every gate always fails."""
+        losses = self.noise.edge_loss if self.noise else ()
+        return frozenset(edge for edge, loss in zip(self.graph.edges, losses) if math.isinf(loss))
+
+    @property
+    def has_dead_parts(self) -> bool:
+        """Whether there is one of either."""
+        return bool(self.dead_nodes or self.dead_edges)
+
+    @cached_property
+    def dead_gates(self) -> frozenset[tuple[str, tuple[int, ...]]]:
+        """The gates, by name and direction, that always fail on a coupler that otherwise works."""
+        return frozenset(
+            (name, qubits)
+            for name in self.gates.entanglers
+            for qubits, properties in self.source[name].items()
+            if _is_dead(properties) and ordered(*qubits) not in self.dead_edges
+        )
+
+    def runs(self, name: str, nodes: tuple[int, ...]) -> bool:
+        """Tell whether the target has a working instruction on some qubits."""
+        supported = self.source.instruction_supported(name, nodes)
+        return supported and not _is_dead(self.source[name].get(nodes))
 
 
 def read_device(source: Any) -> Device | None:
@@ -54,8 +87,8 @@ def read_device(source: Any) -> Device | None:
     edges = [(i, j) for i, j in coupling.get_edges() if i != j]
     if isinstance(source, Target) and source.operation_names:
         graph = Graph.of(max(coupling.size(), source.num_qubits), edges)
-        return Device(source, graph, _read_noise(source, graph), _fuses(source))
-    return Device(coupling, Graph.of(coupling.size(), edges), None, False)
+        return Device(source, graph, _read_noise(source, graph), GateSet.of(source))
+    return Device(coupling, Graph.of(coupling.size(), edges), None, GateSet())
 
 
 def coupling_map_of(graph: Graph) -> CouplingMap:
@@ -69,10 +102,8 @@ def coupling_map_of(graph: Graph) -> CouplingMap:
     return coupling
 
 
-def _fuses(target: Target) -> bool:
-    # Qiskit would turn the CX into rzz of either sign, and only known bounds bring those in range.
-    unbounded_rzz = "rzz" in target and not target.gate_has_angle_bounds("rzz")
-    return "swap" not in target and not unbounded_rzz
+def _is_dead(properties: Any) -> bool:
+    return (getattr(properties, "error", None) or 0) >= 1
 
 
 def _read_noise(target: Target, graph: Graph) -> Noise | None:

@@ -3,44 +3,119 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
+from itertools import count
 
+from qiskit.circuit import QuantumCircuit, QuantumRegister
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import Layout, PropertySet, TranspilerError
-from qiskit.transpiler.passes import ApplyLayout, EnlargeWithAncilla, FullAncillaAllocation
+from qiskit.transpiler import Layout, PassManager, PropertySet, TranspilerError
+from qiskit.transpiler.passes import (
+    ApplyLayout,
+    EnlargeWithAncilla,
+    FullAncillaAllocation,
+    SetLayout,
+)
 
 from .device import Device, coupling_map_of
 from .sabre import Routed, run_pass
+from .writing.pieces import append_all, empty_on_nodes, instructions_of
+
+APPLY_IT = "FullAncillaAllocation, EnlargeWithAncilla and ApplyLayout"
 
 
-def make_physical(
+def looks_physical(dag: DAGCircuit, layout: Layout) -> bool:
+    """Tell whether a circuit has the shape that applying a layout leaves."""
+    one_register = "q" in dag.qregs and [list(r) for r in dag.qregs.values()] == [dag.qubits]
+    return one_register and set(layout.get_physical_bits()) == set(range(dag.num_qubits()))
+
+
+def is_applied(dag: DAGCircuit, properties: PropertySet) -> bool:
+    """Tell whether the circuit is on the physical qubits of the layout that is set.
+
+    Raises:
+        TranspilerError: if that cannot be known.
+    """
+    layout = properties["layout"]
+    if not looks_physical(dag, layout):
+        return False
+    if any(qubit not in layout for qubit in dag.qubits):
+        return True
+    # A circuit with one register "q" has the same qubits before and after.
+    if (applied := _applied_by_history(properties)) is not None and _history_tells():
+        return applied
+    if any(layout[qubit] != node for node, qubit in enumerate(dag.qubits)):
+        raise TranspilerError(
+            "A layout is set, but it is not known whether it has been applied to the circuit; "
+            f"choose it in the same pass manager and follow it with {APPLY_IT}, or pass it as "
+            "initial_placement."
+        )
+    return False
+
+
+def _applied_by_history(properties: PropertySet) -> bool | None:
+    """Qiskit keeps no flag, but the order of the property set's keys shows what has run."""
+    rank = {key: k for k, (key, value) in enumerate(properties.items()) if value is not None}
+    layout, indices = rank["layout"], rank.get("original_qubit_indices")
+    if indices is None:
+        return False
+    if rank.get("final_layout", -1) > layout:  # The circuit was routed on this layout.
+        return True
+    if indices < layout:  # As a pass manager writes them.
+        return False
+    # ApplyLayout takes the two out and puts them back, after the rest.
+    return True if rank.get("num_input_qubits", layout) < layout else None
+
+
+@cache
+def _history_tells() -> bool:
+    """Whether this version of Qiskit leaves the traces that are read above."""
+    verdicts = []
+    for passes in [SetLayout([1, 0])], [SetLayout([1, 0]), ApplyLayout()]:
+        manager = PassManager(passes)
+        manager.run(QuantumCircuit(2))
+        verdicts.append(_applied_by_history(manager.property_set))
+    return verdicts == [False, True]
+
+
+def lay_out(
     dag: DAGCircuit, device: Device, properties: PropertySet, placement: Sequence[int] | None
 ) -> DAGCircuit:
-    """Return the circuit on all of the device's qubits, applying a layout if none is applied."""
-    layout = properties["layout"]
+    """Apply the layout that is set, or else a placement, or else the trivial one."""
+    layout, size = properties["layout"], device.graph.size
     if layout is None:
-        layout = properties["layout"] = Layout(
-            dict(zip(dag.qubits, placement or range(dag.num_qubits())))
-        )
+        layout = properties["layout"] = Layout(dict(zip(dag.qubits, placement or count())))
         for register in dag.qregs.values():
             layout.add_register(register)
-    elif (
-        dag.num_qubits() == device.graph.size
-        and [list(r) for r in dag.qregs.values()] == [dag.qubits]
-        and "q" in dag.qregs
-    ):
-        return dag
-    elif not all(qubit in layout for qubit in dag.qubits):
+    on_device = all(0 <= node < size for node in layout.get_physical_bits())
+    if not on_device or not all(qubit in layout for qubit in dag.qubits):
         raise TranspilerError(
             "The layout does not fit the circuit and the device; apply it on this device with "
-            "FullAncillaAllocation, EnlargeWithAncilla and ApplyLayout, or leave it out."
+            f"{APPLY_IT}, or leave it out."
         )
-    for task in (
-        FullAncillaAllocation(coupling_map_of(device.graph)),
-        EnlargeWithAncilla(),
-        ApplyLayout(),
-    ):
+    if len(layout) < size:
+        run_pass(FullAncillaAllocation(coupling_map_of(device.graph)), dag, properties)
+    for task in EnlargeWithAncilla(), ApplyLayout():
         dag, _ = run_pass(task, dag, properties)
     return dag
+
+
+def with_ancillas(dag: DAGCircuit, size: int, properties: PropertySet) -> DAGCircuit:
+    """Widen a circuit whose layout was applied on the first qubits of a device to all of them."""
+    width, layout = dag.num_qubits(), properties["layout"]
+    if width == size:
+        return dag
+    names = {register.name for register in layout.get_registers()}
+    name = next(name for k in count() if (name := "ancilla" + "_" * k) not in names)
+    ancillas = QuantumRegister(size - width, name)
+    for node, qubit in enumerate(ancillas, width):
+        layout[node], properties["original_qubit_indices"][qubit] = qubit, node
+    layout.add_register(ancillas)
+    wide = empty_on_nodes(dag, size)
+    append_all(wide, instructions_of(dag))
+    if (moves := properties["final_layout"]) is not None:
+        ends = [*(moves[qubit] for qubit in dag.qubits), *range(width, size)]
+        properties["final_layout"] = Layout(dict(zip(wide.qubits, ends)))
+    return wide
 
 
 def node_of_token(dag: DAGCircuit, properties: PropertySet) -> list[int]:

@@ -20,6 +20,7 @@ from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 DEFAULT_LEVEL = 2
 PLUGIN_OPTIONS: dict[str, dict[str, str]] = {
     "tmp": {},
+    "tmp-state": {"preserve": "state"},
     "tmp-zieq": {"method": "zieq", "objective": "steps"},
 }
 
@@ -41,6 +42,12 @@ class TMPPlugin(PassManagerStagePlugin):
         return stage
 
 
+class StatePlugin(TMPPlugin):
+    """``routing_method="tmp-state"``: the same, keeping only the state made from |0…0⟩."""
+
+    _name = "tmp-state"
+
+
 class ZIEQPlugin(TMPPlugin):
     """``routing_method="tmp-zieq"``: ZIEQ at the fewest steps, then the scheduling IP."""
 
@@ -48,7 +55,11 @@ class ZIEQPlugin(TMPPlugin):
 
 
 def generate_tmp_pass_manager(
-    optimization_level: int = DEFAULT_LEVEL, backend: Any = None, **arguments: Any
+    optimization_level: int = DEFAULT_LEVEL,
+    backend: Any = None,
+    *,
+    reorder_terms: bool = False,
+    **arguments: Any,
 ) -> StagedPassManager:
     """Return a preset pass manager that routes with :class:`TMPRouting`.
 
@@ -57,6 +68,8 @@ def generate_tmp_pass_manager(
     Args:
         optimization_level: 0 to 3, and the default ``effort``.
         backend: the device, unless ``target`` or ``coupling_map`` is given.
+        reorder_terms: whether the terms of each step of a ``PauliEvolutionGate``, and of each
+            QAOA mixer, may run in any order. That changes the unitary, within the Trotter error.
         **arguments: those of Qiskit's ``generate_preset_pass_manager``, and the options of
             :class:`TMPRouting`. ``seed`` and ``seed_transpiler`` default to each other.
 
@@ -65,6 +78,8 @@ def generate_tmp_pass_manager(
     """
     from ..results.labels import read_placement
     from ..runtime.options import Options
+    from .reordering.evolutions import MarkEvolutionSteps
+    from .sabre import SEEDS
     from .stage import perfect_layout_stage, routing_stage
 
     known = inspect.signature(generate_preset_pass_manager).parameters
@@ -73,6 +88,8 @@ def generate_tmp_pass_manager(
     name = preset.pop("routing_method", None) or "tmp"
     if name not in PLUGIN_OPTIONS:
         raise TranspilerError(f"routing_method={name!r} is not ours; choose {[*PLUGIN_OPTIONS]}.")
+    if not isinstance(reorder_terms, bool):
+        raise TranspilerError(f"reorder_terms must be True or False, not {reorder_terms!r}.")
     try:
         Options(seed=options.get("seed"))
         placement = read_placement(options.pop("initial_placement", None))
@@ -85,16 +102,20 @@ def generate_tmp_pass_manager(
                 "and cannot be combined with initial_layout."
             )
         preset["initial_layout"] = [placement[token] for token in range(len(placement))]
-    preset.setdefault("seed_transpiler", options.get("seed"))
+    if options.get("seed") is not None:
+        preset.setdefault("seed_transpiler", int(options["seed"]) % SEEDS)
 
     manager = generate_preset_pass_manager(
-        optimization_level, backend, routing_method=name, **preset
+        optimization_level, backend, routing_method="tmp", **preset
     )
+    options = {**PLUGIN_OPTIONS[name], **options}
+    if reorder_terms:
+        manager.pre_init = PassManager([MarkEvolutionSteps()]) + (manager.pre_init or PassManager())
     if manager.routing is None:  # Without a coupling map there is only a report to write.
         manager.routing = routing_stage(PassManagerConfig(), DEFAULT_LEVEL, **options)
         return manager
     config, level = manager.routing._tmp_settings
-    manager.routing = routing_stage(config, level, **{**PLUGIN_OPTIONS[name], **options})
+    manager.routing = routing_stage(config, level, **options)
     pinned = config.layout_method or config.initial_layout is not None or options.get("keep_layout")
     if level > 0 and not pinned:
         # The pass chooses the placement, so SabreLayout's work would be thrown away.

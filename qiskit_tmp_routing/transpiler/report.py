@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+from ..results.network import Network
 from ..results.solution import Solution
-from ..results.solved import Solved
+from ..results.solved import Solved, Synthesized
 from ..results.tables import Table
 
 
@@ -15,8 +16,12 @@ class Played(NamedTuple):
     """A :class:`BlockReport` on integers."""
 
     connections: int
+    terms: int
+    gates: int
+    depth: int
     swaps: int
     solved: Solved
+    network: Synthesized | None
     source: str
     as_solved: bool
 
@@ -27,9 +32,12 @@ class Played(NamedTuple):
 
     def labelled(self) -> BlockReport:
         """Return what the user sees."""
-        return BlockReport(
-            self.connections, self.swaps, Solution(self.solved), self.source, self.as_solved
-        )
+        network = None
+        if self.network is not None:
+            others = (it for it in self.solved.networks if it is not self.network)
+            network = Network(self.solved._replace(networks=(self.network, *others)))
+        swaps = self.connections, self.swaps, Solution(self.solved), self.source, self.as_solved
+        return BlockReport(*swaps, network, self.terms, self.gates, self.depth)
 
 
 @dataclass(frozen=True)
@@ -38,12 +46,16 @@ class BlockReport:
 
     Attributes:
         connections: the pairs of qubits with a gate.
-        swaps: the swaps that the block got in the circuit.
-        solution: what was played, with its bound and proof. Its tokens are the circuit's qubit
+        swaps: the swaps that the block got, before any rewriting.
+        solution: its swap routing, with its bound and proof. Its tokens are the circuit's qubit
             indices and its nodes physical qubits, before any later pass moves the layout.
         source: ``"solved"``, ``"cached"``, ``"given"``, or ``"replayed"`` from another block.
         as_solved: whether this is the very problem that ``solution`` solves, with its swaps. If
             not, the solution's bound and proof say nothing about the block.
+        network: what was written in place of the swaps, or ``None``. A replay may run backwards.
+        terms: the connections, and the terms on three or more qubits.
+        num_two_qubit_gates: as written, in the target's gates.
+        depth: their layers.
     """
 
     connections: int
@@ -51,6 +63,10 @@ class BlockReport:
     solution: Solution
     source: str
     as_solved: bool
+    network: Network | None = None
+    terms: int = 0
+    num_two_qubit_gates: int = 0
+    depth: int = 0
 
     @property
     def lower_bound(self) -> int:
@@ -69,42 +85,59 @@ class Report(Table):
 
     Attributes:
         blocks: in circuit order; empty if SABRE routed everything.
-        swaps: all swaps added, in blocks or not.
+        swaps: all swaps added, in blocks or not, before any rewriting.
         seconds: the time that the pass took.
         notes: what went to SABRE and why, and other remarks.
+        num_two_qubit_gates: of the whole circuit as the pass leaves it, in the target's gates.
+            Qiskit's later stages may remove some.
+        depth: their layers.
     """
 
     blocks: tuple[BlockReport, ...]
     swaps: int
     seconds: float
     notes: tuple[str, ...]
+    num_two_qubit_gates: int = 0
+    depth: int = 0
 
     @property
     def solution(self) -> Solution | None:
         """The solution of the main block: the one to save, draw, or give to a later pass."""
-        own = [block for block in self.blocks if block.source != "replayed"]
-        ranked = sorted(own, key=lambda block: (block.solution.pinned, -block.connections))
-        return ranked[0].solution if ranked else None
+        return self._main.solution if self._main else None
+
+    @property
+    def network(self) -> Network | None:
+        """The parity network of the main block, or ``None`` if swaps were written."""
+        return self._main.network if self._main else None
+
+    @property
+    def _main(self) -> BlockReport | None:
+        own = (block for block in self.blocks if block.source != "replayed")
+        return min(own, key=lambda block: (block.solution.pinned, -block.terms), default=None)
 
     def _table(self) -> tuple[list[list[str]], list[str]]:
-        rows = [["block", "pairs", "swaps", "bound", "proven", "engine", "time"]]
+        size = "terms" if any(it.terms > it.connections for it in self.blocks) else "pairs"
+        rows = [["block", size, "swaps", "bound", "proven", "gates", "depth", "engine", "time"]]
         first = 1
         for row, equal in groupby(map(_row, self.blocks)):
             last = first + len(list(equal)) - 1
             rows.append([f"{first}-{last}" if last > first else str(first), *row])
             first = last + 1
-        rows.append(["all", "", str(self.swaps), "", "", "", f"{self.seconds:.2f} s"])
-        remarks = [*self.notes, *(note for block in self.blocks for note in block.solution.notes)]
+        cost = str(self.num_two_qubit_gates), str(self.depth)
+        rows.append(["all", "", str(self.swaps), "", "", *cost, "", f"{self.seconds:.2f} s"])
+        results = [it for block in self.blocks for it in (block.solution, block.network) if it]
+        remarks = [*self.notes, *(note for result in results for note in result.notes)]
         return rows, list(dict.fromkeys(remarks))
 
 
 def _row(block: BlockReport) -> list[str]:
-    solution = block.solution
+    solution, searched = block.solution, block.source == "solved"
+    results: list[Solution | Network] = [solution, block.network] if block.network else [solution]
+    engines = dict.fromkeys(result.engine for result in results if result.engine != "none")
     return [
-        str(block.connections),
-        str(block.swaps),
-        str(block.lower_bound),
+        *map(str, (block.terms, block.swaps, block.lower_bound)),
         solution.claim if block.as_solved else "nothing",
-        solution.engine if block.source == "solved" else block.source,
-        f"{solution.seconds:.2f} s" if block.source == "solved" else "",
+        *map(str, (block.num_two_qubit_gates, block.depth)),
+        ", ".join(engines) if searched else block.source,
+        f"{max(result.seconds for result in results):.2f} s" if searched else "",
     ]

@@ -7,22 +7,27 @@ import os
 import threading
 import time
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import PropertySet, TransformationPass, TranspilerError
+from qiskit.transpiler.passes import Unroll3qOrMore
 
 from ..results.labels import read_placement, start_from
-from ..results.result import unwrap
+from ..results.result import Result, unwrap
 from ..results.solution import Solution
-from ..runtime.options import Options
-from .device import read_device
-from .layouts import make_physical, node_of_token, record_layouts
+from ..runtime.options import Options, Preserve, check_choice
+from .costs import count_circuit
+from .device import Device, read_device
+from .directions import KeepOffDeadDirections
+from .layouts import is_applied, lay_out, node_of_token, record_layouts, with_ancillas
+from .planning.remarks import remarks
 from .planning.router import route
-from .planning.task import Origin, Task
+from .planning.task import Origin, Synthesis, Task, Wishes
 from .report import Report
-from .sabre import Sabre
+from .sabre import Sabre, run_pass
+from .wide_gates import check_wide_gates, wide_gates_are_native
 
 logger = logging.getLogger(__name__)
 
@@ -35,10 +40,16 @@ class TMPRouting(TransformationPass):
 
     Args:
         coupling_map: a ``Target``, a backend or a ``CouplingMap``. With a target, the pass also
-            avoids noisy qubits, and writes a gate and a swap on one pair as three CX.
+            avoids noisy qubits, and counts costs in the target's gates.
+        synthesis: ``"swaps"`` writes each block as its gates with swaps between them, and
+            ``"parity"`` as a network of CX and ``rz``. ``"auto"`` writes what costs less on the
+            target; with only a coupling map or an integer program, that is swaps.
+        preserve: ``"unitary"``, or only the ``"state"`` made from |0…0⟩, which takes fewer gates
+            for a block that starts from |+⟩.
         keep_layout: whether to start from the layout that an earlier pass chose. By default it
             is kept, unless a ``solution`` is given.
-        solution: a :class:`Solution`, or the path of a saved one, to use instead of solving.
+        solution: a :class:`Solution` or a :class:`Network`, or the path of a saved one, to use
+            instead of solving.
         **options: those of :func:`~qiskit_tmp_routing.solve`. ``initial_placement`` gives the
             physical qubit of each qubit index, and is for a circuit with no layout yet.
 
@@ -50,58 +61,86 @@ class TMPRouting(TransformationPass):
         self,
         coupling_map: Any,
         *,
+        synthesis: Synthesis = "auto",
+        preserve: Preserve = "unitary",
         keep_layout: bool | None = None,
-        solution: Solution | str | os.PathLike[str] | None = None,
+        solution: Result | str | os.PathLike[str] | None = None,
         **options: Any,
     ) -> None:
         self._per_thread = threading.local()
         super().__init__()
         initial_placement = options.pop("initial_placement", None)
         if unknown := sorted(set(options) - set(Options.names())):
-            raise TranspilerError(f"Unknown options {unknown}; choose from {Options.names()}.")
+            names = [*Options.names(), "synthesis", "preserve", "keep_layout", "solution"]
+            raise TranspilerError(f"Unknown options {unknown}; choose from {names}.")
         try:
-            self._options = Options(**options)
+            check_choice("synthesis", synthesis, get_args(Synthesis))
+            check_choice("preserve", preserve, get_args(Preserve))
+            checked = Options(**options)
             self._placement = read_placement(initial_placement)
             if isinstance(solution, (str, os.PathLike)):
                 solution = Solution.load(solution)
         except (OSError, TypeError, ValueError) as error:
             raise TranspilerError(str(error)) from error
-        if solution is not None and not isinstance(solution, Solution):
-            raise TranspilerError("solution must be a Solution or the path of a saved one.")
-        self._given = None if solution is None else unwrap(solution)
-        self._device = read_device(coupling_map)
+        if solution is not None and not isinstance(solution, Result):
+            raise TranspilerError(
+                "solution must be a Solution, a Network or the path of a saved one."
+            )
+        given = None if solution is None else unwrap(solution)
+        self._wishes = Wishes(checked, synthesis, preserve, given)
+        self.device = read_device(coupling_map)
         keeps = solution is None if keep_layout is None else keep_layout
         self._origin_of_layout = Origin.PINNED if keeps else Origin.SUGGESTED
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Route a circuit."""
-        began, properties, device = time.perf_counter(), self.property_set, self._device
+        began, properties, device = time.perf_counter(), self.property_set, self.device
+        reordered = properties["tmp_reordered"] or ()
         if device is None:
-            properties["tmp_report"] = Report((), 0, 0.0, ("all qubits are coupled",))
+            properties["tmp_report"] = Report((), 0, 0.0, ("all qubits are coupled", *reordered))
             return dag
-        if dag.num_qubits() > device.graph.size:
-            raise TranspilerError(
-                f"The circuit has {dag.num_qubits()} qubits but the device has only "
-                f"{device.graph.size}; use a larger device or a smaller circuit."
-            )
-        inputs = min(properties["num_input_qubits"] or dag.num_qubits(), dag.num_qubits())
-        origin, placement = self._origin(dag, device.graph.size)
-        dag = make_physical(dag, device, properties, placement)
-        start = node_of_token(dag, properties)
+        task = self._task(dag, device)
+        plan = route(task)
+        if not wide_gates_are_native(plan.routed.dag, device):
+            task = replace(task, dag=run_pass(Unroll3qOrMore(), task.dag)[0])
+            plan = route(task)
+        routed = plan.routed
+        record_layouts(task.dag, task.start, routed, properties)
 
-        default = self._default_routing(origin)
-        plan = route(Task(dag, start, origin, inputs, device, self._options, default, self._given))
-        record_layouts(dag, start, plan.routed, properties)
-        seconds = time.perf_counter() - began
+        cost = count_circuit(routed.dag, device)
         blocks = tuple(block.labelled() for block in plan.blocks)
-        report = Report(blocks, plan.routed.swaps, seconds, tuple(plan.notes))
+        notes = tuple(dict.fromkeys([*remarks(task, plan, cost), *reordered]))
+        seconds = time.perf_counter() - began
+        report = Report(blocks, routed.swaps, seconds, notes, cost.gates, cost.depth)
         properties["tmp_report"] = report
         logger.info("\n%s", report)
-        return plan.routed.dag
+        return KeepOffDeadDirections(device, 0).run(routed.dag)
+
+    def _task(self, dag: DAGCircuit, device: Device) -> Task:
+        """Put the circuit on all of the device's qubits."""
+        properties, size = self.property_set, device.graph.size
+        if dag.num_qubits() > size:
+            raise TranspilerError(
+                f"The circuit has {dag.num_qubits()} qubits but the device has only "
+                f"{size}; use a larger device or a smaller circuit."
+            )
+        check_wide_gates(dag, device)
+        inputs = min(properties["num_input_qubits"] or dag.num_qubits(), dag.num_qubits())
+        origin, placement = self._origin(dag, size)
+        if properties["layout"] is not None and self._layout_is_applied(dag):
+            dag = with_ancillas(dag, size, properties)
+        else:
+            dag = lay_out(dag, device, properties, placement)
+        start, default = node_of_token(dag, properties), self._default_routing(origin)
+        return Task(dag, start, origin, inputs, device, self._wishes, default)
+
+    def _layout_is_applied(self, dag: DAGCircuit) -> bool:
+        return is_applied(dag, self.property_set)
 
     def _default_routing(self, origin: Origin) -> Sabre:
         """How Qiskit would route the circuit."""
-        return Sabre(self._options.effort, self._options.fixed_seed, origin is not Origin.PINNED)
+        options = self._wishes.options
+        return Sabre(options.effort, options.fixed_seed, lays_out=origin is not Origin.PINNED)
 
     def _origin(self, dag: DAGCircuit, size: int) -> tuple[Origin, tuple[int, ...] | None]:
         """Who chose the placement, and the placement if it is the pass's own option."""
@@ -135,7 +174,8 @@ class TMPRouting(TransformationPass):
 
     def __getstate__(self) -> dict[str, Any]:
         # An executor stays in its process; the result is the same without it.
-        state = {**vars(self), "_options": replace(self._options, executor=None)}
+        options = replace(self._wishes.options, executor=None)
+        state = {**vars(self), "_wishes": replace(self._wishes, options=options)}
         del state["_per_thread"]
         return state
 

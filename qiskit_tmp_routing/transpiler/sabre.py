@@ -14,6 +14,7 @@ from qiskit.transpiler.passes import ApplyLayout, SabreLayout, SabreSwap
 # By optimization level.
 TRIALS = (5, 5, 20, 20)
 LAYOUT_ITERATIONS = (1, 2, 2, 4)
+SEEDS = 2**64  # Qiskit takes no larger one.
 
 
 class Routed(NamedTuple):
@@ -41,11 +42,15 @@ class Sabre:
     lays_out: bool = False
     trials: int | None = None
 
+    @property
+    def _seed(self) -> int | None:
+        return None if self.seed is None else int(self.seed) % SEEDS
+
     def route(self, dag: DAGCircuit, device: Target | CouplingMap, start: Sequence[int]) -> Routed:
         """Route a circuit on physical qubits from where its tokens are."""
         trials = self.trials or TRIALS[self.level]
         heuristic = "decay" if self.level else "basic"
-        routed, found = run_pass(SabreSwap(device, heuristic, self.seed, trials=trials), dag)
+        routed, found = run_pass(SabreSwap(device, heuristic, self._seed, trials=trials), dag)
         end = [found["final_layout"][routed.qubits[node]] for node in start]
         return Routed(routed, start, end, _count_swaps(routed) - _count_swaps(dag))
 
@@ -53,19 +58,12 @@ class Sabre:
         self, dag: DAGCircuit, device: Target | CouplingMap, start: Sequence[int], width: int
     ) -> Routed:
         """Place the first ``width`` tokens of a circuit on physical qubits anew, and route it."""
-        qubits = dag.qubits
-        # Relabelled, not rebuilt: SABRE breaks ties by the order of the DAG's edges.
-        relabelling = PropertySet(
-            layout=Layout(dict(enumerate(qubits))),
-            original_qubit_indices={qubit: node for node, qubit in enumerate(qubits)},
-            post_layout=Layout({qubits[node]: token for token, node in enumerate(start)}),
-        )
-        virtual, _ = run_pass(ApplyLayout(), copy.copy(dag), relabelling)
+        virtual = relabelled(dag, start, range(len(start)))
         virtual.remove_qubits(*virtual.qubits[width:])
         trials = self.trials or TRIALS[self.level]
         sabre = SabreLayout(
             device,
-            seed=self.seed,
+            seed=self._seed,
             max_iterations=LAYOUT_ITERATIONS[self.level],
             swap_trials=trials,
             layout_trials=trials,
@@ -75,6 +73,18 @@ class Sabre:
         new_start = [found["layout"][qubit] for qubit in sorted(order, key=order.get)]
         end = [found["final_layout"][routed.qubits[node]] for node in new_start]
         return Routed(routed, new_start, end, _count_swaps(routed) - _count_swaps(dag))
+
+
+def relabelled(dag: DAGCircuit, start: Sequence[int], new_start: Sequence[int]) -> DAGCircuit:
+    """Return a circuit on physical qubits with its tokens on other nodes."""
+    qubits = dag.qubits
+    # Relabelled, not rebuilt: SABRE breaks ties by the order of the DAG's edges.
+    relabelling = PropertySet(
+        layout=Layout(dict(enumerate(qubits))),
+        original_qubit_indices={qubit: node for node, qubit in enumerate(qubits)},
+        post_layout=Layout({qubits[old]: new for old, new in zip(start, new_start)}),
+    )
+    return run_pass(ApplyLayout(), copy.copy(dag), relabelling)[0]
 
 
 def run_pass(

@@ -2,86 +2,142 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.passmanager import ConditionalController
-from qiskit.transpiler import PassManager, PassManagerConfig, PropertySet
+from qiskit.transpiler import (
+    CouplingMap,
+    PassManager,
+    PassManagerConfig,
+    PropertySet,
+    TranspilerError,
+)
 from qiskit.transpiler.passes import (
     ApplyLayout,
     BarrierBeforeFinalMeasurements,
     FilterOpNodes,
-    VF2Layout,
-    VF2PostLayout,
+    SabreSwap,
 )
 from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
 from qiskit.transpiler.passes.layout.vf2_post_layout import VF2PostLayoutStopReason
 from qiskit.transpiler.preset_passmanagers import common
+from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
+from .directions import KeepOffDeadDirections
+from .layouts import looks_physical
+from .perfect_layouts import BetterQubits, PerfectLayout
 from .planning.task import Origin
 from .routing_pass import TMPRouting
 from .sabre import TRIALS, Sabre, run_pass
 
-# Qiskit's layout stage leaves a barrier with this label for the routing stage to remove.
-GUARD = "qiskit.transpiler.internal.routing.protection.barrier"
+OWN_GUARD = "tmp.final_measurements"
 # Qiskit's limits, by optimization level, on the search for a layout that needs no swap.
 PERFECT_LAYOUT_CALLS = {1: (50_000, 1_000), 2: (5_000_000, 10_000), 3: (30_000_000, 100_000)}
 UNSEEDED_TRIALS_FACTOR = 5
 
 
 class _PresetRouting(TMPRouting):
-    """The pass, told what Qiskit's default would do in the same pass manager."""
+    """The pass, told what Qiskit's default would do in the same pass manager.
+
+    Attributes:
+        guard: the label of the barrier that Qiskit's layout stage leaves for this one to remove.
+    """
 
     def __init__(self, config: PassManagerConfig, level: int, **options: Any) -> None:
-        layout_is_default = config.layout_method is None and config.initial_layout is None
-        chooses = layout_is_default and (level > 0 or options.get("solution") is not None)
         options = {"effort": level, "seed": config.seed_transpiler, **options}
-        target = config.coupling_map if config.target is None else config.target
-        super().__init__(target, **{"keep_layout": not chooses, **options})
+        super().__init__(config.coupling_map if config.target is None else config.target, **options)
+        if self._wishes.preserve == "state" and not config.qubits_initially_zero:
+            raise TranspilerError(
+                "preserve='state' keeps the state made from |0...0>, so it cannot be combined "
+                "with qubits_initially_zero=False."
+            )
+        if options.get("keep_layout") is None:
+            self._origin_of_layout = _origin_of_layout(
+                config, level, self._wishes.given is not None
+            )
         self._level, self._seed = level, config.seed_transpiler
         self._laid_out_by_sabre = config.initial_layout is None and (
             config.layout_method == "sabre"
             or (config.layout_method in (None, "default") and level > 0)
         )
+        self.guard, self._trials = _qiskits_settings(level)
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Route a circuit, keeping its final measurements after all swaps."""
-        guarded = any(node.label == GUARD for node in dag.named_nodes("barrier"))
-        if self._device is not None and not guarded and "measure" in dag.count_ops(recurse=False):
-            dag, _ = run_pass(BarrierBeforeFinalMeasurements(GUARD), dag)
+        guarded = any(node.label == self.guard for node in dag.named_nodes("barrier"))
+        if self.device is not None and not guarded and "measure" in dag.count_ops(recurse=False):
+            dag, _ = run_pass(BarrierBeforeFinalMeasurements(self.guard), dag)
         return super().run(dag)
+
+    def _layout_is_applied(self, dag: DAGCircuit) -> bool:
+        # A layout stage ends with that, by whatever passes.
+        whole = self.device is not None and dag.num_qubits() == self.device.graph.size
+        if whole and looks_physical(dag, self.property_set["layout"]):
+            return True
+        return super()._layout_is_applied(dag)
 
     def _default_routing(self, origin: Origin) -> Sabre:
         if origin is Origin.OPEN:
-            return Sabre(self._level, self._seed, lays_out=True)
+            return Sabre(self._level, self._seed, True, self._trials)
         if self._laid_out_by_sabre and self._seed is None:
             # There is no one routing to reproduce, so more trials from SABRE's layout will do.
-            return Sabre(self._level, None, trials=UNSEEDED_TRIALS_FACTOR * TRIALS[self._level])
+            return Sabre(self._level, None, False, UNSEEDED_TRIALS_FACTOR * self._trials)
         # SabreLayout threw its routing away; the same seed brings it back.
-        return Sabre(self._level, self._seed, self._laid_out_by_sabre)
+        return Sabre(self._level, self._seed, self._laid_out_by_sabre, self._trials)
 
 
 def routing_stage(config: PassManagerConfig, level: int, **options: Any) -> PassManager:
     """Return the pass, then Qiskit's move to the best qubits of the same shape."""
-    stage = PassManager([_PresetRouting(config, level, **options)])
+    routing = _PresetRouting(config, level, **options)
+    stage, device = PassManager([routing]), routing.device
     calls, trials = common.get_vf2_limits(level, config.layout_method, config.initial_layout)
-    if config.target is not None and calls and trials and not options.get("keep_layout"):
-        search = VF2PostLayout(
-            config.target, seed=-1, call_limit=calls, max_trials=trials, strict_direction=False
+    if device and device.gates.names and calls and trials and not options.get("keep_layout"):
+        stage.append(
+            ConditionalController(BetterQubits(device, calls, trials), condition=_was_moved)
         )
-        stage.append(ConditionalController(search, condition=_was_moved))
         stage.append(ConditionalController(ApplyLayout(), condition=_has_better_qubits))
-    stage.append(FilterOpNodes(_is_not_guard))
+    stage.append(FilterOpNodes(partial(_is_not_labelled, routing.guard)))
+    if device and device.dead_gates:
+        stage.append(KeepOffDeadDirections(device, level))
     return stage
 
 
 def perfect_layout_stage(config: PassManagerConfig, level: int) -> PassManager:
     """Return the half of Qiskit's layout stage that looks for a layout with no swap."""
-    search = VF2Layout(
+    search = PerfectLayout(
         config.coupling_map, seed=-1, call_limit=PERFECT_LAYOUT_CALLS[level], target=config.target
     )
     embed = common.generate_embed_passmanager(config.coupling_map).to_flow_controller()
     return PassManager([search, ConditionalController(embed, condition=_has_perfect_layout)])
+
+
+def _origin_of_layout(config: PassManagerConfig, level: int, has_solution: bool) -> Origin:
+    if config.initial_layout is not None or config.layout_method == "trivial":
+        return Origin.PINNED
+    chooses = config.layout_method is None and (level > 0 or has_solution)
+    return Origin.SUGGESTED if chooses else Origin.KEPT
+
+
+def _qiskits_settings(level: int) -> tuple[str, int]:
+    """Read the barrier's label and SABRE's trials, which are not public, off Qiskit's own stage."""
+    config = PassManagerConfig(coupling_map=CouplingMap([(0, 1)]))
+    stage = PassManagerStagePluginManager().get_passmanager_stage("routing", "sabre", config, level)
+    label, trials = OWN_GUARD, TRIALS[level]
+    for task in _passes(stage.to_flow_controller()):
+        if isinstance(task, BarrierBeforeFinalMeasurements):
+            label = getattr(task, "label", None) or label
+        elif isinstance(task, SabreSwap):
+            trials = getattr(task, "trials", trials)
+    return label, trials
+
+
+def _passes(task: Any) -> Iterator[Any]:
+    yield task
+    for inner in getattr(task, "tasks", ()):
+        yield from _passes(inner)
 
 
 def _has_perfect_layout(properties: PropertySet) -> bool:
@@ -98,5 +154,5 @@ def _has_better_qubits(properties: PropertySet) -> bool:
     return properties["VF2PostLayout_stop_reason"] is VF2PostLayoutStopReason.SOLUTION_FOUND
 
 
-def _is_not_guard(node: DAGOpNode) -> bool:
-    return node.label != GUARD
+def _is_not_labelled(label: str, node: DAGOpNode) -> bool:
+    return node.label != label

@@ -1,4 +1,4 @@
-"""Choosing for each block between solving, replaying and SABRE.
+"""Choosing between blocks and SABRE, and for each block between solving and replaying.
 
-Imports `reading`, `writing`, the device, SABRE, the report, and all below `transpiler`.
+Imports `reading`, `writing`, the device, costs, SABRE, the report, and all below `transpiler`.
 """

@@ -1,63 +1,100 @@
-"""Solving the blocks of one circuit, with a cache that serves later circuits."""
+"""Calling the engines for one block, with a cache that serves later circuits."""
 
 from __future__ import annotations
 
 import threading
 from collections import OrderedDict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from typing import Any
 
 from qiskit.transpiler import TranspilerError
 
-from ...problem.graph import Graph, Pair
 from ...problem.instance import Instance
-from ...results.labels import Labelled
-from ...results.outcome import Outcome
-from ...results.solved import Solved
+from ...problem.network import ParityNetwork
+from ...problem.terms import TermInstance
+from ...results.outcome import OUT_OF_TIME, NetworkOutcome, Outcome
 from ...runtime.budget import Clock
 from ...runtime.options import Options
+from ...solving.network_solver import solve_first_layer, solve_terms
 from ...solving.swap_solver import solve_instance
-from ..device import Device
 
 CACHED_SOLUTIONS = 64
 
-_cache: OrderedDict[tuple[Instance, Options, float], Outcome] = OrderedDict()
+_cache: OrderedDict[Hashable, tuple[Any, ...]] = OrderedDict()
 _cache_lock = threading.Lock()
 
 
 class BlockSolver:
-    """Solves blocks on one device, within one time limit for them all."""
+    """The searches for one block. Each takes a ``part`` of its work, and of the ``time`` left.
 
-    def __init__(self, device: Device, width: int, options: Options) -> None:
-        self.device, self.width, self.options = device, width, options
-        self.clock = Clock(options.seconds)
+    Args:
+        work: the block's share of the effort.
+        seconds: its share of the time limit.
 
-    def solve(
-        self, connections: Collection[Pair], start: Sequence[int] | None, work: float, time: float
-    ) -> tuple[Solved, bool]:
-        """Return a solution, and whether the cache had it.
+    Attributes:
+        searched: whether anything was not in the cache.
+    """
 
-        ``work`` is the block's share of the effort, and ``time`` of the time that is left.
-        """
-        graph = self.device.graph
-        pinned = None if start is None else tuple(start[: self.width])
-        instance = Instance(graph, Graph.of(self.width, connections), pinned, self.device.noise)
-        key = instance, replace(self.options, executor=None), work
+    def __init__(self, work: float, seconds: float | None) -> None:
+        self._work, self._clock = work, None if seconds is None else Clock(seconds)
+        self.searched = False
+
+    def swaps(self, instance: Instance, options: Options, time: float = 1.0) -> Outcome:
+        """Return a swap routing."""
+
+        def search(limited: Options) -> tuple[Outcome]:
+            return (solve_instance(instance, limited, self._work, True),)
+
+        return self._cached(instance, options, time, search)[0]
+
+    def network(
+        self,
+        instance: TermInstance,
+        options: Options,
+        swaps: Outcome | None,
+        part: float,
+        time: float,
+    ) -> tuple[Outcome, NetworkOutcome]:
+        """Return a swap routing, which is ``swaps`` if that is given, and a network."""
+
+        def search(limited: Options) -> tuple[Outcome, NetworkOutcome]:
+            return solve_terms(instance, limited, self._work * part, swaps)
+
+        return self._cached((instance, swaps, part), options, time, search)
+
+    def first_layer(
+        self, instance: TermInstance, later: ParityNetwork, options: Options, part: float
+    ) -> NetworkOutcome:
+        """Return a network for fresh tokens that ends where another does."""
+
+        def search(limited: Options) -> tuple[NetworkOutcome]:
+            return (solve_first_layer(instance, later, limited, self._work * part),)
+
+        return self._cached((instance, later, part), options, 1.0, search)[0]
+
+    def _cached(
+        self,
+        problem: Hashable,
+        options: Options,
+        time: float,
+        search: Callable[[Options], tuple[Any, ...]],
+    ) -> tuple[Any, ...]:
+        key = problem, replace(options, executor=None), self._work
         with _cache_lock:
-            known = _cache.get(key)
-        outcome = known
-        if outcome is None:
-            limit = None if self.options.seconds is None else self.clock.remaining * time
-            try:
-                outcome = solve_instance(
-                    instance, replace(self.options, time_limit=limit), work, True
-                )
-            except ValueError as error:
-                raise TranspilerError(str(error)) from error
-        with _cache_lock:
-            _cache[key] = outcome
-            _cache.move_to_end(key)
-            if len(_cache) > CACHED_SOLUTIONS:
-                _cache.popitem(last=False)
-        problem = Labelled(instance, tuple(range(graph.size)), tuple(range(self.width)))
-        return Solved(problem, outcome, self.options.objective), known is not None
+            if key in _cache:
+                _cache.move_to_end(key)
+                return _cache[key]
+        self.searched = True
+        limit = None if self._clock is None else self._clock.remaining * time
+        try:
+            outcomes = search(replace(options, time_limit=limit))
+        except ValueError as error:
+            raise TranspilerError(str(error)) from error
+        # What the clock cut short, as while the kernels compile, would be better next time.
+        if not any(OUT_OF_TIME in outcome.notes for outcome in outcomes):
+            with _cache_lock:
+                _cache[key] = outcomes
+                if len(_cache) > CACHED_SOLUTIONS:
+                    _cache.popitem(last=False)
+        return outcomes

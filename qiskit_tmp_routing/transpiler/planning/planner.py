@@ -1,4 +1,4 @@
-"""Choosing, for each block of a circuit, between a new solution and a replay.
+"""Routing a circuit by its blocks.
 
 The heaviest block is the anchor: it chooses the placement, and the rest of the circuit is routed
 outwards from it, backwards to the start and forwards to the end.
@@ -6,171 +6,144 @@ outwards from it, backwards to the start and forwards to the end.
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...problem.graph import Pair
-from ...problem.schedule import Schedule
-from ...results.solved import Solved
-from ..reading.blocks import Segment
+from ...problem.graph import Graph
+from ..reading.segments import Segment
 from ..report import Played
 from ..sabre import Routed, Sabre
-from ..writing.circuit_writer import Walk, append_all
-from .block_solver import BlockSolver
-from .replay import Play, bridge, without_idle_tail
+from ..writing.bodies import with_bodies
+from ..writing.pieces import Piece, append_all, empty_on_nodes
+from ..writing.swap_gates import write_schedule
+from ..writing.walk import Tally, Walk
+from .block_player import BlockPlayer, Choice
+from .outline import Body, Nest
+from .replay import bridge
 from .task import Task
 
 
 class Anchor(NamedTuple):
-    """The block that chooses the placement, and its solution."""
+    """The block that chooses the placement, and how it is played."""
 
-    position: int
-    solved: Solved
-    source: str
+    block: Segment
+    choice: Choice
 
 
 class Plan(NamedTuple):
-    """A routed circuit, and how it came about."""
+    """A routed circuit, and how it came about.
+
+    Attributes:
+        only_blocks: whether SABRE had no part in it.
+        swaps_over_dead_parts: those of Qiskit's routing, if it is known to use such parts.
+    """
 
     routed: Routed
-    blocks: list[Played]
-    notes: list[str]
-    only_blocks: bool
+    blocks: Sequence[Played] = ()
+    notes: Sequence[str] = ()
+    only_blocks: bool = False
+    swaps_over_dead_parts: int | None = None
 
 
-class _Known(NamedTuple):
-    solved: Solved
-    connections: frozenset[Pair]
-    plays: tuple[Play, Play]
+class _Passage(NamedTuple):
+    """A routed part of the circuit, and the node of each token before and after it."""
 
-
-def heaviest_block(segments: Sequence[Segment]) -> int:
-    """Return the position of the first block of the graph that carries the most gates."""
-    weight: Counter[frozenset[Pair]] = Counter()
-    blocks = [position for position, segment in enumerate(segments) if segment.is_block]
-    for position in blocks:
-        weight[segments[position].connections] += len(segments[position].connections)
-    # A graph also serves the blocks that are part of it.
-    served = {
-        graph: sum(weight[g] for g in weight if g <= graph) for graph, _ in weight.most_common(8)
-    }
-    return max(blocks, key=lambda position: served.get(segments[position].connections, 0))
+    piece: Piece
+    start: Sequence[int]
+    end: Sequence[int]
 
 
 class Planner:
-    """Routes the segments of one circuit."""
+    """Routes the steps of one circuit."""
 
-    def __init__(self, task: Task) -> None:
-        self.dag, self.device, segments = task.dag, task.device, task.segments
-        self.segments = segments
-        self.solver = BlockSolver(task.device, task.width, task.options)
-        self.sabre = Sabre(task.default.level, task.options.fixed_seed)
-        self.known: list[_Known] = []
-        self.reports: dict[int, Played] = {}
-        blocks = [segment for segment in segments if segment.is_block]
-        self.blocks_left = len(blocks)
-        self.later_share = 1 / max(1, len(blocks) - 1)
-        gates_between = any(len(i.tokens) == 2 for s in segments if not s.is_block for i in s.items)
-        self.one_solve = len({block.connections for block in blocks}) == 1 and not gates_between
+    def __init__(self, player: BlockPlayer, anchor: Anchor | None = None) -> None:
+        self.task: Task = player.task
+        self.player, self.anchor, self.tally = player, anchor, Tally()
+        self.sabre = Sabre(self.task.default.level, self.task.wishes.options.fixed_seed)
 
-    def solve_anchor(self) -> Anchor:
-        """Solve the heaviest block with a free placement."""
-        position = heaviest_block(self.segments)
-        time = 1.0 if self.one_solve or self.blocks_left == 1 else 0.6
-        solved, cached = self.solver.solve(self.segments[position].connections, None, 1.0, time)
-        return Anchor(position, solved, "cached" if cached else "solved")
-
-    def route(self, start: Sequence[int], anchor: Anchor | None) -> Plan:
+    def route(self, start: Sequence[int]) -> Plan:
         """Route everything. ``start`` holds just before the anchor, or else at the beginning."""
-        before, after = (
-            Walk(self.dag, self.device, self.sabre, start, backwards) for backwards in (True, False)
-        )
-        first = 0
-        if anchor is not None:
-            self._play_new(after, *anchor)
-            for position in reversed(range(anchor.position)):
-                self._route_segment(before, position)
-            first = anchor.position + 1
-        for position in range(first, len(self.segments)):
-            self._route_segment(after, position)
-
-        routed = self.dag.copy_empty_like()
-        append_all(routed, before.placed[::-1] + after.placed)
-        routed.global_phase += before.phase + after.phase
-        gates = before.sabre_gates + after.sabre_gates
-        notes = [
-            f"SABRE added {before.sabre_swaps + after.sabre_swaps} swaps for {gates} two-qubit "
+        circuit, tally = self.task.circuit, self.tally
+        piece, start, end = self._outwards(circuit, start)
+        dag = circuit.dag.copy_empty_like()
+        append_all(dag, piece.placed)
+        dag.global_phase += piece.phase
+        note = (
+            f"SABRE added {tally.sabre_swaps} swaps for {tally.sabre_gates} two-qubit "
             "gates that are in no commuting block"
-        ]
+        )
+        played = self.player.played
         return Plan(
-            Routed(routed, before.node_of, after.node_of, before.swaps + after.swaps),
-            [self.reports[position] for position in sorted(self.reports)],
-            notes if gates else [],
-            not gates,
+            Routed(dag, start, end, tally.swaps),
+            [played[block] for block in circuit.blocks if block in played],
+            [note] if tally.sabre_gates else [],
+            not tally.sabre_gates,
         )
 
-    def _route_segment(self, walk: Walk, position: int) -> None:
-        block = self.segments[position]
-        if not block.is_block:
-            walk.cross(block)
-            return
-        replay, schedule, seamless = self._best_replay(walk, block)
-        if not seamless:
-            work = self.later_share if self.known else 1.0
-            time = 1.0 if self.one_solve else min(1.0, 2 / (self.blocks_left + 1))
-            solved, cached = self.solver.solve(block.connections, walk.node_of, work, time)
-            if replay is None or solved.outcome.routing.num_swaps < _swaps(schedule):
-                self._play_new(walk, position, solved, "cached" if cached else "solved")
-                return
-        assert replay is not None
-        self._play(walk, position, schedule, replay.solved, "replayed")
+    def _outwards(self, body: Body, start: Sequence[int]) -> _Passage:
+        """Route a body from the anchor if that is in it, or else from its beginning."""
+        before, after = self._walk(body, start, True), self._walk(body, start, False)
+        first = 0
+        if self.anchor is not None and self._holds_anchor(body):
+            first = 1 + next(k for k, step in enumerate(body.steps) if self._holds_anchor(step))
+            if isinstance(step := body.steps[first - 1], Nest):
+                passage = self._nest(step, start, backwards=False)
+                before.node_of, after.node_of = list(passage.start), list(passage.start)
+                after.add(passage.piece)
+            else:
+                self.player.write(after, *self.anchor)
+            self._take(before, body.steps[: first - 1][::-1])
+        self._take(after, body.steps[first:])
+        placed, phase = before.placed[::-1] + after.placed, before.phase + after.phase + body.phase
+        return _Passage(Piece(self.task.device.gates, placed, phase), before.node_of, after.node_of)
 
-    def _best_replay(self, walk: Walk, block: Segment) -> tuple[_Known | None, Schedule, bool]:
-        """Find the cheapest replay, and tell whether it is a whole one that needs no run-up."""
-        tokens = {token for pair in block.connections for token in pair}
-        covering = [known for known in self.known if block.connections <= known.connections][-3:]
-        options: list[tuple[_Known | None, Schedule, bool]] = []
-        for known in covering:
-            for play in known.plays if block.connections == known.connections else ():
-                if all(walk.node_of[token] == play.start[token] for token in tokens):
-                    return known, play.schedule, True
-        for known in covering:
-            for play in known.plays:
-                run_up = bridge(
-                    self.device.live, {walk.node_of[t]: play.start[t] for t in sorted(tokens)}
-                )
-                if run_up is not None:
-                    schedule = without_idle_tail(run_up + play.only(block.connections).schedule)
-                    options.append((known, schedule, False))
-        return min(options, key=lambda option: _swaps(option[1]), default=(None, (), False))
+    def _backwards(self, body: Body, end: Sequence[int]) -> _Passage:
+        walk = self._walk(body, end, True)
+        self._take(walk, body.steps[::-1])
+        piece = Piece(self.task.device.gates, walk.placed[::-1], walk.phase + body.phase)
+        return _Passage(piece, walk.node_of, end)
 
-    def _play_new(self, walk: Walk, position: int, solved: Solved, source: str) -> None:
-        whole = Play(
-            solved.outcome.routing.placement,
-            without_idle_tail(solved.outcome.schedule),
-        )
-        back = whole.backwards()
-        connections = solved.problem.instance.algorithm.edge_set
-        self.known.append(
-            _Known(solved, connections, (back, Play(back.backwards().start, back.schedule[::-1])))
-        )
-        schedule = whole.only(self.segments[position].connections).schedule
-        self._play(walk, position, schedule, solved, source)
+    def _take(self, walk: Walk, steps: Sequence[Segment | Nest]) -> None:
+        for step in steps:
+            if isinstance(step, Nest):
+                walk.add(self._nest(step, walk.node_of, walk.backwards).piece)
+            elif step.is_block:
+                self.player.play(walk, step)
+            else:
+                walk.cross(step.items)
 
-    def _play(
-        self, walk: Walk, position: int, schedule: Schedule, solved: Solved, source: str
-    ) -> None:
-        block = self.segments[position]
-        walk.play(block, schedule)
-        self.blocks_left -= 1
-        swaps = _swaps(schedule)
-        same = block.connections == solved.problem.instance.algorithm.edge_set
-        if source == "replayed":
-            same = same and swaps == solved.outcome.routing.num_swaps
-            same = same and solved.problem.instance.start is None
-        self.reports[position] = Played(len(block.connections), swaps, solved, source, same)
+    def _nest(self, nest: Nest, at: Sequence[int], backwards: bool) -> _Passage:
+        """Route control flow. Only a box may leave the tokens elsewhere than it found them."""
+        if nest.is_box:
+            inside = (self._backwards if backwards else self._outwards)(nest.bodies[0], at)
+            pieces, start, end = [inside.piece], inside.start, inside.end
+        else:
+            routed = {}
+            for body in sorted(nest.bodies, key=self._holds_anchor, reverse=True):
+                passage = self._outwards(body, at)
+                routed[body], at = self._put_back(passage), passage.start
+            pieces, start, end = [routed[body] for body in nest.bodies], at, at
+        nodes = [start[token] for token in nest.item.tokens]
+        placed = [with_bodies(nest.item.parts[0].node, nodes, pieces)]
+        piece = Piece(self.task.device.gates, placed, moves=dict(zip(start, end)))
+        return _Passage(piece, start, end)
 
+    def _put_back(self, passage: _Passage) -> Piece:
+        """Add swaps to a body after which every token is where it was before."""
+        piece, start, end = passage
+        touched = {node for it in piece.placed for node in it.nodes}
+        edges = [edge for edge in self.task.usable.edges if touched.issuperset(edge)]
+        swaps = bridge(Graph(len(start), tuple(edges)), dict(zip(end, start)))
+        if swaps is None:
+            raise AssertionError("the tokens of a body cannot go back the way they came")
+        self.tally.swaps += len(swaps)
+        piece.placed += write_schedule(None, end, swaps, piece.gates).placed
+        return piece
 
-def _swaps(schedule: Schedule) -> int:
-    return sum(operation.swap for operation in schedule)
+    def _holds_anchor(self, part: Body | Nest | Segment) -> bool:
+        segments = [part] if isinstance(part, Segment) else part.segments
+        return self.anchor is not None and self.anchor.block in segments
+
+    def _walk(self, body: Body, start: Sequence[int], backwards: bool) -> Walk:
+        frame = body.dag if body is self.task.circuit else empty_on_nodes(body.dag, len(start))
+        return Walk(frame, self.task.device, self.sabre, self.tally, start, backwards)

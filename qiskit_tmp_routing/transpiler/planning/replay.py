@@ -1,22 +1,31 @@
-"""Playing one block's schedule again: backwards, for fewer connections, or from elsewhere."""
+"""Playing one block's solution again: backwards, for fewer connections, or from elsewhere."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import rustworkx as rx
 
 from ...problem.graph import Graph, Pair, ordered
+from ...problem.network import ParityNetwork
 from ...problem.routing import EMPTY, moved
 from ...problem.schedule import Operation, Schedule
+from ...results.solved import Solved
 
 
 class Play(NamedTuple):
-    """A schedule, and the node on which each token must be when it begins."""
+    """A way through a block, and the node on which each token must be when it begins.
+
+    Attributes:
+        schedule: the block's gates and swaps; before a network, only the swaps of a run-up.
+        fresh: the tokens that the network takes to be in |+⟩.
+    """
 
     start: tuple[int, ...]
     schedule: Schedule
+    network: ParityNetwork | None = None
+    fresh: frozenset[int] = frozenset()
 
     @property
     def swaps(self) -> list[Pair]:
@@ -29,14 +38,46 @@ class Play(NamedTuple):
 
     def only(self, connections: Collection[Pair]) -> Play:
         """The play with only some of its gates, and the swaps that those need."""
-        token_at = {node: token for token, node in enumerate(self.start)}
-        kept = []
-        for (i, j), gate, swap in self.schedule:
-            p, q = token_at.get(i, EMPTY), token_at.get(j, EMPTY)
-            kept.append(Operation((i, j), gate and ordered(p, q) in connections, swap))
-            if swap:
-                token_at[i], token_at[j] = q, p
+        if self.network is not None:
+            return self
+        kept = [op._replace(gate=op.gate and pair in connections) for op, pair in self._meetings()]
         return Play(self.start, without_idle_tail(kept))
+
+    def after(self, run_up: Schedule, start: Sequence[int]) -> Play:
+        """The play after swaps that lead to its start from another."""
+        schedule = run_up if self.network else without_idle_tail(run_up + self.schedule)
+        return self._replace(start=tuple(start), schedule=schedule)
+
+    def order(self) -> list[Pair]:
+        """The connections, as their gates run."""
+        return [pair for operation, pair in self._meetings() if operation.gate]
+
+    def _meetings(self) -> Iterator[tuple[Operation, Pair]]:
+        token_at = {node: token for token, node in enumerate(self.start)}
+        for operation in self.schedule:
+            i, j = operation.edge
+            p, q = token_at.get(i, EMPTY), token_at.get(j, EMPTY)
+            yield operation, ordered(p, q)
+            if operation.swap:
+                token_at[i], token_at[j] = q, p
+
+
+def first_play(solved: Solved) -> Play:
+    """Return the play of a block that was just solved."""
+    if not solved.networks:
+        return Play(solved.outcome.routing.placement, without_idle_tail(solved.outcome.schedule))
+    instance, outcome = solved.networks[0]
+    return Play(outcome.network.placement, (), outcome.network, instance.fresh)
+
+
+def replays_of(solved: Solved) -> tuple[Play, ...]:
+    """Return the plays for later blocks: backwards, and forwards."""
+    if not solved.networks:
+        back = first_play(solved).backwards()
+        return back, Play(back.backwards().start, back.schedule[::-1])
+    instance, outcome = solved.networks[-1]
+    networks = () if instance.fresh else (outcome.network.reversed(), outcome.network)
+    return tuple(Play(network.placement, (), network) for network in networks)
 
 
 def without_idle_tail(schedule: Sequence[Operation]) -> Schedule:

@@ -1,4 +1,4 @@
-"""Fitting a solution that the user brought to the circuit and device at hand."""
+"""Playing a solution that the user brought, on the circuit and device at hand."""
 
 from __future__ import annotations
 
@@ -9,60 +9,133 @@ from qiskit.transpiler import TranspilerError
 
 from ...problem.graph import Graph, ordered
 from ...problem.instance import Instance
+from ...problem.network import ParityNetwork, verify_network
 from ...problem.routing import Routing
+from ...problem.terms import TermInstance, in_order
 from ...results.labels import Labelled
-from ...results.solved import Solved
-from ..device import Device
-from ..reading.blocks import Segment
-from .planner import Anchor
+from ...results.solved import Solved, Synthesized
+from ..reading.segments import Segment
+from .block_player import BlockPlayer, Choice
+from .planner import Anchor, Plan, Planner
+from .replay import first_play
+from .task import Origin, Task
 
 
-def anchor_for(
-    given: Solved, segments: Sequence[Segment], device: Device, start: Sequence[int]
-) -> Anchor:
-    """Renumber a solution to qubit indices, and find the largest block that it solves.
-
-    Qubits that the solution does not place stay on ``start`` if it agrees with the solution.
-    """
-    (problem, outcome, *_), width = given, len(start)
-    nodes = _indices(problem.nodes, device.graph.size, "device", "nodes", "physical qubits")
-    tokens = _indices(problem.tokens, width, "graph", "tokens", "qubits of the circuit")
-    hardware = Graph.of(
-        device.graph.size, ((nodes[i], nodes[j]) for i, j in problem.instance.hardware.edges)
-    )
-    if hardware != device.graph:
+def from_given(task: Task, given: Solved) -> Plan:
+    """Route a circuit with a given solution for the largest block that it solves."""
+    whole = _renumbered(task, given)
+    block = _largest_block(task, whole)
+    solved = whole._replace(networks=_playable(task, whole, block))
+    player, choice, notes = BlockPlayer(task), Choice(first_play(solved), solved, "given"), []
+    if not solved.networks and block.kind == "higher":
         raise TranspilerError(
-            f"The solution is for another device: {len(hardware.edge_set ^ device.graph.edge_set)} "
-            "couplers differ. Solve again for this device."
+            "The given network keeps only the state made from |+>; pass preserve='state' with a "
+            "circuit that prepares it, or solve again for this circuit."
         )
-    algorithm = Graph.of(
-        width, ((tokens[p], tokens[q]) for p, q in problem.instance.algorithm.edges)
-    )
+    if len(solved.networks) < len(whole.networks):
+        why = task.why_swaps or "it needs preserve='state' and a block that starts from |+>"
+        notes.append(f"a network of the given solution was not played: {why}")
+    if task.wishes.synthesis == "parity" and not (solved.networks or task.why_swaps):
+        edges = solved.problem.instance.algorithm.edges
+        if block.kind == "pairs" and block.parities == edges:
+            choice = player.rewritten(block, solved)
+        else:
+            notes.append("the given swaps are for more than this block, and were not rewritten")
+    if task.apart(start := task.filled(choice.play.start)):
+        raise TranspilerError(
+            "The solution leaves qubits that share a gate on unconnected parts of the device; "
+            "solve again for this circuit."
+        )
+    plan = Planner(player, Anchor(block, choice)).route(start)
+    if task.origin in (Origin.PINNED, Origin.KEPT) and list(plan.routed.start) != list(task.start):
+        raise TranspilerError(
+            "The solution starts from another placement than the pinned layout; leave "
+            "the layout free, or solve again with that initial_placement."
+        )
+    return plan._replace(notes=[*plan.notes, *notes])
+
+
+def _largest_block(task: Task, given: Solved) -> Segment:
+    edges = given.problem.instance.algorithm.edge_set
+    shown = {term for network in given.networks[:1] for term in network.instance.terms}
     solved = [
-        k for k, it in enumerate(segments) if it.is_block and it.connections <= algorithm.edge_set
+        block
+        for block in task.circuit.blocks
+        if (shown if block.kind == "higher" else edges).issuperset(block.parities)
     ]
     if not solved:
         raise TranspilerError(
             "The solution is for another graph: no block of commuting gates in this circuit has "
             "only its connections. Solve again for this circuit."
         )
+    return max(solved, key=lambda block: len(block.parities))
+
+
+def _playable(task: Task, given: Solved, block: Segment) -> tuple[Synthesized, ...]:
+    if task.why_swaps is not None or block.kind == "layer":
+        return ()
+    fresh = task.fresh.get(block, {})
+    return tuple(
+        network
+        for network in given.networks
+        if network.instance.fresh <= fresh.keys() and {*block.parities} <= {*network.instance.terms}
+    )
+
+
+def _renumbered(task: Task, given: Solved) -> Solved:
+    """Return a solution on physical qubits and on all of the circuit's qubit indices."""
+    problem, outcome, graph, width = given.problem, given.outcome, task.device.graph, task.width
+    nodes = _indices(problem.nodes, graph.size, "device", "nodes", "physical qubits")
+    tokens = _indices(problem.tokens, width, "graph", "tokens", "qubits of the circuit")
+    hardware = Graph.of(
+        graph.size, ((nodes[i], nodes[j]) for i, j in problem.instance.hardware.edges)
+    )
+    if hardware != graph:
+        raise TranspilerError(
+            f"The solution is for another device: {len(hardware.edge_set ^ graph.edge_set)} "
+            "couplers differ. Solve again for this device."
+        )
+    edges = problem.instance.algorithm.edges
+    algorithm = Graph.of(width, ((tokens[p], tokens[q]) for p, q in edges))
     routing = outcome.routing.on_nodes(nodes)
-    node_of = dict(zip(tokens, routing.placement))
-    if all(start[token] == node for token, node in node_of.items()):
-        node_of = dict(enumerate(start))
-    nearest_first = [*device.live.spread(routing.placement), *range(hardware.size)]
-    spare = (node for node in dict.fromkeys(nearest_first) if node not in routing.placement)
-    placement = tuple(node_of[token] if token in node_of else next(spare) for token in range(width))
+    placement = _completed(task, tokens, routing.placement)
     schedule = tuple(
         op._replace(edge=ordered(*(nodes[k] for k in op.edge))) for op in outcome.schedule
     )
-    instance = Instance(hardware, algorithm, None if problem.instance.start is None else placement)
-    fitted = Solved(
-        Labelled(instance, tuple(range(hardware.size)), tuple(range(width))),
+    instance = Instance(graph, algorithm, None if problem.instance.start is None else placement)
+    return Solved(
+        Labelled(instance, tuple(range(graph.size)), tuple(range(width))),
         replace(outcome, routing=Routing(placement, routing.layers), schedule=schedule),
         given.objective,
+        tuple(_renumbered_network(task, network, nodes, tokens) for network in given.networks),
     )
-    return Anchor(max(solved, key=lambda k: len(segments[k].connections)), fitted, "given")
+
+
+def _renumbered_network(
+    task: Task, given: Synthesized, nodes: Sequence[int], tokens: Sequence[int]
+) -> Synthesized:
+    instance, outcome = given
+    moves = {nodes[i]: nodes[j] for i, j in verify_network(instance, outcome.network).moves.items()}
+    network = outcome.network.on_nodes(nodes)
+    start = _completed(task, tokens, network.placement)
+    terms = in_order([tokens[token] for token in term] for term in instance.terms)
+    pinned = None if instance.start is None else start
+    fresh = frozenset(tokens[token] for token in instance.fresh)
+    end = tuple(moves.get(node, node) for node in start)
+    return Synthesized(
+        TermInstance(task.device.graph, task.width, terms, pinned, fresh=fresh),
+        replace(outcome, network=ParityNetwork(start, network.gates, end)),
+    )
+
+
+def _completed(task: Task, tokens: Sequence[int], placement: Sequence[int]) -> tuple[int, ...]:
+    """Place the other qubits too: where they are if the layout agrees, or else close by."""
+    node_of, taken = dict(zip(tokens, placement)), set(placement)
+    if all(task.start[token] == node for token, node in node_of.items()):
+        return tuple(task.start[: task.width])
+    nearest_first = [*task.device.live.spread(placement), *range(task.device.graph.size)]
+    spare = (node for node in dict.fromkeys(nearest_first) if node not in taken)
+    return tuple(node_of[token] if token in node_of else next(spare) for token in range(task.width))
 
 
 def _indices(labels: Sequence[object], size: int, other: str, what: str, meaning: str) -> list[int]:

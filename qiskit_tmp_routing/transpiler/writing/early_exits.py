@@ -10,8 +10,14 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
-from qiskit.circuit import BreakLoopOp, ContinueLoopOp, ControlFlowOp, QuantumCircuit, Qubit
-from qiskit.transpiler import TranspilerError
+from qiskit.circuit import (
+    BreakLoopOp,
+    CircuitInstruction,
+    ContinueLoopOp,
+    ControlFlowOp,
+    QuantumCircuit,
+    Qubit,
+)
 
 from ...problem.graph import Graph, Pair
 
@@ -32,12 +38,7 @@ def interacting_pairs(operation: Any, wires: Sequence[int]) -> Iterator[Pair]:
             wire_of = dict(zip(body.qubits, wires))
             for inner in body.data:
                 yield from interacting_pairs(inner.operation, [wire_of[q] for q in inner.qubits])
-    elif len(wires) > 1 and not _is_free(operation):
-        if len(wires) > 2:
-            raise TranspilerError(
-                f"'{operation.name}' acts on {len(wires)} qubits, and only gates on one or two "
-                "can be routed; decompose it first, for example with Unroll3qOrMore."
-            )
+    elif len(wires) == 2 and not _is_free(operation):
         yield wires[0], wires[1]
 
 
@@ -99,7 +100,7 @@ def _route_body(
 
 
 def _is_free(operation: Any) -> bool:
-    return isinstance(operation, _EXITS) or getattr(operation, "_directive", False)
+    return isinstance(operation, _EXITS) or CircuitInstruction(operation).is_directive()
 
 
 def _path(hardware: Graph, source: int, target: int) -> list[int]:

@@ -1,0 +1,103 @@
+"""What a circuit on physical qubits costs: as it is written, or after Qiskit's later stages."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from qiskit.circuit import CircuitInstruction, ControlFlowOp, QuantumCircuit
+from qiskit.circuit.library import UnitaryGate
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.exceptions import QiskitError
+from qiskit.synthesis import two_qubit_cnot_decompose
+from qiskit.transpiler import Target, generate_preset_pass_manager
+
+from ..problem.graph import Pair, ordered
+from ..problem.schedule import GATE_COST, SWAP_COST
+from .device import Device
+from .gate_set import LIKE_CX
+
+Instructions = Iterable[tuple[Any, ...]]  # Each an operation, its nodes, and perhaps more.
+
+_PRICES = {**dict.fromkeys([*LIKE_CX, "ch"], 1), "swap": SWAP_COST}
+
+
+class Cost(NamedTuple):
+    """The target's two-qubit gates on each coupler, and their layers. A body counts once."""
+
+    on_edge: dict[Pair, int]
+    depth: int
+
+    @property
+    def gates(self) -> int:
+        """All two-qubit gates."""
+        return sum(self.on_edge.values())
+
+
+def count(instructions: Instructions, device: Device) -> Cost:
+    """Price each instruction by itself."""
+    on_edge: dict[Pair, int] = defaultdict(int)
+    free_at: dict[int, int] = defaultdict(int)
+    for price, i, j in _priced(instructions, device.gates.entanglers):
+        on_edge[ordered(i, j)] += price
+        free_at[i] = free_at[j] = max(free_at[i], free_at[j]) + price
+    return Cost(dict(on_edge), max(free_at.values(), default=0))
+
+
+def count_circuit(dag: DAGCircuit, device: Device) -> Cost:
+    """Price each instruction of a circuit by itself."""
+    index = {qubit: node for node, qubit in enumerate(dag.qubits)}
+    wide = (node for node in dag.topological_op_nodes() if node.num_qubits > 1)
+    return count(((node.op, [index[qubit] for qubit in node.qargs]) for node in wide), device)
+
+
+def measure(dag: DAGCircuit, device: Device, level: int) -> Cost:
+    """Count what is left after Qiskit has translated and optimized a circuit."""
+    exact = device.gates.names and device.gates.is_universal
+    try:
+        return count_circuit(finished(dag, device.source if exact else None, level), device)
+    except QiskitError:  # An instruction that only a pass of the user's knows.
+        return count_circuit(dag, device)
+
+
+def finished(dag: DAGCircuit, target: Target | None, level: int) -> DAGCircuit:
+    """Run Qiskit's translation and optimization stages; without a target, for ``cx`` and ``u``."""
+    basis = {"basis_gates": ["cx", "u"]} if target is None else {"target": target}
+    preset = generate_preset_pass_manager(
+        level, layout_method="trivial", qubits_initially_zero=False, **basis
+    )
+    preset.init = preset.layout = preset.routing = preset.scheduling = None
+    return circuit_to_dag(preset.run(dag_to_circuit(dag)), copy_operations=False)
+
+
+def _priced(instructions: Instructions, native: frozenset[str]) -> Iterator[tuple[int, int, int]]:
+    for operation, nodes, *_ in instructions:
+        if len(nodes) < 2:
+            continue
+        if len(nodes) == 2 and operation.name in native:
+            yield 1, nodes[0], nodes[1]
+        elif isinstance(operation, ControlFlowOp):
+            for body in operation.blocks:
+                yield from _priced(_inside(body, nodes), native)
+        elif len(nodes) == 2 and (price := _price(operation, native)):
+            yield price, nodes[0], nodes[1]
+
+
+def _price(operation: Any, native: frozenset[str]) -> int:
+    instruction = CircuitInstruction(operation)
+    if instruction.is_standard_gate():
+        return _PRICES.get(operation.name, GATE_COST)
+    if instruction.is_directive() or operation.name in ("break_loop", "continue_loop"):
+        return 0
+    if isinstance(operation, UnitaryGate):
+        return two_qubit_cnot_decompose.num_basis_gates(operation.to_matrix())
+    if (definition := getattr(operation, "definition", None)) is None:
+        return 1
+    return sum(price for price, _, _ in _priced(_inside(definition, (0, 1)), native))
+
+
+def _inside(body: QuantumCircuit, nodes: Sequence[int]) -> Instructions:
+    node_of = dict(zip(body.qubits, nodes))
+    return ((it.operation, [node_of[qubit] for qubit in it.qubits]) for it in body.data)

@@ -1,0 +1,77 @@
+"""Which gates a target runs, and so which may be written for it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from qiskit.circuit import Parameter, QuantumCircuit, SessionEquivalenceLibrary
+from qiskit.converters import circuit_to_dag
+from qiskit.transpiler import Target, TranspilerError
+from qiskit.transpiler.passes import BasisTranslator
+
+LIKE_CX = frozenset({"cx", "cz", "cy", "ecr"})
+
+
+@dataclass(frozen=True)
+class GateSet:
+    """A target's gates. The default stands for a coupling map, which names none.
+
+    Attributes:
+        names: of all instructions.
+        entanglers: the names of those on two qubits.
+        bounds_rzz: whether Qiskit knows the range of angles that ``rzz`` takes.
+    """
+
+    names: frozenset[str] = frozenset()
+    entanglers: frozenset[str] = frozenset()
+    bounds_rzz: bool = False
+
+    @classmethod
+    def of(cls, target: Target) -> GateSet:
+        """Read a target."""
+        names = frozenset(target.operation_names)
+        pairs = {name for name in names if target.operation_from_name(name).num_qubits == 2}
+        return cls(names, frozenset(pairs), "rzz" in names and target.gate_has_angle_bounds("rzz"))
+
+    @property
+    def is_universal(self) -> bool:
+        """Whether every gate can be written exactly."""
+        return not self.names or _expresses_u_and_cx(self.names)
+
+    @property
+    def takes_networks(self) -> bool:
+        """Whether ``cx`` and ``rz`` can be written. Qiskit makes an ``rz`` from Clifford+T."""
+        return self.is_universal or not self.names.isdisjoint({"t", "tdg"})
+
+    @property
+    def counts_cx(self) -> bool:
+        """Whether a circuit costs just what it costs in CX."""
+        return self.entanglers <= LIKE_CX
+
+    @property
+    def has_open_rzz(self) -> bool:
+        """Whether Qiskit may turn CX into ``rzz`` of either sign, and leave them out of range."""
+        return "rzz" in self.names and not self.bounds_rzz
+
+    @property
+    def fuses(self) -> bool:
+        """Whether to write a coupling and a swap on one pair as three CX."""
+        return self.spells_swaps and not self.has_open_rzz
+
+    @property
+    def spells_swaps(self) -> bool:
+        """Whether a swap will become other gates, into which its neighbour can be merged."""
+        return bool(self.names) and "swap" not in self.names and self.takes_networks
+
+
+@lru_cache(maxsize=32)
+def _expresses_u_and_cx(names: frozenset[str]) -> bool:
+    probe = QuantumCircuit(2)
+    probe.u(*map(Parameter, "abc"), 0)
+    probe.cx(0, 1)
+    try:
+        BasisTranslator(SessionEquivalenceLibrary, sorted(names)).run(circuit_to_dag(probe))
+    except TranspilerError:
+        return False
+    return True

@@ -1,0 +1,26 @@
+"""Control flow around bodies that were routed on the whole device."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qiskit.circuit import Qubit
+from qiskit.dagcircuit import DAGOpNode
+
+from .pieces import Piece, Placed
+
+
+def with_bodies(node: DAGOpNode, nodes: Sequence[int], bodies: Sequence[Piece]) -> Placed:
+    """Return control flow on ``nodes`` with new bodies, widened to all nodes that they touch."""
+    touched = sorted({node for body in bodies for it in body.placed for node in it.nodes})
+    span = list(dict.fromkeys([*nodes, *touched]))
+    circuits = []
+    for source, body in zip(node.op.blocks, bodies):
+        circuit = source.copy_empty_like()
+        circuit.add_bits([Qubit() for _ in span[len(nodes) :]])
+        circuit.global_phase += body.phase
+        wire_on = dict(zip(span, circuit.qubits))
+        for operation, on, clbits in body.placed:
+            circuit.append(operation, [wire_on[k] for k in on], clbits, copy=False)
+        circuits.append(circuit)
+    return Placed(node.op.replace_blocks(circuits), span, node.cargs)

@@ -1,0 +1,144 @@
+"""A block as a parity network: CX gates, and an `rz` wherever a term's parity is on a wire."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qiskit.circuit import ParameterExpression
+from qiskit.circuit.library import HGate, RZGate, RZZGate
+
+from ...problem.graph import Pair
+from ...problem.network import ParityNetwork, verify_network
+from ...problem.terms import Term, TermInstance
+from ..device import Device
+from ..reading.couplings import TOLERANCE, TURNS
+from ..reading.segments import Segment
+from .pieces import Piece
+from .swap_gates import labelled_rotations
+
+
+def write_network(
+    block: Segment, network: ParityNetwork, device: Device, fresh: Mapping[int, Any]
+) -> Piece:
+    """Verify a network for a block, and write it.
+
+    ``fresh`` has the tokens that the network takes to be in |+⟩, each with the angle by which it
+    is turned away from that about the block's axis.
+    """
+    tokens = len(network.placement)
+    instance = TermInstance(device.graph, tokens, block.parities, fresh=frozenset(fresh))
+    trace = verify_network(instance, network)
+    axes, angles, phase = block.polynomial
+    piece = Piece(device.gates, phase=phase, moves=trace.moves)
+    for token, axis in axes.items():
+        if axis in TURNS:
+            piece.add(TURNS[axis][0], network.placement[token])
+    turned = {token: angle for token, angle in fresh.items() if not _is_zero(angle)}
+    for token, angle in turned.items():
+        piece.add(RZGate(-angle), network.placement[token])
+
+    _add_gates(piece, block, network.gates, trace.shown)
+
+    singles = [(term[0], angle) for term, angle in angles.items() if len(term) == 1]
+    for token, angle in *turned.items(), *singles:
+        piece.add(RZGate(angle), network.final_placement[token])
+    for token, axis in axes.items():
+        if axis in TURNS:
+            piece.add(TURNS[axis][1], network.final_placement[token])
+    return piece
+
+
+def is_cz_angle(angle: Any) -> bool:
+    """Tell whether a coupling by this angle takes one CZ instead of two."""
+    return not isinstance(angle, ParameterExpression) and abs(math.cos(angle)) < TOLERANCE
+
+
+def _add_gates(
+    piece: Piece, block: Segment, gates: Sequence[Pair], shown: Mapping[Term, tuple[int, int]]
+) -> None:
+    due = defaultdict(list)
+    for term, (done, node) in shown.items():
+        due[done].append((term, node))
+    follower, written = _followers(gates), set()
+    for done in range(len(gates) + 1):
+        terms = due.get(done, [])
+        if done and (k := done - 1) not in written:
+            run = _gate_or_swap(gates, follower, k)
+            whole = run and not any(inner + 1 in due for inner in run[1:-1])
+            if whole and _add_shorter(piece, block, terms, gates[k], swap=len(run) == 3):
+                written.update(run)
+                continue
+            piece.add_cx(*gates[k])
+        for term, node in terms:
+            labelled = labelled_rotations(_items(block, term))
+            for rotation in labelled or [RZGate(block.polynomial.angles[term])]:
+                piece.add(rotation, node)
+
+
+def _followers(gates: Sequence[Pair]) -> dict[int, int]:
+    """For each gate that is next followed by one gate on both its nodes, that one."""
+    last: dict[int, int] = {}
+    follower = {}
+    for k, (i, j) in enumerate(gates):
+        if last.get(i, -1) == last.get(j):
+            follower[last[i]] = k
+        last[i] = last[j] = k
+    return follower
+
+
+def _gate_or_swap(gates: Sequence[Pair], follower: Mapping[int, int], first: int) -> list[int]:
+    """The two CX of a coupling, or the three of a swap, that begin here; else none."""
+    if (second := follower.get(first)) is None:
+        return []
+    if gates[second] == gates[first]:
+        return [first, second]
+    third = follower.get(second)
+    return [first, second, third] if third is not None and gates[third] == gates[first] else []
+
+
+def _add_shorter(
+    piece: Piece, block: Segment, terms: Sequence[tuple[Term, int]], edge: Pair, swap: bool
+) -> bool:
+    """Write a coupling, a swap or both in fewer gates than their CX, if the target can."""
+    native = piece.gates.entanglers
+    if not terms:
+        if swap and "swap" in native:
+            piece.add_swap(*edge)
+        return not swap or "swap" in native
+    [(term, _)] = terms
+    angle, items = block.polynomial.angles[term], _items(block, term)
+    if labelled_rotations(items):
+        return False
+    if is_cz_angle(angle):
+        _add_cz(piece, angle, edge, swap)
+        return True
+    # Nothing can bring an unbound angle into the range of rzz, so the user must have chosen it.
+    chosen = len(items) == 1 and len(items[0].parts) == 1
+    if swap or "rzz" not in native or (isinstance(angle, ParameterExpression) and not chosen):
+        return False
+    piece.add(RZZGate(angle), *edge)
+    return True
+
+
+def _add_cz(piece: Piece, angle: float, edge: Pair, swap: bool) -> None:
+    """RZZ(angle) is a CZ between Z rotations. A swap after it cancels its CX."""
+    i, j = edge
+    piece.phase += angle / 2
+    piece.add(RZGate(angle), i)
+    piece.add(RZGate(angle), j)
+    piece.add(HGate(), j)
+    if swap:
+        piece.add_cx(j, i)
+    piece.add_cx(i, j)
+    piece.add(HGate(), i if swap else j)
+
+
+def _items(block: Segment, term: Term) -> list[Any]:
+    return block.terms.get((term[0], term[1]), []) if len(term) == 2 else []
+
+
+def _is_zero(angle: Any) -> bool:
+    return not isinstance(angle, ParameterExpression) and abs(angle) < TOLERANCE

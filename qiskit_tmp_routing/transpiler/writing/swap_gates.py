@@ -1,0 +1,86 @@
+"""A block as its own gates, with swaps between them, in the order of a schedule."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qiskit.circuit.library import RZGate
+
+from ...problem.graph import ordered
+from ...problem.routing import occupants
+from ...problem.schedule import Schedule
+from ..gate_set import GateSet
+from ..reading import couplings as ising
+from ..reading.instructions import Item
+from ..reading.pair_gates import PairGate
+from ..reading.segments import Layer, Segment
+from .pieces import Piece, Placed
+
+
+def write_schedule(
+    block: Segment | None, start: Sequence[int], schedule: Schedule, gates: GateSet
+) -> Piece:
+    """Write a block from a placement of all nodes. Without a block there are only swaps."""
+    piece, node_of, token_at = Piece(gates), list(start), occupants(start, len(start))
+    terms = dict(block.terms) if block else {}
+    for (i, j), gate, swap in schedule:
+        p, q = token_at[i], token_at[j]
+        due = terms.pop(ordered(p, q)) if gate else []
+        if due and isinstance(block, Layer):
+            _add_pair_gate(piece, block.gates[ordered(p, q)], node_of, swap)
+        elif due and gates.fuses and (swap or len(due) > 1):
+            _add_couplings(piece, due, node_of, swap)
+        else:
+            for item in due:
+                add_as_written(piece, item, node_of)
+            if swap:
+                piece.add_swap(i, j)
+        if swap:
+            node_of[p], node_of[q], token_at[i], token_at[j] = j, i, q, p
+    if terms:
+        raise AssertionError(f"the schedule left out {len(terms)} of a block's gates")
+    piece.moves = {first: last for first, last in zip(start, node_of) if first != last}
+    return piece
+
+
+def add_as_written(piece: Piece, item: Item, node_of: Sequence[int]) -> None:
+    """Add an item's own instructions, or spell it out if it has none."""
+    if item.coupling and not item.parts:
+        _add_couplings(piece, [item], node_of, swap=False)
+    for node, tokens in item.parts:
+        piece.placed.append(Placed(node.op, [node_of[token] for token in tokens], node.cargs))
+
+
+def labelled_rotations(items: Sequence[Item]) -> list[RZGate]:
+    """Return an ``rz`` with its label for each coupling, or none if no coupling has a label."""
+    if all(item.label is None for item in items):
+        return []
+    return [RZGate(item.coupling.both, label=item.label) for item in items if item.coupling]
+
+
+def _add_couplings(piece: Piece, items: Sequence[Item], node_of: Sequence[int], swap: bool) -> None:
+    tokens = items[0].tokens
+    coupling = ising.total(
+        [
+            it.coupling if it.tokens == tokens else it.coupling.flipped()
+            for it in items
+            if it.coupling
+        ]
+    )
+    piece.phase += coupling.phase
+    labelled, entangled = labelled_rotations(items), False
+    for gate, qubits in ising.spell_out(coupling, swap):
+        entangled = entangled or len(qubits) == 2
+        is_the_term = entangled and isinstance(gate, RZGate)
+        for written in labelled if labelled and is_the_term else [gate]:
+            piece.add(written, *(node_of[tokens[qubit]] for qubit in qubits))
+
+
+def _add_pair_gate(piece: Piece, gate: PairGate, node_of: Sequence[int], swap: bool) -> None:
+    nodes, gates = [node_of[token] for token in gate.tokens], piece.gates
+    if gates.spells_swaps and gates.is_universal and (swap or gates.counts_cx):
+        piece.add_circuit(gate.fused if swap else gate.alone, nodes)
+        return
+    piece.add_circuit(gate.terms, nodes)
+    if swap:
+        piece.add_swap(*nodes)
