@@ -2,9 +2,10 @@
 
 import numpy as np
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import PermutationGate
-from qiskit.quantum_info import Clifford, Operator
-from qiskit.transpiler import CouplingMap
+from qiskit.circuit import Measure, Parameter
+from qiskit.circuit.library import CZGate, PermutationGate, RZGate, SXGate
+from qiskit.quantum_info import Clifford, Operator, Statevector
+from qiskit.transpiler import CouplingMap, InstructionProperties, Target
 
 from qiskit_tmp_routing import generate_tmp_pass_manager
 
@@ -14,6 +15,29 @@ LEVELS = [0, 1, 2, 3]
 
 def coupling(edges):
     return CouplingMap([list(e) for a, b in edges for e in ((a, b), (b, a))])
+
+
+def noisy_target(edge_errors, readout_errors=None, gate=None):
+    """A target with one two-qubit gate, in just the directions that are listed."""
+    size = 1 + max(map(max, edge_errors))
+    target = Target(num_qubits=size)
+    for single in RZGate(Parameter("angle")), SXGate():
+        target.add_instruction(single, dict.fromkeys((q,) for q in range(size)))
+    errors = {(q,): (readout_errors or {}).get(q, 0.01) for q in range(size)}
+    for operation, table in (gate or CZGate(), edge_errors), (Measure(), errors):
+        properties = {k: InstructionProperties(error=e) if e else None for k, e in table.items()}
+        target.add_instruction(operation, properties)
+    return target
+
+
+def dead_uses(routed, target):
+    """The instructions that the target says always fail."""
+    uses = ((it.name, tuple(routed.find_bit(q).index for q in it.qubits)) for it in routed.data)
+    return [
+        (name, on)
+        for name, on in uses
+        if name in target and getattr(target[name].get(on), "error", None) == 1
+    ]
 
 
 def qaoa(qubits, pairs, reps=1, gamma=0.3, beta=0.7):
@@ -55,6 +79,10 @@ def two_qubit_edges(circuit, wires=None):
             yield tuple(nodes)
 
 
+def count_gates(circuit):
+    return len(list(two_qubit_edges(circuit)))
+
+
 def assert_on_device(routed, edges):
     allowed = {frozenset(edge) for edge in edges}
     assert all(frozenset(pair) in allowed for pair in two_qubit_edges(routed))
@@ -70,12 +98,38 @@ def expected_circuit(source, routed):
     return expected
 
 
+def _assert_same(kind, source, routed):
+    values = {p: 0.37 + 0.61 * k for k, p in enumerate(source.parameters)}
+    expected = expected_circuit(unrolled(source.assign_parameters(values)), routed)
+    actual = unrolled(routed.assign_parameters(values, strict=False))
+    assert np.allclose(kind(expected).data, kind(actual).data, atol=2e-4)
+
+
+def unrolled(circuit):
+    """Write out boxes and for loops."""
+    flat = QuantumCircuit(circuit.num_qubits, global_phase=circuit.global_phase)
+    for it in circuit.data:
+        qubits = [circuit.find_bit(qubit).index for qubit in it.qubits]
+        if it.name == "box":
+            flat.compose(unrolled(it.operation.body), qubits, inplace=True)
+        elif it.name == "for_loop":
+            turns, variable, body = it.params
+            for turn in turns:
+                bound = body if variable is None else body.assign_parameters({variable: turn})
+                flat.compose(unrolled(bound), qubits, inplace=True)
+        else:
+            flat.append(it.operation, qubits)
+    return flat
+
+
 def assert_same_operator(source, routed):
     """Equal as matrices, global phase included, for some values of any parameters."""
-    values = {p: 0.37 + 0.61 * k for k, p in enumerate(source.parameters)}
-    expected = expected_circuit(source.assign_parameters(values), routed)
-    actual = routed.assign_parameters(values, strict=False)
-    assert np.allclose(Operator(expected).data, Operator(actual).data, atol=2e-4)
+    _assert_same(Operator, source, routed)
+
+
+def assert_same_state(source, routed):
+    """The same for the states that they make from |0...0>, on all of the device's qubits."""
+    _assert_same(Statevector, source, routed)
 
 
 def assert_same_clifford(source, routed):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 from itertools import count
+from typing import Any
 
 from qiskit.circuit import QuantumCircuit, QuantumRegister
 from qiskit.dagcircuit import DAGCircuit
@@ -29,8 +30,10 @@ def looks_physical(dag: DAGCircuit, layout: Layout) -> bool:
     return one_register and set(layout.get_physical_bits()) == set(range(dag.num_qubits()))
 
 
-def is_applied(dag: DAGCircuit, properties: PropertySet) -> bool:
+def is_applied(dag: DAGCircuit, properties: PropertySet, inherited: bool) -> bool:
     """Tell whether the circuit is on the physical qubits of the layout that is set.
+
+    ``inherited`` says that the layout came with the property set, from another run or by hand.
 
     Raises:
         TranspilerError: if that cannot be known.
@@ -41,7 +44,10 @@ def is_applied(dag: DAGCircuit, properties: PropertySet) -> bool:
     if any(qubit not in layout for qubit in dag.qubits):
         return True
     # A circuit with one register "q" has the same qubits before and after.
-    if (applied := _applied_by_history(properties)) is not None and _history_tells():
+    applied = _applied_by_history(properties)
+    if applied and inherited and properties["final_layout"] is None:
+        applied = None  # The end of a run leaves the same trace as ApplyLayout.
+    if applied is not None and _history_tells():
         return applied
     if any(layout[qubit] != node for node, qubit in enumerate(dag.qubits)):
         raise TranspilerError(
@@ -70,10 +76,11 @@ def _applied_by_history(properties: PropertySet) -> bool | None:
 def _history_tells() -> bool:
     """Whether this version of Qiskit leaves the traces that are read above."""
     verdicts = []
-    for passes in [SetLayout([1, 0])], [SetLayout([1, 0]), ApplyLayout()]:
-        manager = PassManager(passes)
-        manager.run(QuantumCircuit(2))
-        verdicts.append(_applied_by_history(manager.property_set))
+
+    def look(property_set: PropertySet, **_: Any) -> None:
+        verdicts.append(_applied_by_history(property_set))
+
+    PassManager([SetLayout([1, 0]), ApplyLayout()]).run(QuantumCircuit(2), callback=look)
     return verdicts == [False, True]
 
 

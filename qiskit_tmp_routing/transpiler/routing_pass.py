@@ -135,7 +135,7 @@ class TMPRouting(TransformationPass):
         return Task(dag, start, origin, inputs, device, self._wishes, default)
 
     def _layout_is_applied(self, dag: DAGCircuit) -> bool:
-        return is_applied(dag, self.property_set)
+        return is_applied(dag, self.property_set, getattr(self._per_thread, "is_first", False))
 
     def _default_routing(self, origin: Origin) -> Sabre:
         """How Qiskit would route the circuit."""
@@ -167,6 +167,11 @@ class TMPRouting(TransformationPass):
     @property_set.setter
     def property_set(self, value: PropertySet) -> None:
         self._per_thread.property_set = value
+
+    def execute(self, passmanager_ir: DAGCircuit, state: Any, callback: Any = None) -> Any:
+        """Run in a pass manager, noting whether any pass ran before."""
+        self._per_thread.is_first = state.workflow_status.count == 0
+        return super().execute(passmanager_ir, state, callback)
 
     def __call__(self, circuit: QuantumCircuit, property_set: Any = None) -> QuantumCircuit:
         """Run the pass alone. Nothing is carried over from an earlier call."""

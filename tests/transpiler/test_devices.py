@@ -5,11 +5,11 @@ import math
 
 import pytest
 from qiskit import QuantumCircuit, qasm3, qpy, transpile
-from qiskit.circuit import Measure, Parameter
-from qiskit.circuit.library import CZGate, RZGate, SXGate, quantum_volume
+from qiskit.circuit import Parameter
+from qiskit.circuit.library import quantum_volume
 from qiskit.circuit.random import random_circuit
 from qiskit.synthesis import synth_qft_full
-from qiskit.transpiler import CouplingMap, InstructionProperties, Target
+from qiskit.transpiler import CouplingMap
 from qiskit.transpiler import generate_preset_pass_manager as preset
 from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 
@@ -21,6 +21,7 @@ from tests.circuits import (
     assert_on_device,
     assert_same_operator,
     coupling,
+    noisy_target,
     qaoa,
     route,
     two_qubit_edges,
@@ -28,19 +29,6 @@ from tests.circuits import (
 from tests.reference import complete, grid, line, regular
 
 PRISM = regular(3, 6)
-
-
-def noisy_target(edge_errors, readout_errors=None):
-    size = 1 + max(map(max, edge_errors))
-    target = Target(num_qubits=size)
-    for gate in RZGate(Parameter("angle")), SXGate():
-        target.add_instruction(gate, dict.fromkeys((q,) for q in range(size)))
-    errors = {(q,): (readout_errors or {}).get(q, 0.01) for q in range(size)}
-    for gate, table in (CZGate(), edge_errors), (Measure(), errors):
-        target.add_instruction(
-            gate, {k: (e and InstructionProperties(error=e)) or None for k, e in table.items()}
-        )
-    return target
 
 
 def fidelity(circuit, target):

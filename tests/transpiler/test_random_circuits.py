@@ -1,23 +1,33 @@
 """Random circuits on random devices, at every level, pinned or free. EXAMPLES sets how many."""
 
 import math
+from functools import partial
 
+import hypothesis
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import Parameter
-from qiskit.circuit.library import PauliEvolutionGate, XXPlusYYGate
+from qiskit import QuantumCircuit, QuantumRegister, transpile
+from qiskit.circuit import BoxOp, ForLoopOp, Parameter
+from qiskit.circuit.library import CCXGate, CXGate, DiagonalGate, PauliEvolutionGate, XXPlusYYGate
 from qiskit.quantum_info import SparsePauliOp, random_unitary
-from qiskit.transpiler import CouplingMap, PassManager
+from qiskit.transpiler import CouplingMap, PassManager, Target, TranspilerError, passes
 
 from qiskit_tmp_routing import TMPRouting, generate_tmp_pass_manager
-from tests.circuits import assert_on_device, assert_same_operator
-from tests.reference import complete
-
-ANGLES = st.sampled_from(
-    [0.3, -1.1, 2.4, 0.0, math.pi / 2, math.pi, Parameter("a"), -2 * Parameter("b")]
+from tests.circuits import (
+    assert_on_device,
+    assert_same_operator,
+    assert_same_state,
+    count_gates,
+    coupling,
+    dead_uses,
+    noisy_target,
 )
+from tests.reference import complete
+from tests.transpiler.reading.spellings import SPELLINGS
+
+A, B = Parameter("a"), Parameter("b")
+ANGLES = st.sampled_from([0.3, -1.1, 2.4, 0.0, math.pi / 2, math.pi, A, -2 * B])
 
 
 def spelled(middle):
@@ -73,63 +83,238 @@ STRAY = [
 ]
 
 
+PREPARATIONS = [
+    lambda c, q: c.h(q),
+    lambda c, q: c.h(q),
+    lambda c, q: c.h(q),
+    lambda c, q: (c.h(q), c.rz(A, q), c.t(q)),
+    lambda c, q: (c.x(q), c.sx(q)),
+    lambda c, q: c.ry(0.9, q),
+    lambda c, q: None,
+]
+
+
 @st.composite
-def circuits(draw, qubits):
+def pair_layer(draw, circuit, graph):
+    family = draw(st.sampled_from(FAMILIES))
+    for a, b in graph[::-1] if draw(st.booleans()) else graph:
+        draw(st.sampled_from(family))(circuit, draw(ANGLES), a, b)
+        if draw(st.integers(0, 9)) == 9:
+            draw(st.sampled_from(STRAY))(circuit, draw(ANGLES), *draw(pairs(circuit.num_qubits)))
+
+
+@st.composite
+def higher_layer(draw, circuit, terms):
+    rng = np.random.default_rng(draw(st.integers(0, 9)))
+    draw(st.sampled_from(list(SPELLINGS.values())))(circuit, {t: draw(ANGLES) for t in terms}, rng)
+    triple = rng.permutation(circuit.num_qubits)[:3].tolist()
+    if (extra := draw(st.integers(0, 5))) == 4:
+        circuit.ccz(*triple)
+    elif extra == 5:
+        circuit.append(DiagonalGate(np.exp(1j * rng.uniform(0, 6, 8)).tolist()), triple)
+
+
+def pairs(qubits):
+    return st.sampled_from([e for a, b in complete(qubits) for e in ((a, b), (b, a))])
+
+
+@st.composite
+def circuits(draw, qubits, higher=False, bodies=False):
     circuit = QuantumCircuit(qubits, global_phase=draw(st.sampled_from([0, 0.4])))
-    pair = st.sampled_from([e for a, b in complete(qubits) for e in ((a, b), (b, a))])
-    graph = draw(st.lists(pair, min_size=3, max_size=10))
+    for qubit in range(qubits) if draw(st.booleans()) else ():
+        draw(st.sampled_from(PREPARATIONS))(circuit, qubit)
+    graphs = st.lists(pairs(qubits), min_size=3, max_size=10)
+    term = st.sets(st.integers(0, qubits - 1), min_size=1, max_size=4).map(sorted).map(tuple)
+    graph, terms = draw(graphs), [(0, 1, 2), *draw(st.lists(term, min_size=2, max_size=8))]
     for _ in range(draw(st.integers(1, 4))):
-        family = draw(st.sampled_from(FAMILIES))
         if draw(st.integers(0, 2)) == 0:
-            graph = draw(st.lists(pair, min_size=3, max_size=10))
-        for a, b in graph[::-1] if draw(st.booleans()) else graph:
-            draw(st.sampled_from(family))(circuit, draw(ANGLES), a, b)
-            if draw(st.integers(0, 9)) == 9:
-                draw(st.sampled_from(STRAY))(circuit, draw(ANGLES), *draw(pair))
+            graph = draw(graphs)
+        layer = QuantumCircuit(qubits, global_phase=0.1)
+        wide = higher and draw(st.integers(0, 3)) < 3
+        draw(higher_layer(layer, terms) if wide else pair_layer(layer, graph))
+        for wrap in draw(st.lists(st.sampled_from(["box", "for"]), max_size=2 * bodies)):
+            operation = BoxOp(layer) if wrap == "box" else ForLoopOp(range(2), None, layer)
+            layer = QuantumCircuit(qubits)
+            layer.append(operation, draw(st.permutations(range(qubits))))
+        circuit.compose(layer, inplace=True)
         skipped = draw(st.sets(st.integers(0, qubits - 1), max_size=2))
         mixer = getattr(circuit, draw(st.sampled_from(["rx", "ry"])))
         for qubit in sorted(set(range(qubits)) - skipped):
             mixer(0.7, qubit)
         for _ in range(draw(st.integers(0, 2))):
-            draw(st.sampled_from(STRAY))(circuit, draw(ANGLES), *draw(pair))
+            draw(st.sampled_from(STRAY))(circuit, draw(ANGLES), *draw(pairs(qubits)))
     return circuit
 
 
 @st.composite
-def cases(draw):
-    qubits = draw(st.integers(3, 6))
+def devices(draw, qubits):
     nodes = draw(st.integers(qubits, 7))
     names = draw(st.permutations(range(nodes)))
     edges = {(names[draw(st.integers(max(0, i - 2), i - 1))], names[i]) for i in range(1, nodes)}
     edges |= draw(st.sets(st.sampled_from(complete(nodes)), max_size=1))
+    return nodes, sorted(edges)
+
+
+@st.composite
+def cases(draw, **kinds):
+    qubits = draw(st.integers(3, 6))
+    nodes, edges = draw(devices(qubits))
     pinned = draw(st.none() | st.permutations(range(nodes)).map(lambda p: p[:qubits]))
-    return draw(circuits(qubits)), sorted(edges), pinned
+    return draw(circuits(qubits, **kinds)), edges, pinned
 
 
-BASES = st.sampled_from([["cz", "rz", "sx", "x"], ["ecr", "rz", "sx", "x"], ["cx", "u"]])
-
-
-@given(
-    cases(), st.integers(0, 3), BASES, st.sampled_from(["transpile", "preset", "pass"]), st.data()
+BASES = st.sampled_from(
+    [
+        ["cz", "rz", "sx", "x"],
+        ["ecr", "rz", "sx", "x"],
+        ["cx", "u"],
+        ["cz", "rzz", "rx", "rz"],
+        ["cx", "swap", "u"],
+        ["rxx", "rx", "ry"],
+        ["iswap", "u"],
+    ]
 )
-def test_routed_equals_source(case, level, basis, way, data):
+LEVEL = st.integers(0, 3)
+OPTIONS = st.fixed_dictionaries(
+    {
+        "objective": st.sampled_from(["swaps", "swaps", "steps", "gates", "depth"]),
+        "synthesis": st.sampled_from(["auto", "parity", "swaps"]),
+        "preserve": st.sampled_from(["unitary", "state"]),
+    }
+)
+SOME = hypothesis.settings(max_examples=hypothesis.settings().max_examples // 5)
+
+
+def target_of(basis, edges, *classes):
+    """Couplers have one direction, unless Qiskit cannot turn the basis's gate round."""
+    device = coupling(edges) if "iswap" in basis else CouplingMap(edges)
+    target = Target.from_configuration(basis, coupling_map=device)
+    for name, kind in classes:
+        target.add_instruction(kind, name=name)
+    return target
+
+
+def assert_right(circuit, routed, preserve):
+    (assert_same_state if preserve == "state" else assert_same_operator)(circuit, routed)
+
+
+@given(st.booleans().flatmap(lambda it: cases(higher=it)), LEVEL, BASES, OPTIONS, st.data())
+def test_routed_equals_source(case, level, basis, options, data):
     circuit, edges, pinned = case
-    device = {"coupling_map": CouplingMap(edges), "basis_gates": basis, "initial_layout": pinned}
-    original = circuit.copy()
-    objective = data.draw(st.sampled_from(["swaps", "swaps", "steps", "gates", "depth"]))
+    target, original = target_of(basis, edges), repr(list(circuit.data))
+    way = data.draw(st.sampled_from(["transpile", "preset", "pass"]))
     if way == "transpile":
-        routed = transpile(
-            circuit, optimization_level=level, routing_method="tmp", seed_transpiler=1, **device
-        )
+        method = "tmp-state" if options["preserve"] == "state" else "tmp"
+        settings = {"optimization_level": level, "seed_transpiler": 1, "initial_layout": pinned}
+        routed = transpile(circuit, target=target, routing_method=method, **settings)
     elif way == "preset":
-        routed = generate_tmp_pass_manager(level, effort=0, objective=objective, **device).run(
-            circuit
-        )
+        settings = {"target": target, "initial_layout": pinned, "effort": 0}
+        routed = generate_tmp_pass_manager(level, **settings, **options).run(circuit)
     else:
-        routing = TMPRouting(CouplingMap(edges), effort=0, initial_placement=pinned)
-        routed = PassManager([routing]).run(circuit)
-    assert circuit == original
+        device = data.draw(st.sampled_from([target, CouplingMap(edges)]))
+        routing = TMPRouting(device, effort=0, initial_placement=pinned, **options)
+        routed = PassManager([passes.Unroll3qOrMore(), routing]).run(circuit)
+    assert repr(list(circuit.data)) == original
     assert_on_device(routed, edges)
-    assert_same_operator(circuit, routed)
+    assert_right(circuit, routed, options["preserve"])
     if pinned is not None:
         assert routed.layout.initial_index_layout(filter_ancillas=True) == pinned
+
+
+@SOME
+@given(st.booleans().flatmap(lambda it: cases(higher=it, bodies=True)), LEVEL, OPTIONS)
+def test_boxes_and_loops(case, level, options):
+    circuit, edges, pinned = case
+    target = target_of(["cz", "rz", "sx", "x"], edges, ("box", BoxOp), ("for_loop", ForLoopOp))
+    settings = {"target": target, "initial_layout": pinned, "effort": 0}
+    routed = generate_tmp_pass_manager(level, **settings, **options).run(circuit)
+    assert_on_device(routed, edges)
+    assert_right(circuit, routed, options["preserve"])
+
+
+@SOME
+@given(cases(higher=True), LEVEL, st.integers(0, 3))
+def test_higher_terms_get_no_more_gates_than_from_qiskit(case, level, seed):
+    circuit, edges, pinned = case
+    settings = {"target": target_of(["cz", "rz", "sx", "x"], edges), "initial_layout": pinned}
+    manager = generate_tmp_pass_manager(level, effort=0, seed=seed, **settings)
+    theirs = transpile(circuit, optimization_level=level, seed_transpiler=seed, **settings)
+    assert count_gates(manager.run(circuit)) <= count_gates(theirs)
+
+
+@SOME
+@given(cases(), st.data())
+def test_hand_built_pass_managers_at_every_width(case, data):
+    source, edges, _ = case
+    device, width = coupling(edges), source.num_qubits
+    name = data.draw(st.sampled_from(["q", "q", "r"]))
+    circuit = QuantumCircuit(QuantumRegister(width, name)).compose(source)
+    rest = [passes.FullAncillaAllocation(device), passes.EnlargeWithAncilla(), passes.ApplyLayout()]
+    anywhere = data.draw(st.permutations(range(device.size())))[:width]
+    on_the_first = [passes.SetLayout(data.draw(st.permutations(range(width)))), rest[-1]]
+    choosers = [
+        passes.SetLayout(anywhere),
+        passes.DenseLayout(device),
+        passes.SabreLayout(device, seed=1, skip_routing=True),
+    ]
+    options = [[chooser, *rest[:k]] for chooser in choosers for k in range(4)]
+    options += [on_the_first, on_the_first[:1], [passes.SabreLayout(device, seed=1)]]
+    before = data.draw(st.sampled_from([[], [passes.ElidePermutations()]]))
+    between = data.draw(st.sampled_from([[], [passes.RemoveBarriers()]]))
+    routing = TMPRouting(device, effort=0, keep_layout=data.draw(st.booleans()))
+    manager = PassManager([*before, *data.draw(st.sampled_from(options)), *between, routing])
+    routed = manager.run(circuit)
+    assert_on_device(routed, edges)
+    assert_same_operator(circuit, routed)
+
+
+CLIFFORDS = ["cz", "cz", "cz", "cx", "h", "z"]
+DISCRETE_BASES = [["h", "cz"], ["h", "cz", "z"], ["h", "cx", "s"], ["h", "cx", "s", "t", "tdg"]]
+
+
+@SOME
+@given(st.integers(3, 5).flatmap(lambda n: st.tuples(st.just(n), devices(n))), LEVEL, st.data())
+def test_where_qiskits_default_succeeds_so_do_we(sizes, level, data):
+    qubits, (_, edges) = sizes
+    circuit = QuantumCircuit(qubits)
+    circuit.h(range(qubits))
+    for name in data.draw(st.lists(st.sampled_from(CLIFFORDS), min_size=4, max_size=12)):
+        getattr(circuit, name)(*data.draw(pairs(qubits))[: len(name)])
+    basis = data.draw(st.sampled_from([*DISCRETE_BASES, ["cx", "u"], ["cx", "u"]]))
+    target = Target.from_configuration(basis, coupling_map=coupling(edges))
+    if "u" in basis:
+        circuit.ccx(*data.draw(st.permutations(range(qubits)))[:3])
+        target.add_instruction(CCXGate(), data.draw(st.sampled_from([None, {(0, 1, 2): None}])))
+    settings = {"target": target, "optimization_level": level, "seed_transpiler": 1}
+    try:
+        transpile(circuit, **settings)
+    except TranspilerError:
+        return
+    method = data.draw(st.sampled_from(["tmp", "tmp-state"]))
+    routed = transpile(circuit, routing_method=method, **settings)
+    for it in routed.data:
+        assert target.instruction_supported(
+            it.name, tuple(routed.find_bit(q)[0] for q in it.qubits)
+        )
+    assert_right(circuit, routed, "state" if method == "tmp-state" else "unitary")
+
+
+@SOME
+@given(st.integers(3, 5).flatmap(lambda n: circuits(n, higher=n == 4)), LEVEL, st.data())
+def test_no_dead_part_is_used_if_the_circuit_fits_without(circuit, level, data):
+    """On a ring of seven, one dead qubit or two dead couplers side by side leave a path of six."""
+    ring = data.draw(st.permutations(range(7)))
+    errors = {(ring[k], ring[k - 1])[::way]: 0.01 for k in range(7) for way in (1, -1)}
+    fault = data.draw(st.sampled_from(["qubit", "coupler", "couplers"]))
+    for end in {"qubit": [], "coupler": [1], "couplers": [1, 6]}[fault]:
+        errors[ring[0], ring[end]] = errors[ring[end], ring[0]] = 1.0
+    if data.draw(st.booleans()):
+        errors[ring[3], ring[4]] = 1.0
+    target = noisy_target(errors, {ring[0]: 1.0} if fault == "qubit" else {}, CXGate())
+    settings = {"target": target, "optimization_level": level, "seed_transpiler": 1}
+    if data.draw(st.booleans()):
+        route = generate_tmp_pass_manager(effort=0, **settings).run
+    else:
+        route = partial(transpile, routing_method="tmp", **settings)
+    assert not dead_uses(route(circuit.measure_all(inplace=False)), target)
+    assert_same_operator(circuit, route(circuit))

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
 
-from qiskit.transpiler import TranspilerError
 from qiskit.transpiler.passes import VF2Layout
 
 from ..costs import Cost, count_circuit, measure
 from ..device import coupling_map_of
 from ..sabre import Routed, Sabre, relabelled, run_pass
+from ..writing.pieces import append_all, instructions_of
 from .dead_parts import dead_parts_in
 from .planner import Plan
 from .task import Task
@@ -47,14 +47,23 @@ def _around_dead_parts(task: Task, sabre: Sabre, blind: Routed) -> Routed:
         layout = run_pass(search, dag)[1]["layout"]
     if layout is not None:
         start = [layout[dag.qubits[node]] for node in task.start]
-    else:
-        with suppress(TranspilerError):  # Its packing into components is greedier than ours.
-            routed = sabre.lay_out_and_route(dag, live, task.start, task.width)
-            if task.suits(start := routed.start):
-                return routed
+    elif task.width <= len(nodes := task.device.live.components[0]) > 1:
+        return _within(task, sabre, nodes)
     if not task.suits(start):
         start = task.demands.placement(start) or start
     return sabre.route(relabelled(dag, task.start, start), live, start)
+
+
+def _within(task: Task, sabre: Sabre, nodes: Sequence[int]) -> Routed:
+    """Lay out and route on one component; ``SabreLayout`` can crash on a map of several."""
+    component = coupling_map_of(task.device.live.induced(nodes))
+    small = sabre.lay_out_and_route(task.dag, component, task.start, task.width)
+    dag = task.dag.copy_empty_like()
+    lifted = (it._replace(nodes=[nodes[k] for k in it.nodes]) for it in instructions_of(small.dag))
+    append_all(dag, lifted)
+    others = sorted(set(task.start) - set(nodes))
+    start, end = ([*(nodes[k] for k in places), *others] for places in (small.start, small.end))
+    return Routed(dag, start, end, small.swaps)
 
 
 def is_beyond_sabre(task: Task, plan: Plan) -> bool:
