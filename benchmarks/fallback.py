@@ -1,4 +1,4 @@
-"""Circuits without a commuting block: swaps and time beside Qiskit's default."""
+"""Circuits without a commuting block: swaps, dead gates and time beside Qiskit's default."""
 
 from functools import partial
 from itertools import product
@@ -8,11 +8,13 @@ from qiskit.circuit.library import quantum_volume
 from qiskit.circuit.random import random_circuit
 from qiskit.synthesis import synth_qft_full
 
+from qiskit_tmp_routing.cli.comparison import transpile_and_count
+
 from . import peers
 from .harness import Results, Row, show
 from .workloads import fake_backend, graph
 
-REPEATS = 3
+REPEATS = 2
 
 
 def heisenberg(qubits: int) -> QuantumCircuit:
@@ -34,10 +36,12 @@ CIRCUITS = {
 
 def quickest(router: str, level: int, circuit: QuantumCircuit) -> Row:
     """The quickest of a few runs on ``FakeFez``."""
-    manager = peers.MANAGERS[router](level, fake_backend("FakeFez"), seed_transpiler=1)
-    return min(
-        (peers.figures(manager, circuit) for _ in range(REPEATS)), key=lambda r: r["seconds"]
-    )
+    backend = fake_backend("FakeFez")
+    manager = peers.MANAGERS[router](level, backend, seed_transpiler=1)
+    runs = [transpile_and_count(manager, circuit) for _ in range(REPEATS)]
+    routed, figures = min(runs, key=lambda run: run[1].seconds)
+    dead = sum(error >= 1 for error in peers.errors_of(routed, backend.target))
+    return peers.row_of(figures) | {"dead": dead}
 
 
 if __name__ == "__main__":
@@ -49,17 +53,10 @@ if __name__ == "__main__":
             )
             for router in peers.MANAGERS
         )
-        table.append([name, level, theirs["swaps"], theirs["seconds"]])
+        table.append([name, level, theirs["swaps"], theirs["dead"], theirs["seconds"]])
         for row in ours:
-            table[-1] += [row["swaps"], row["seconds"] / theirs["seconds"]]
-    heading = [
-        "circuit",
-        "level",
-        "swaps",
-        "seconds",
-        "plugin",
-        "time ratio",
-        "own manager",
-        "time ratio",
-    ]
+            table[-1] += [row["swaps"], row["dead"], row["seconds"] / theirs["seconds"]]
+    heading = ["circuit", "level", "Qiskit: swaps", "dead", "seconds"]
+    for router in list(peers.MANAGERS)[1:]:
+        heading += [f"{router}: swaps", "dead", "time ratio"]
     show("Beside Qiskit's default", heading, table)

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import re
 import subprocess
 import sys
 import time
@@ -11,12 +12,14 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from qiskit_tmp_routing import solve
+from qiskit_tmp_routing import solve, synthesize
 from qiskit_tmp_routing.results.tables import format_table
 from qiskit_tmp_routing.transpiler.planning import block_solver
 
 FOLDER = Path(__file__).parent
 Row = dict[str, Any]
+
+START_UP_SECONDS = 4
 
 
 class Results:
@@ -25,15 +28,19 @@ class Results:
     def __init__(self, name: str, description: str | None) -> None:
         parser = argparse.ArgumentParser(f"python -m benchmarks.{name}", description=description)
         parser.add_argument("--fresh", action="store_true", help="discard the stored data first")
+        parser.add_argument(
+            "--again", type=re.compile, metavar="REGEX", help="discard the rows whose line matches"
+        )
         parser.add_argument("--minutes", type=float, default=90, help="start nothing after this")
         parser.add_argument("--folder", type=Path, default=FOLDER / "results", help="for the data")
         args = parser.parse_args()
         args.folder.mkdir(parents=True, exist_ok=True)
         self.path: Path = args.folder / f"{name}.jsonl"
         stored = "" if args.fresh or not self.path.exists() else self.path.read_text()
-        stored = stored[: stored.rfind("\n") + 1]  # An interruption may have cut the last line.
-        self.path.write_text(stored)
-        self.rows: list[Row] = [json.loads(line) for line in stored.splitlines()]
+        lines = stored.split("\n")[:-1]  # An interruption may have cut the last line.
+        kept = [line for line in lines if not (args.again and args.again.search(line))]
+        self.path.write_text("".join(f"{line}\n" for line in kept))
+        self.rows: list[Row] = [json.loads(line) for line in kept]
         self._deadline = time.monotonic() + 60 * args.minutes
         self._warm = False
 
@@ -68,6 +75,10 @@ def compile_kernels() -> None:
         ring = [(k, (k + 1) % size) for k in range(size)]
         solve(ring, combinations(range(size), 2), objective=objective, effort=0)
     solve(ring, ring[::2])
+    pairs, triples = list(combinations(range(8), 2)), list(combinations(range(6), 3))
+    for terms in pairs, pairs[::3], triples, triples[::4]:
+        for options in {}, {"objective": "depth"}, {"preserve": "state"}:
+            synthesize([*ring, (0, 9)], terms, effort=0, **options)
 
 
 def timed(call: Callable[[], Any]) -> tuple[Any, float]:
@@ -89,6 +100,16 @@ def in_new_process(function: Callable[..., Row], *arguments: Any, **settings: An
     return json.loads(printed)
 
 
+def capped(function: Callable[..., Row], *arguments: Any, seconds: float) -> Row:
+    """Call a peer in a new process, which is ended if it takes too long."""
+    try:
+        return in_new_process(function, *arguments, timeout=seconds + START_UP_SECONDS)
+    except subprocess.TimeoutExpired:
+        return {"failed": f"over {seconds:g} s"}
+    except subprocess.CalledProcessError:
+        return {"failed": "error"}
+
+
 def mean_ratio(ours: Sequence[Row], theirs: Sequence[Row], figure: str) -> float:
     """The geometric mean of a figure's ratios, over the cases that both sides have."""
     other = {row["case"]: row.get(figure) for row in theirs}
@@ -101,3 +122,34 @@ def show(title: str, heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> N
     """Print a table."""
     cells = ([f"{it:.3g}" if isinstance(it, float) else str(it) for it in row] for row in rows)
     print(f"\n{title}\n{format_table([heading, *cells])}")
+
+
+def summarise(results: Results, routers: Sequence[str], base: str) -> dict[str, Row]:
+    """Print and return each router's geometric means, over the cases that it finished."""
+    means, theirs = {}, results.where(router=base)
+    for router in routers:
+        if rows := [row for row in results.where(router=router) if "failed" not in row]:
+            seconds = [row["seconds"] for row in rows]
+            means[router] = {
+                **{figure: mean_ratio(rows, theirs, figure) for figure in ("gates", "depth")},
+                "seconds": geometric_mean(seconds),
+                "slowest": max(seconds),
+                "cases": len(rows),
+            }
+    table = ([router, *row.values()] for router, row in means.items())
+    show(f"Geometric means; gates and depth over {base}", ["router", *means[base]], table)
+    return means
+
+
+def show_cases(results: Results, routers: Sequence[str]) -> None:
+    """Print each case's figures for some routers."""
+    cases = [row["case"] for row in results.where(router=routers[0])]
+    table = (
+        [case, *(_cell(results.where(case=case, router=router)[0]) for router in routers)]
+        for case in cases
+    )
+    show("CZ / CZ depth / seconds", ["case", *routers], table)
+
+
+def _cell(row: Row) -> str:
+    return row.get("failed") or "{gates} / {depth} / {seconds:.1f}".format(**row)

@@ -9,10 +9,11 @@ from functools import partial
 
 from qiskit import transpile
 
-from qiskit_tmp_routing import solve
+from qiskit_tmp_routing import solve, synthesize
 
 from .harness import Results, Row, in_new_process, show, timed
-from .workloads import cost_layer, device, graph
+from .peers import settings_for
+from .workloads import cost_layer, device, graph, terms
 
 SECONDS = 2.0
 CASES = [
@@ -26,23 +27,31 @@ CASES = [
     ("zeq", "grid4x5", "reg4-20"),
     ("yieq", "grid4x5", "reg4-20"),
     ("yeq", "grid4x5", "er50-20"),
+    ("synthesize", "heavyhex156", "reg3-100"),
+    ("synthesize", "heavyhex156", "labs-16"),
+    ("synthesize", "grid10x12", "xor3-100-5000"),
 ]
+LONG_SECONDS = 10.0
+LARGEST = [("auto", "grid100x100", "reg3-4000"), ("auto", "grid100x100", "reg50-4000")]
+LARGEST += [("auto", "grid22x22", "complete-447"), ("synthesize", "grid100x100", "reg3-4000")]
 
 
 def first_call() -> Row:
-    """Transpile a small circuit, which also runs the exact search and the scheduling IP."""
-    route = partial(transpile, coupling_map=device("grid3x3"), routing_method="tmp")
+    """Transpile a small circuit, which runs the exact search and writes a network."""
+    route = partial(transpile, **settings_for(device("grid3x3")), routing_method="tmp")
     return {"seconds": timed(lambda: route(cost_layer(graph("er50-9"))))[1]}
 
 
-def stopping(way: str, method: str, device_name: str, name: str) -> Row:
-    """How long after the limit, or the signal, ``solve`` gives control back."""
-    call = partial(solve, device(device_name), graph(name), method=method, effort=3)
+def stopping(way: str, seconds: float, method: str, device_name: str, name: str) -> Row:
+    """How long after the limit, or the signal, the call gives control back."""
+    problem = terms(name) if name.startswith(("labs", "xor")) else graph(name)
+    function = synthesize if method == "synthesize" else partial(solve, method=method)
+    call = partial(function, device(device_name), problem, effort=3)
     began = time.perf_counter()
     if way == "time limit":
-        call(time_limit=SECONDS)
+        call(time_limit=seconds)
     else:
-        timer = threading.Timer(SECONDS, os.kill, (os.getpid(), signal.SIGINT))
+        timer = threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT))
         timer.start()
         try:
             call()
@@ -50,11 +59,11 @@ def stopping(way: str, method: str, device_name: str, name: str) -> Row:
             pass
         finally:
             timer.cancel()
-    late = time.perf_counter() - began - SECONDS
+    late = time.perf_counter() - began - seconds
     for thread in threading.enumerate():
         if thread.name == "tmp-routing":
             thread.join()
-    return {"late": round(late, 2), "idle": round(time.perf_counter() - began - SECONDS, 2)}
+    return {"late": round(late, 2), "idle": round(time.perf_counter() - began - seconds, 2)}
 
 
 if __name__ == "__main__":
@@ -64,10 +73,11 @@ if __name__ == "__main__":
         take = partial(in_new_process, first_call, env=os.environ | {"NUMBA_CACHE_DIR": cache})
         rows = [results.measure(take, start=start) for start in ("compiling", "later process")]
     show("First call", list(rows[0]), (list(row.values()) for row in rows))
+    plans = [(way, SECONDS, case) for way in ("time limit", "Ctrl-C") for case in CASES]
+    plans += [("time limit", LONG_SECONDS, case) for case in LARGEST]
     rows = [
-        results.measure(partial(stopping, way, *case), way=way, case=" ".join(case))
-        for way in ("time limit", "Ctrl-C")
-        for case in CASES
+        results.measure(partial(stopping, way, at, *case), way=way, at=at, case=" ".join(case))
+        for way, at, case in plans
     ]
     show(
         "Seconds until the call returns, and until its threads end",

@@ -3,24 +3,28 @@
 import math
 from functools import partial
 from itertools import product
-from typing import Any
 
 import numpy as np
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit
 from qiskit.quantum_info import Statevector
+from qiskit.transpiler import generate_preset_pass_manager
 from qiskit_aer import AerSimulator
 
+from qiskit_tmp_routing import generate_tmp_pass_manager
 from qiskit_tmp_routing.cli.circuits import qaoa_circuit
 
 from .harness import Results, Row, show, timed
+from .peers import errors_of
 from .workloads import fake_backend, graph
 
 BACKENDS = ["FakeFez", "FakeSherbrooke", "FakeNighthawk"]
 GRAPHS = ["reg3-8", "reg3-12", "reg3-20", "reg3-40", "reg3-100", "ba-50", "er30-30", "complete-16"]
-ROUTERS: dict[str, dict[str, Any]] = {
-    "tmp": {"routing_method": "tmp"},
-    "qiskit": {"optimization_level": 3},
+ROUTERS = {
+    "tmp": partial(generate_tmp_pass_manager, 2),
+    "tmp, swaps": partial(generate_tmp_pass_manager, 2, synthesis="swaps"),
+    "qiskit": partial(generate_preset_pass_manager, 3),
 }
+SIMULATED_ROUTERS = ROUTERS | {"tmp, state": partial(ROUTERS["tmp"], preserve="state")}
 SIMULATED, SHOTS = "reg3-12", 4000
 # Fixed angles that suit 3-regular graphs.
 ANGLES = {"gamma[0]": -0.488, "gamma[1]": -0.898, "beta[0]": 1.110, "beta[1]": 0.586}
@@ -34,14 +38,9 @@ def maxcut(name: str) -> QuantumCircuit:
 def estimate(backend_name: str, name: str, router: str) -> Row:
     """The product of gate and readout fidelities, as a base-10 logarithm; and dead gates."""
     target = fake_backend(backend_name).target
-    routed, seconds = timed(
-        lambda: transpile(maxcut(name), target=target, seed_transpiler=1, **ROUTERS[router])
-    )
-    errors = [
-        target[it.name][tuple(routed.find_bit(qubit).index for qubit in it.qubits)].error or 0.0
-        for it in routed.data
-        if it.name != "barrier"
-    ]
+    manager = ROUTERS[router](target=target, seed_transpiler=1)
+    routed, seconds = timed(lambda: manager.run(maxcut(name)))
+    errors = errors_of(routed, target)
     fidelity = sum(math.log10(1 - error) for error in errors if error < 1)
     return {"log10": round(fidelity, 3), "dead": sum(e >= 1 for e in errors), "seconds": seconds}
 
@@ -52,7 +51,7 @@ def energy(router: str) -> Row:
     if router == "noiseless":
         weights = Statevector(circuit.remove_final_measurements(False)).probabilities_dict()
     else:
-        routed = transpile(circuit, backend, seed_transpiler=1, **ROUTERS[router])
+        routed = SIMULATED_ROUTERS[router](backend, seed_transpiler=1).run(circuit)
         job = AerSimulator.from_backend(backend).run(routed, shots=SHOTS, seed_simulator=1)
         weights = job.result().get_counts()
     edges, shares = graph(SIMULATED), list(weights.values())
@@ -66,12 +65,15 @@ if __name__ == "__main__":
     results, table = Results("noise", __doc__), []
     for backend_name, name in product(BACKENDS, GRAPHS):
         key = {"backend": backend_name, "case": name}
-        ours, theirs = (
+        rows = [
             results.measure(partial(estimate, backend_name, name, router), **key, router=router)
             for router in ROUTERS
-        )
-        table.append([*key.values(), ours["log10"], theirs["log10"], ours["dead"], theirs["dead"]])
-    heading = ["backend", "graph", "tmp", "Qiskit", "dead gates: tmp", "Qiskit"]
-    show("log10 of the fidelity of the gates that work", heading, table)
-    rows = [results.measure(partial(energy, it), simulated=it) for it in ["noiseless", *ROUTERS]]
+        ]
+        table.append([*key.values(), *(row[it] for it in ("log10", "dead") for row in rows)])
+    heading = ["backend", "graph", *ROUTERS, *(f"dead: {router}" for router in ROUTERS)]
+    show("log10 of the fidelity of the gates that work, and dead gates", heading, table)
+    rows = [
+        results.measure(partial(energy, router), simulated=router)
+        for router in ["noiseless", *SIMULATED_ROUTERS]
+    ]
     show("Energy on FakeFez; lower is better", list(rows[0]), (list(row.values()) for row in rows))

@@ -6,14 +6,14 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp
-from qiskit.transpiler import CouplingMap, PassManager, generate_preset_pass_manager, passes
+from qiskit.transpiler import CouplingMap, PassManager, Target, generate_preset_pass_manager, passes
 from qiskit.transpiler.passes.routing.commuting_2q_gate_routing import (
     FindCommutingPauliEvolutions,
     SwapStrategy,
 )
 
 from qiskit_tmp_routing import generate_tmp_pass_manager
-from qiskit_tmp_routing.cli.comparison import transpile_and_count
+from qiskit_tmp_routing.cli.comparison import Figures, transpile_and_count
 from qiskit_tmp_routing.problem.routing import Routing
 from qiskit_tmp_routing.results.labels import read_instance
 from qiskit_tmp_routing.runtime.budget import Clock
@@ -34,9 +34,26 @@ PLACEMENT_WORK = 200_000_000
 
 def figures(manager: PassManager, circuit: QuantumCircuit) -> Row:
     """Swaps added, two-qubit gates, two-qubit depth and seconds of a preset pass manager."""
-    return dict(
-        zip(["swaps", "gates", "depth", "seconds"], transpile_and_count(manager, circuit)[1])
-    )
+    return row_of(transpile_and_count(manager, circuit)[1])
+
+
+def row_of(found: Figures) -> Row:
+    """The command's figures, under the benchmarks' names."""
+    return dict(zip(["swaps", "gates", "depth", "seconds"], found))
+
+
+def settings_for(coupling: CouplingMap) -> dict[str, Any]:
+    """The arguments of a seeded preset pass manager for a noiseless device with a CZ basis."""
+    return {"coupling_map": coupling, "basis_gates": BASIS, "seed_transpiler": 1}
+
+
+def errors_of(routed: QuantumCircuit, target: Target) -> list[float]:
+    """The error rate of each instruction; 1 for a gate on a dead part."""
+    return [
+        target[it.name][tuple(routed.find_bit(qubit).index for qubit in it.qubits)].error or 0.0
+        for it in routed.data
+        if it.name != "barrier"
+    ]
 
 
 def by_sabre(coupling: CouplingMap, connections: Edges, trials: int) -> QuantumCircuit:

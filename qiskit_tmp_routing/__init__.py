@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .results.network import Network
     from .results.solution import Solution
     from .transpiler.plugins import generate_tmp_pass_manager
+    from .transpiler.reordering.marks import any_order
     from .transpiler.report import BlockReport, Report
     from .transpiler.routing_pass import TMPRouting
     from .transpiler.swap_strategy import to_swap_strategy
@@ -22,6 +23,7 @@ __all__ = [
     "Report",
     "Solution",
     "TMPRouting",
+    "any_order",
     "draw",
     "generate_tmp_pass_manager",
     "solve",
@@ -36,6 +38,7 @@ _HOMES = {
     "Report": "transpiler.report",
     "Solution": "results.solution",
     "TMPRouting": "transpiler.routing_pass",
+    "any_order": "transpiler.reordering.marks",
     "draw": "visualization",
     "generate_tmp_pass_manager": "transpiler.plugins",
     "solve": "api",

@@ -38,20 +38,25 @@ def transpile_and_count(
     report = manager.property_set["tmp_report"]
     return routed, Figures(
         added if report is None else report.swaps,
-        count_two_qubit_gates(routed),
-        routed.depth(_is_two_qubit_gate),
+        *two_qubit_gates_and_depth(routed),
         round(seconds, 3),
         routed.layout.initial_index_layout(filter_ancillas=True),
         routed.layout.final_index_layout(),
     )
 
 
-def count_two_qubit_gates(circuit: QuantumCircuit) -> int:
-    """Count two-qubit gates, each body of control flow once."""
-    bodies = (body for it in circuit.data if it.is_control_flow() for body in it.operation.blocks)
-    return sum(map(_is_two_qubit_gate, circuit.data)) + sum(map(count_two_qubit_gates, bodies))
-
-
-def _is_two_qubit_gate(instruction: Any) -> bool:
-    passive = instruction.is_directive() or instruction.is_control_flow()
-    return len(instruction.qubits) == 2 and not passive
+def two_qubit_gates_and_depth(circuit: QuantumCircuit) -> tuple[int, int]:
+    """Count two-qubit gates and their layers, each body of control flow once."""
+    gates, reached = 0, dict.fromkeys([*circuit.qubits, *circuit.clbits], 0)
+    for instruction in circuit.data:
+        if instruction.is_control_flow():
+            counts, depths = zip(*map(two_qubit_gates_and_depth, instruction.operation.blocks))
+            count, depth = sum(counts), max(depths)
+        else:
+            passive = instruction.is_directive() or instruction.name.endswith("_loop")
+            count = depth = int(len(instruction.qubits) == 2 and not passive)
+        gates += count
+        bits = instruction.qubits + instruction.clbits
+        if count or len(bits) > 1:
+            reached |= dict.fromkeys(bits, max(map(reached.__getitem__, bits)) + depth)
+    return gates, max(reached.values(), default=0)
