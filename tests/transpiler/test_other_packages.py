@@ -1,8 +1,7 @@
-"""Other packages' QAOA accepts our pass manager."""
+"""`qiskit-optimization` takes our pass manager. `docs/qaoa.md` runs `qiskit-algorithms`."""
 
 import networkx as nx
 import pytest
-import qiskit_algorithms
 from qiskit.primitives import StatevectorSampler
 from qiskit_optimization import minimum_eigensolvers
 from qiskit_optimization.algorithms import MinimumEigenOptimizer
@@ -18,7 +17,7 @@ HOUSE, BEST_CUT = nx.house_graph(), 5
 
 @pytest.fixture
 def manager():
-    return generate_tmp_pass_manager(1, coupling_map=coupling(line(5)), basis_gates=CZ_BASIS)
+    return generate_tmp_pass_manager(1, coupling_map=coupling(line(7)), basis_gates=CZ_BASIS)
 
 
 def test_qaoa_of_qiskit_optimization(manager):
@@ -29,14 +28,4 @@ def test_qaoa_of_qiskit_optimization(manager):
         pass_manager=manager,
     )
     assert MinimumEigenOptimizer(qaoa).solve(Maxcut(HOUSE).to_quadratic_program()).fval == BEST_CUT
-    assert manager.property_set["tmp_report"].blocks[0].connections == 6
-
-
-def test_qaoa_of_qiskit_algorithms(manager):
-    cost, offset = Maxcut(HOUSE).to_quadratic_program().to_ising()
-    optimizer = qiskit_algorithms.optimizers.COBYLA(maxiter=8)
-    qaoa = qiskit_algorithms.QAOA(
-        StatevectorSampler(seed=1), optimizer, initial_point=[0.4, 0.6], transpiler=manager
-    )
-    assert qaoa.compute_minimum_eigenvalue(cost).best_measurement["value"] + offset == -BEST_CUT
     assert manager.property_set["tmp_report"].blocks[0].connections == 6
