@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import argparse
 import io
-import json
 import logging
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import get_args
 
 import networkx as nx
 from qiskit import QuantumCircuit
@@ -20,17 +19,25 @@ from qiskit.transpiler import Target, generate_preset_pass_manager
 from ..results.files import write_atomically
 from ..results.result import unwrap
 from ..results.storage import encode
-from ..results.tables import format_table
-from ..runtime.options import CHOICES, Options
+from ..runtime.options import CHOICES, Options, Preserve, Synthesis
 from ..transpiler.plugins import generate_tmp_pass_manager
 from ..transpiler.report import Report
 from ..visualization import draw, require_matplotlib
 from .circuits import encode_circuit, qaoa_circuit, read_circuit
-from .comparison import Figures, transpile_and_count
+from .comparison import QISKIT_LEVEL, transpile_and_count
 from .devices import KINDS, named_device
+from .output import as_json, as_text
 
 DEMO_QUBITS, DEMO_DEVICE = 40, "heavy-hex:7"
-QISKIT_LEVEL = 3
+PASS_CHOICES = {"synthesis": get_args(Synthesis), "preserve": get_args(Preserve)}
+MEANINGS = {
+    "method": "the engine",
+    "objective": "what to minimise",
+    "synthesis": "write blocks with swaps, or as parity networks",
+    "preserve": "keep the unitary, or only the state made from all zeros",
+    "solver": "of the integer programs",
+    "symmetry": "what the integer programs break",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -67,16 +74,26 @@ def _parser() -> argparse.ArgumentParser:
     add("--demo", action="store_true", help="route a generated QAOA circuit instead")
     add("--device", help=KINDS)
     add("-o", "--output", type=Path, help="write the routed circuit (.qasm, .qasm3 or .qpy)")
-    add("--plot", type=Path, help="draw the main block's routing (.png, .svg or .pdf)")
-    add("--save-solution", type=Path, metavar="FILE", help="write the main block's solution")
+    add("--plot", type=Path, help="draw the main block (.png, .svg or .pdf)")
+    add(
+        "--save-solution",
+        type=Path,
+        metavar="FILE",
+        help="write the main block's routing and networks",
+    )
     add("--solution", type=Path, metavar="FILE", help="use a saved solution")
     add("--json", action="store_true", help="print JSON instead of tables")
     add("--level", type=int, choices=range(4), default=2, help="optimization level (default 2)")
     add("--effort", type=int, choices=CHOICES["effort"], help="default: the level")
-    for name in "method", "objective", "solver", "symmetry":
+    for name, meaning in MEANINGS.items():
+        choices = CHOICES.get(name) or PASS_CHOICES[name]
         add(
-            f"--{name}", choices=CHOICES[name], default=CHOICES[name][0], help="default %(default)s"
+            f"--{name}",
+            choices=choices,
+            default=choices[0],
+            help=f"{meaning} (default %(default)s)",
         )
+    add("--reorder-terms", action="store_true", help="let a Trotter step's terms run in any order")
     add("--time-limit", type=float, metavar="SECONDS", help="a cap on the search")
     add("--seed", type=int, default=0, help="default 0")
     add("--initial-placement", type=_indices, metavar="Q0,Q1,...", help="pin the physical qubits")
@@ -97,16 +114,17 @@ def _run(args: argparse.Namespace) -> str:
     _check_outputs(args)
     device = named_device(args.device or DEMO_DEVICE)
     circuit, kind = (_demo(device.num_qubits), "qasm3") if args.demo else read_circuit(args.circuit)
+    seed = Options(seed=args.seed).short_seed
     shared = {"target" if isinstance(device, Target) else "backend": device}
-    shared |= {"seed_transpiler": args.seed, "initial_layout": args.initial_placement}
-    names = [*Options.names(), "solution"]
+    shared |= {"seed_transpiler": seed, "initial_layout": args.initial_placement}
+    names = [*Options.names(), *PASS_CHOICES, "reorder_terms", "solution"]
     options = {name: value for name in names if (value := getattr(args, name, None)) is not None}
     manager = generate_tmp_pass_manager(args.level, **shared, **options)
     routed, ours = transpile_and_count(manager, circuit)
     _, theirs = transpile_and_count(generate_preset_pass_manager(QISKIT_LEVEL, **shared), circuit)
     report = manager.property_set["tmp_report"]
     write_atomically(_files(args, routed, kind, report))
-    return _as_json(ours, theirs, report) if args.json else _as_text(ours, theirs, report)
+    return as_json(ours, theirs, report) if args.json else as_text(ours, theirs, report)
 
 
 def _demo(device_size: int) -> QuantumCircuit:
@@ -143,30 +161,7 @@ def _files(
             files[args.save_solution] = encode(unwrap(report.solution))
         if args.plot:
             picture = io.BytesIO()
-            draw(report.solution).savefig(picture, format=args.plot.suffix[1:].lower())
+            figure = draw(report.network or report.solution)
+            figure.savefig(picture, format=args.plot.suffix[1:].lower())
             files[args.plot] = picture.getvalue()
     return files
-
-
-def _as_text(ours: Figures, theirs: Figures, report: Report) -> str:
-    rows = [["", "swaps", "two-qubit gates", "two-qubit depth", "time"]]
-    for name, figures in ("tmp", ours), (f"Qiskit level {QISKIT_LEVEL}", theirs):
-        rows.append([name, *map(str, figures[:3]), f"{figures.seconds:.1f} s"])
-    layouts = f"initial layout: {ours.initial_layout}\nfinal layout:   {ours.final_layout}"
-    return f"{format_table(rows)}\n\n{report}\n\n{layouts}"
-
-
-def _as_json(ours: Figures, theirs: Figures, report: Report) -> str:
-    blocks: list[dict[str, Any]] = [
-        {
-            "connections": block.connections,
-            "swaps": block.swaps,
-            "lower_bound": block.lower_bound,
-            "optimal": block.optimal,
-            "source": block.source,
-            "engine": block.solution.engine,
-        }
-        for block in report.blocks
-    ]
-    sides = {"tmp": ours._asdict(), "qiskit": theirs._asdict()}
-    return json.dumps({**sides, "blocks": blocks, "notes": report.notes})

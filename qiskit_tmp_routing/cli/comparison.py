@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from qiskit import QuantumCircuit
 from qiskit.transpiler import PassManager
 
+QISKIT_LEVEL = 3
+
 
 class Figures(NamedTuple):
     """What a transpiled circuit costs, and where its qubits begin and end."""

@@ -13,6 +13,7 @@ Method = Literal["auto", "exact", "anneal", Model]
 Objective = Literal["swaps", "steps", "gates", "depth"]
 Solver = Literal["auto", "gurobi", "cpsat"]
 Symmetry = Literal["algorithm", "hardware", "both", "none"]
+Synthesis = Literal["auto", "swaps", "parity"]
 Preserve = Literal["unitary", "state"]
 
 CHOICES: dict[str, tuple[Any, ...]] = {

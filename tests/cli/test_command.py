@@ -15,6 +15,7 @@ from qiskit.exceptions import MissingOptionalLibraryError
 from qiskit.quantum_info import Operator
 
 from qiskit_tmp_routing.cli import main
+from qiskit_tmp_routing.cli.comparison import two_qubit_gates_and_depth
 from tests.circuits import assert_on_device, qaoa
 from tests.reference import line, regular
 
@@ -139,3 +140,20 @@ def test_an_old_qpy_file_names_the_library_that_it_needs(capsys, monkeypatch):
     assert main(["old.qpy", "--device", "line:6"]) == 1
     error = capsys.readouterr().err
     assert "symengine" in error and "qasm3" not in error
+
+
+def test_a_seed_of_any_size_works(route):
+    assert route("in.qasm", "--seed", str(2**70 + 1))["blocks"][0]["optimal"]
+
+
+def test_gates_and_depth_count_the_bodies_of_control_flow():
+    circuit = QuantumCircuit(4, 1)
+    circuit.cz([0, 2], [1, 3])
+    circuit.barrier(0, 1)
+    with circuit.if_test((0, 1)) as otherwise:
+        circuit.cz([0, 0], [1, 1])
+    with otherwise:
+        circuit.cz(1, 0)
+    with circuit.box():
+        circuit.cz([1, 2], [2, 3])
+    assert two_qubit_gates_and_depth(circuit) == (7, 5)
