@@ -41,11 +41,15 @@ def crossings():
 
 
 def may_import(package):
-    """The words after "Imports" in a package's docstring; "all below" adds its parent's."""
-    _, found, words = ast.get_docstring(TREES[(*package, "__init__")]).partition("Imports")
+    """The words after "Imports" in a package's docstring, and what they take from its parent."""
+    _, found, text = ast.get_docstring(TREES[(*package, "__init__")]).partition("Imports")
     assert found, f"the docstring of {package} does not say what it imports"
-    inherited = may_import(package[:-1]) if "all below" in " ".join(words.split()) else set()
-    return set(re.findall(r"\w+", words.lower())) | inherited
+    words, parent = re.findall(r"\w+", text.lower()), package[:-1]
+    if "modules of" in " ".join(words):
+        words += [module[-1] for module in TREES if module[:-1] == parent]
+    if re.search("all below|modules of", " ".join(words)):
+        words += may_import(parent)
+    return set(words)
 
 
 @pytest.mark.parametrize("package", PACKAGES, ids=".".join)

@@ -19,9 +19,11 @@ from qiskit.transpiler import Target, generate_preset_pass_manager
 from ..results.files import write_atomically
 from ..results.result import unwrap
 from ..results.storage import encode
-from ..runtime.options import CHOICES, Options, Preserve, Synthesis
+from ..runtime.options import CHOICES, Options, Preserve
+from ..transpiler.planning.task import Synthesis
 from ..transpiler.plugins import generate_tmp_pass_manager
 from ..transpiler.report import Report
+from ..transpiler.sabre import SEEDS
 from ..visualization import draw, require_matplotlib
 from .circuits import encode_circuit, qaoa_circuit, read_circuit
 from .comparison import QISKIT_LEVEL, transpile_and_count
@@ -75,24 +77,15 @@ def _parser() -> argparse.ArgumentParser:
     add("--device", help=KINDS)
     add("-o", "--output", type=Path, help="write the routed circuit (.qasm, .qasm3 or .qpy)")
     add("--plot", type=Path, help="draw the main block (.png, .svg or .pdf)")
-    add(
-        "--save-solution",
-        type=Path,
-        metavar="FILE",
-        help="write the main block's routing and networks",
-    )
+    add("--save-solution", type=Path, metavar="FILE", help="write the main block's solution")
     add("--solution", type=Path, metavar="FILE", help="use a saved solution")
     add("--json", action="store_true", help="print JSON instead of tables")
     add("--level", type=int, choices=range(4), default=2, help="optimization level (default 2)")
     add("--effort", type=int, choices=CHOICES["effort"], help="default: the level")
     for name, meaning in MEANINGS.items():
         choices = CHOICES.get(name) or PASS_CHOICES[name]
-        add(
-            f"--{name}",
-            choices=choices,
-            default=choices[0],
-            help=f"{meaning} (default %(default)s)",
-        )
+        text = f"{meaning} (default {choices[0]})"
+        add(f"--{name}", choices=choices, default=choices[0], help=text)
     add("--reorder-terms", action="store_true", help="let a Trotter step's terms run in any order")
     add("--time-limit", type=float, metavar="SECONDS", help="a cap on the search")
     add("--seed", type=int, default=0, help="default 0")
@@ -114,9 +107,8 @@ def _run(args: argparse.Namespace) -> str:
     _check_outputs(args)
     device = named_device(args.device or DEMO_DEVICE)
     circuit, kind = (_demo(device.num_qubits), "qasm3") if args.demo else read_circuit(args.circuit)
-    seed = Options(seed=args.seed).short_seed
     shared = {"target" if isinstance(device, Target) else "backend": device}
-    shared |= {"seed_transpiler": seed, "initial_layout": args.initial_placement}
+    shared |= {"seed_transpiler": args.seed % SEEDS, "initial_layout": args.initial_placement}
     names = [*Options.names(), *PASS_CHOICES, "reorder_terms", "solution"]
     options = {name: value for name in names if (value := getattr(args, name, None)) is not None}
     manager = generate_tmp_pass_manager(args.level, **shared, **options)
@@ -156,7 +148,8 @@ def _files(
         files[args.output] = encode_circuit(routed, args.output, kind)
     if args.plot or args.save_solution:
         if report.solution is None:
-            raise ValueError("No block was routed, so leave out --plot and --save-solution.")
+            why = "; ".join(report.notes)
+            raise ValueError(f"No block was routed ({why}); leave out --plot and --save-solution.")
         if args.save_solution:
             files[args.save_solution] = encode(unwrap(report.solution))
         if args.plot:

@@ -13,7 +13,6 @@ Method = Literal["auto", "exact", "anneal", Model]
 Objective = Literal["swaps", "steps", "gates", "depth"]
 Solver = Literal["auto", "gurobi", "cpsat"]
 Symmetry = Literal["algorithm", "hardware", "both", "none"]
-Synthesis = Literal["auto", "swaps", "parity"]
 Preserve = Literal["unitary", "state"]
 
 CHOICES: dict[str, tuple[Any, ...]] = {
@@ -81,11 +80,6 @@ class Options:
     def fixed_seed(self) -> int:
         """The seed in force: a run without one is reproducible too."""
         return operator.index(self.seed or 0)
-
-    @property
-    def short_seed(self) -> int:
-        """The seed in force, cut to the 64 bits that Qiskit's passes take."""
-        return self.fixed_seed % 2**64
 
 
 def check_choice(name: str, value: Any, choices: tuple[Any, ...]) -> None:
