@@ -23,6 +23,7 @@ from .segments import Segment
 SMALLEST_BLOCK = 3
 SMALLEST_TREE_BLOCK = 8
 SMALLEST_RARE_BLOCK = 16
+RARE = 0.05  # Of a circuit's two-qubit gates, in all the blocks with the same terms.
 
 
 @dataclass
@@ -48,7 +49,10 @@ def stand_in(block: Segment, tokens: Sequence[int]) -> Part:
 
 def find_segments(items: Sequence[Item]) -> list[Segment]:
     """Return segments whose product, in order, is the circuit."""
-    peeled = list(_peel(*_runs(items)))
+    if sum(item.coupling is not None for item in items) < SMALLEST_BLOCK:
+        peeled = [Segment(list(items), False)]
+    else:
+        peeled = list(_peel(*_runs(items)))
     known = {id(item): block for item in items if (block := _block_behind(item))}
     gates = sum(len(item.tokens) == 2 for item in items)
     gates += sum(len(block.parities) for block in known.values())
@@ -85,8 +89,8 @@ def is_worth_solving(terms: Collection[Term], share_of_gates: float) -> bool:
     if any(len(term) > 2 for term in terms):
         if share_of_gates > 0.5:
             return count > 1
-        return count >= (SMALLEST_TREE_BLOCK if share_of_gates > 0.05 else SMALLEST_RARE_BLOCK)
-    if count < (SMALLEST_BLOCK if share_of_gates > 0.05 else SMALLEST_RARE_BLOCK):
+        return count >= (SMALLEST_TREE_BLOCK if share_of_gates > RARE else SMALLEST_RARE_BLOCK)
+    if count < (SMALLEST_BLOCK if share_of_gates > RARE else SMALLEST_RARE_BLOCK):
         return False
     degrees = Counter(token for pair in terms for token in pair)
     widest = max(degrees.values())

@@ -9,9 +9,10 @@ from qiskit.circuit import Qubit
 from qiskit.dagcircuit import DAGCircuit
 
 from .blocks import find_segments
-from .frames.search import rewritings
+from .frames.search import may_hide_blocks, rewritings
 from .instructions import Item, Part, items_of, read_parts
 from .layers import with_layers
+from .near_misses import near_misses
 from .segments import Segment, loose_gates
 
 
@@ -42,14 +43,21 @@ def read_circuit(
     parts = read_parts(dag, token_of)
     marked = with_layers(dag, parts) if layers else parts
     reading = _best_reading(dag, marked, rewrite)
-    return reading if marked is parts else reading._replace(items=items_of(dag, parts))
+    if marked is not parts:
+        reading = reading._replace(items=items_of(dag, parts))
+    if _is_tidy(reading.segments):
+        return reading
+    notes = near_misses(
+        marked, reading.segments, lambda kept: _best_reading(dag, kept, rewrite).segments
+    )
+    return reading._replace(notes=notes)
 
 
 def _best_reading(dag: DAGCircuit, parts: Sequence[Part], rewrite: bool) -> Reading:
     """Keep the circuit's own gates unless another reading leaves less to do."""
     items = items_of(dag, parts)
     best = Reading(items, find_segments(items))
-    if not rewrite or _is_tidy(best.segments):
+    if not rewrite or _is_tidy(best.segments) or not may_hide_blocks(items):
         return best
     for rewritten in rewritings(dag, parts):
         segments = find_segments(items_of(dag, rewritten.parts))

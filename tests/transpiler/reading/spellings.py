@@ -16,7 +16,7 @@ from tests.circuits import CZ_BASIS
 
 _INIT = {
     level: generate_preset_pass_manager(
-        level, coupling_map=CouplingMap.from_line(2), basis_gates=CZ_BASIS
+        level, coupling_map=CouplingMap.from_line(200), basis_gates=CZ_BASIS
     ).init
     for level in range(4)
 }

@@ -108,7 +108,7 @@ def fuse_runs(steps: Sequence[Step]) -> list[Step]:
     for run in runs:
         done = 0
         while done < len(run):
-            step, length = _shortest_coupling(run[done : done + LONGEST_SPELLING])
+            step, length = _first_coupling(run[done : done + LONGEST_SPELLING])
             fused.append(step)
             done += length
     return fused
@@ -120,12 +120,12 @@ def _may_join(early: Step, late: Step) -> bool:
     )
 
 
-def _shortest_coupling(run: Sequence[Step]) -> tuple[Step, int]:
+def _first_coupling(run: Sequence[Step]) -> tuple[Step, int]:
     first = run[0]
     if len(run) == 1:
         return first, 1
     assert first.link is not None
-    matrix, parts = first.link.matrix(), list(first.parts)
+    matrix, parts, found = first.link.matrix(), list(first.parts), (first, 1)
     for length, step in enumerate(run[1:], 2):
         assert step.link is not None
         link, leads = step.link, step.leads
@@ -133,9 +133,10 @@ def _shortest_coupling(run: Sequence[Step]) -> tuple[Step, int]:
             link, leads = link.flipped(), leads[::-1]
         matrix = link.matrix() @ pair_matrix(leads[0].turn, leads[1].turn) @ matrix
         parts += [*leads[0].parts, *leads[1].parts, *step.parts]
-        if whole := link_of(matrix):
-            return Step(parts, first.tokens, first.leads, whole), length
-    return first, 1
+        # A coupling and then a CX amount to a CZ, but that CX opens the next ladder.
+        if (whole := link_of(matrix)) and (found[1] == 1 or whole.core is not CZ):
+            found = Step(parts[:], first.tokens, first.leads, whole), length
+    return found
 
 
 def find_ports(steps: Sequence[Step]) -> list[list[Port]]:

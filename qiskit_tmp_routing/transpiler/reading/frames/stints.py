@@ -2,27 +2,15 @@
 
 from __future__ import annotations
 
-import random
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from .links import CZ
 from .roles import Targets
 from .steps import Port, Step
+from .trips import Trip
 from .turns import Axis, are_parallel, are_perpendicular, normal
-
-
-class Trip(NamedTuple):
-    """One port, or all from a CX that changes a wire's parity to the one that restores it.
-
-    Attributes:
-        axis: the wire's. ``None`` if the ports allow any axis across their own.
-    """
-
-    ports: Sequence[Port]
-    axis: Axis | None
 
 
 @dataclass(eq=False, slots=True)
@@ -32,75 +20,6 @@ class Stint:
     token: int
     ports: list[Port]
     axis: Axis | None
-
-
-def find_trips(
-    steps: Sequence[Step], pieces: Sequence[list[Port]], guessed: Targets
-) -> tuple[list[list[Trip]], Targets]:
-    """Cut each piece of wire into trips. A CX that is never undone is taken as diagonal."""
-    changes = _parity_changes(steps, pieces, guessed)
-    targets: Targets = [None] * len(steps)
-    all_trips = []
-    for ports in pieces:
-        end_of: dict[int, int] = {}
-        left_at: dict[int, int] = {}
-        for k, port in enumerate(ports):
-            if guessed[port.step] == port.side:
-                old, new = changes[port.step]
-                left_at[old] = k
-                if new in left_at:
-                    end_of[left_at.pop(new)] = k + 1
-        trips, k = [], 0
-        while k < len(ports):
-            trip = _round_trip(ports, k, end_of[k], guessed) if k in end_of else None
-            for port in trip.ports if trip else ():
-                if guessed[port.step] == port.side:
-                    targets[port.step] = port.side
-            trips.append(trip or Trip((ports[k],), ports[k].axis))
-            k += len(trips[-1].ports)
-        all_trips.append(trips)
-    return all_trips, targets
-
-
-def _parity_changes(
-    steps: Sequence[Step], pieces: Sequence[list[Port]], targets: Targets
-) -> dict[int, tuple[int, int]]:
-    """Return the parity of each CX's target before and after it, as XORs of random words."""
-    words = random.Random(0)
-    epoch_at = {}  # A control that has turned since it last was one holds a new variable.
-    for ports in pieces:
-        axis, epoch = None, 0
-        for port in ports:
-            if targets[port.step] == 1 - port.side:
-                if axis is None or not are_parallel(axis, port.axis):
-                    axis, epoch = port.axis, words.getrandbits(60)
-                epoch_at[port.step] = epoch
-    parity: dict[int, int] = defaultdict(int)
-    changes = {}
-    for index, side in enumerate(targets):
-        if side is not None:
-            target, control = steps[index].tokens[side], steps[index].tokens[1 - side]
-            old = parity[target]
-            parity[target] = new = old ^ parity[control] ^ epoch_at[index]
-            changes[index] = old, new
-    return changes
-
-
-def _round_trip(ports: Sequence[Port], first: int, end: int, targets: Targets) -> Trip | None:
-    """Find the axis that lies across all the targets and along everything else, if one does."""
-    across, axis = ports[first].axis, None
-    for k in range(first + 1, end):
-        port = ports[k]
-        is_target = targets[port.step] == port.side
-        for along in port.spins if is_target else (*port.spins, port.axis):
-            if not (are_parallel(along, axis) if axis else are_perpendicular(along, across)):
-                return None
-            axis = axis or along
-        if is_target and axis and not are_perpendicular(port.axis, axis):
-            return None
-        if is_target and not axis and not are_parallel(port.axis, across):
-            axis = normal(port.axis, across)
-    return Trip(ports[first:end], axis)
 
 
 def join_trips(

@@ -1,0 +1,151 @@
+"""Saying what broke a block that was nearly there, and what to do about it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from ...problem.graph import Pair, ordered
+from ...problem.terms import Term
+from .blocks import is_worth_solving
+from .couplings import AXIS_OF_GATE
+from .instructions import Item, Part, matrix_of
+from .segments import Segment, loose_gates
+
+_EXCHANGES = "xx_plus_yy", "xx_minus_yy"
+_TERMS = "rxx", "ryy", "rzz", "rzx", "cp", "crz", "cx"  # A coupling that begins with cx is spelled.
+_FIELDS = "rx", "ry", "rz", "x", "y"
+_ODD_ENTRIES = np.array([[0, 1, 1, 0], [1, 0, 0, 1], [1, 0, 0, 1], [0, 1, 1, 0]], bool)
+_ANY_ORDER = (
+    "if any order will do, pass reorder_terms=True to generate_tmp_pass_manager for a "
+    "PauliEvolutionGate, or mark the gates with any_order"
+)
+
+
+def near_misses(
+    parts: Sequence[Part], segments: Sequence[Segment], read: Callable[[list[Part]], list[Segment]]
+) -> tuple[str, ...]:
+    """Return at most one note. ``read`` cuts other instructions into segments."""
+    note = _barriers(parts, segments, read) or _clashing_terms(segments) or _fields(segments)
+    return (note,) if note else ()
+
+
+def _barriers(
+    parts: Sequence[Part], segments: Sequence[Segment], read: Callable[[list[Part]], list[Segment]]
+) -> str | None:
+    kinds = [part.node.name == "barrier" for part in parts if len(part.tokens) > 1]
+    inner = bytes(kinds).strip(b"\1")  # Barriers before or after all the gates break nothing.
+    # Long gaps between barriers hold whole layers, which were found if they are blocks.
+    if not any(inner) or len(inner) > 8 * sum(inner) + 4 * _terms_in_blocks(segments) + 64:
+        return None
+    joined = read([part for part in parts if part.node.name != "barrier"])
+    before, after = _pieces(segments), _pieces(joined)
+    if not _terms_in_blocks(joined) or 2 * after > before:
+        return None
+    return (
+        "barriers cut a block of commuting gates into pieces; build the circuit without "
+        "insert_barriers=True, or run RemoveBarriers first"
+    )
+
+
+def _terms_in_blocks(segments: Sequence[Segment]) -> int:
+    return sum(len(segment.parities) for segment in segments if segment.is_block)
+
+
+def _pieces(segments: Sequence[Segment]) -> int:
+    return loose_gates(segments) + sum(segment.is_block for segment in segments)
+
+
+def _clashing_terms(segments: Sequence[Segment]) -> str | None:
+    """Look for pair terms that follow each other on a qubit along different axes."""
+    pairs: set[Pair] = set()
+    last: dict[int, str] = {}
+    clashes, gates, where = 0, _terms_in_blocks(segments), 0
+    for item in (item for segment in segments if not segment.is_block for item in segment.items):
+        if len(item.tokens) != 2:
+            continue
+        gates += 1
+        axes = item.coupling.axes if item.coupling and _is_term(item) else None
+        if axes or _is_exchange(item):
+            pairs.add(ordered(*item.tokens))
+            ends = list(zip(item.tokens, axes or "??"))
+            if clashing := [
+                token for token, axis in ends if not axes or last.get(token, axis) != axis
+            ]:
+                clashes, where = clashes + 1, where if clashes else clashing[0]
+            last.update(ends)
+    if 4 * clashes < gates or not is_worth_solving(pairs, 0.5):
+        return None
+    return (
+        f"the terms on {len(pairs)} pairs do not commute (first on qubit {where}), so they are no "
+        f"block; {_ANY_ORDER}"
+    )
+
+
+def _is_term(item: Item) -> bool:
+    return bool(item.parts) and item.parts[0].node.name in _TERMS
+
+
+def _is_exchange(item: Item) -> bool:
+    """Tell whether a gate keeps the parity of its qubits, as sums of XX, YY and ZZ do."""
+    if item.coupling:
+        return False
+    node = item.parts[0].node
+    if node.is_standard_gate():
+        return node.name in _EXCHANGES
+    matrix = matrix_of(node)
+    return node.name == "PauliEvolution" or (
+        matrix is not None and np.abs(matrix[_ODD_ENTRIES]).max() < 1e-9
+    )
+
+
+def _fields(segments: Sequence[Segment]) -> str | None:
+    """Look for a rotation across a qubit's axis that is followed by a term it has not had yet."""
+    seen: dict[int, set[Term]] = defaultdict(set)
+    axis_of: dict[int, str] = {}
+    turned: dict[int, tuple[str, int]] = {}
+    mixed: dict[int, set[int]] = defaultdict(set)  # The tokens that each stretch turns.
+    breaks: list[tuple[int, int, str, str]] = []
+    count = loose = 0
+    for position, segment in enumerate(segments):
+        for tokens, axes in _rotations(segment):
+            if len(tokens) == 1:
+                if axis_of.get(tokens[0], axes) != axes:
+                    turned[tokens[0]] = axes, position
+                    mixed[position].add(tokens[0])
+                continue
+            count, loose = count + 1, loose + (not segment.is_block)
+            for token, axis in zip(tokens, axes):
+                if token in turned and tokens not in seen[token]:
+                    field, where = turned.pop(token)
+                    if axis == axis_of[token] != field:
+                        breaks.append((where, token, field, axes))
+                axis_of[token] = axis
+                seen[token].add(tokens)
+    if 4 * loose <= count:  # A mixer on most qubits between whole blocks is meant to be there.
+        breaks = [it for it in breaks if 4 * len(mixed[it[0]]) < 3 * len(seen)]
+    mostly_terms = 2 * count > loose_gates(segments) + _terms_in_blocks(segments)
+    if not (breaks and mostly_terms and is_worth_solving(set().union(*seen.values()), 0.5)):
+        return None
+    _, token, field, axes = breaks[0]
+    return (
+        f"{'an' if field == 'X' else 'a'} {field} rotation between two {axes} terms breaks their "
+        f"block (first on qubit {token}); list the commuting terms together or, {_ANY_ORDER}"
+    )
+
+
+def _rotations(segment: Segment) -> Iterator[tuple[Term, str]]:
+    """Yield the tokens and axes of each rotation."""
+    if segment.kind in ("pairs", "higher"):
+        axis_of = segment.polynomial.axes
+        yield from ((term, "".join(map(axis_of.__getitem__, term))) for term in segment.parities)
+        return
+    for item in segment.items:
+        if item.coupling and _is_term(item):
+            axes = item.coupling.axes
+            yield ordered(*item.tokens), axes if item.tokens[0] < item.tokens[1] else axes[::-1]
+        elif len(item.tokens) == 1:
+            names = (part.node.name for part in item.parts)
+            yield from ((item.tokens, AXIS_OF_GATE[name]) for name in names if name in _FIELDS)

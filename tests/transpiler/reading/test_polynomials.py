@@ -1,0 +1,212 @@
+"""Terms of any weight are found as one block a layer, in every spelling and every frame."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, qasm2, transpile
+from qiskit.circuit import ParameterVector
+from qiskit.circuit.library import DiagonalGate, RZZGate, qaoa_ansatz
+from qiskit.quantum_info import SparsePauliOp, random_unitary
+
+from qiskit_tmp_routing.transpiler.reading.segments import loose_gates
+from tests.circuits import LEVELS, qaoa
+from tests.reference import regular
+
+from .spellings import (
+    SPELLINGS,
+    add_ladder,
+    assert_rebuilds,
+    blocks_of,
+    qaoa_with,
+    random_terms,
+    read,
+)
+
+BASES = {"cz": ["cz", "rz", "sx", "x"], "ecr": ["ecr", "rz", "sx", "x"], "u3": ["cx", "u3"]}
+PRISM = sorted(tuple(sorted(pair)) for pair in regular(3, 6))
+
+
+def three_layers(spelling, seed, weights):
+    rng = np.random.default_rng(seed)
+    terms = random_terms(rng, 5, 9, weights)
+    symbols = ParameterVector("gamma", 3), ParameterVector("beta", 3)
+    angles = symbols if seed % 2 else ([0.5, 0.8, 1.9], [0.7, 0.4, 1.1])
+    return qaoa_with(spelling, 5, terms, *angles, rng), terms
+
+
+def assert_layers(circuit, level, terms, layers):
+    reading, arrived = read(circuit, level)
+    expected = tuple(sorted(term for term in terms if len(term) > 1))
+    assert [block.parities for block in blocks_of(reading)] == [expected] * layers
+    assert not loose_gates(reading.segments)
+    assert_rebuilds(reading, arrived)
+    return blocks_of(reading)
+
+
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_each_layer_is_one_block(spelling, level):
+    circuit, terms = three_layers(spelling, level + len(spelling), (1, 2, 3, 3, 4))
+    assert_layers(circuit, level, terms, 3)
+
+
+@pytest.mark.parametrize("weights", [(1, 2, 2), (1, 2, 3, 4)], ids=["pairs", "higher"])
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("basis", BASES)
+def test_a_translated_circuit_has_the_same_blocks(basis, level, weights):
+    circuit, terms = three_layers("ladders", level + len(basis), weights)
+    native = transpile(circuit, basis_gates=BASES[basis], optimization_level=level)
+    assert_layers(native, 3 - level, terms, 3)
+
+
+def test_the_polynomial_is_the_same_for_every_order_and_spelling():
+    rng = np.random.default_rng(0)
+    angles = {term: rng.uniform(-1.5, 1.5) for term in random_terms(rng, 6, 14, (2, 3, 4))}
+    for name in "evolution", "fountains", "shuffled ladders", "shared targets":
+        circuit, terms = QuantumCircuit(6), list(angles)
+        SPELLINGS[name](circuit, {terms[k]: angles[terms[k]] for k in rng.permutation(14)}, rng)
+        [block] = blocks_of(read(circuit, 2)[0])
+        assert list(block.polynomial.angles) == sorted(angles)
+        assert block.polynomial.angles == pytest.approx(angles)
+
+
+@pytest.mark.parametrize("level", [0, 2])
+def test_ccz_and_diagonal_gates(level):
+    circuit = QuantumCircuit(6)
+    circuit.h(range(6))
+    circuit.ccz(4, 0, 2)
+    circuit.mcp(0.7, [1, 3], 5)
+    circuit.append(DiagonalGate(np.exp(1j * np.sin(np.arange(16) ** 2)).tolist()), [0, 1, 2, 3])
+    groups = (0, 2, 4), (1, 3, 5), (0, 1, 2, 3)
+    terms = {term for on in groups for k in (2, 3, 4) for term in itertools.combinations(on, k)}
+    assert_layers(circuit, level, terms, 1)
+
+
+@pytest.mark.parametrize("level", [0, 2])
+def test_mixers_may_stand_between_other_qubits_ladders(level):
+    terms = [(0, 1, 2), (1, 2), (1, 3, 4), (0, 2, 3), (3, 4, 5), (2, 5)]
+    circuit = QuantumCircuit(6)
+    for _ in range(3):
+        for k, term in enumerate(terms):
+            add_ladder(circuit, term, 0.3 + k)
+            for finished in set(term).difference(*terms[k + 1 :]):
+                circuit.rx(0.7, finished)
+    assert_layers(qasm2.loads(qasm2.dumps(circuit)), level, terms, 3)
+
+
+@pytest.mark.parametrize("level", [0, 2])
+def test_a_mirrored_layer_whose_border_qiskit_merges(level):
+    terms = [(0, 2, 3), (1, 3, 4), (0, 3, 4), (1, 2), (1, 2, 4)]
+    circuit = QuantumCircuit(5)
+    for order in terms, terms[::-1], terms:
+        for term in order:
+            add_ladder(circuit, term, 0.4)
+        circuit.rx(0.7, range(5))
+    assert_layers(circuit, level, terms, 3)
+
+
+@pytest.mark.parametrize("angle", [math.pi / 4, math.pi / 2])
+def test_clifford_angles(angle):
+    terms = random_terms(np.random.default_rng(1), 5, 9)
+    circuit = QuantumCircuit(5)
+    for _ in range(2):
+        for term in terms:
+            add_ladder(circuit, term, angle)
+        circuit.rx(math.pi / 2, range(5))
+    assert_layers(circuit, 2, terms, 2)
+
+
+def test_an_entangler_before_the_block_stays_out_of_it():
+    terms = random_terms(np.random.default_rng(2), 6, 16)
+    circuit = QuantumCircuit(6)
+    circuit.h(0)
+    circuit.cx(range(5), range(1, 6))
+    SPELLINGS["ladders"](circuit, dict.fromkeys(terms, 0.3), None)
+    reading, arrived = read(circuit, 1)
+    [block] = blocks_of(reading)
+    assert {term for term in terms if len(term) > 1} <= set(block.parities)
+    assert loose_gates(reading.segments) <= 5
+    assert_rebuilds(reading, arrived)
+
+
+def test_three_cx_a_term_with_rounded_angles():
+    circuit = QuantumCircuit(6)
+    for _ in range(2):
+        for a, b in PRISM:  # Any RZZ, by the general circuit of three CX.
+            circuit.rz(-math.pi / 2, b)
+            circuit.cx(b, a)
+            circuit.rz(0.3 + a + math.pi / 2, a)
+            circuit.ry(-math.pi / 2, b)
+            circuit.cx(a, b)
+            circuit.ry(math.pi / 2, b)
+            circuit.cx(b, a)
+            circuit.rz(math.pi / 2, a)
+        circuit.rx(0.7, range(6))
+    for k, instruction in enumerate(circuit.data):
+        gate = instruction.operation
+        if gate.params:
+            circuit.data[k] = instruction.replace(operation=type(gate)(round(gate.params[0], 9)))
+    for level in 1, 2:
+        assert_layers(circuit, level, PRISM, 2)
+
+
+@pytest.mark.parametrize("basis", ["ecr", "u3"])
+def test_a_graph_state_keeps_one_gate_a_pair(basis):
+    circuit = QuantumCircuit(6)
+    circuit.h(range(6))
+    circuit.cz(*zip(*PRISM))
+    [block] = assert_layers(transpile(circuit, basis_gates=BASES[basis]), 1, PRISM, 1)
+    assert [item.parts[0].node.name for item in block.items] == ["cz"] * 9
+
+
+def test_a_flip_between_terms_only_changes_their_signs():
+    circuit = QuantumCircuit(6)
+    for a, b in PRISM:
+        circuit.rzz(0.3, a, b)
+        circuit.x(a)
+    assert_layers(circuit, 1, PRISM, 1)
+
+
+def test_measurements_keep_their_order_around_a_block():
+    circuit = QuantumCircuit(5, 1)
+    circuit.measure(0, 0)
+    SPELLINGS["ladders"](circuit, dict.fromkeys([(0, 1, 2), (1, 2, 3), (0, 3)], 0.3), None)
+    circuit.measure(3, 0)
+    with circuit.if_test((0, 1)):
+        circuit.x(4)
+    segments = read(circuit)[0].segments
+    names = [s.kind if s.is_block else [it.parts[0].node.name for it in s.items] for s in segments]
+    assert names == [["measure"], "higher", ["measure", "if_else"]]
+
+
+def test_a_higher_block_can_be_written_without_a_network():
+    reading, arrived = read(three_layers("fountains", 1, (1, 2, 3, 4))[0], 2)
+    assert_rebuilds(reading, arrived, by_polynomial=False)
+    block = blocks_of(reading)[0]
+    assert block.connections == {term for term in block.parities if len(term) == 2}
+
+
+def test_gates_stay_as_written_where_that_finds_as_much():
+    circuit = qaoa(6, PRISM, reps=2)
+    circuit.cx(0, 5)
+    circuit.append(RZZGate(0.2, label="mine"), PRISM[0])
+    reading, _ = read(circuit)
+    items = [item for segment in reading.segments for item in segment.items]
+    assert sum(len(item.parts) for item in items) == circuit.size()
+    assert [item.label for item in items if item.label] == ["mine"]
+
+
+def test_nothing_is_rewritten_unless_asked():
+    cost = SparsePauliOp.from_sparse_list([("ZZZ", (k, k + 1, k + 2), 1) for k in range(4)], 6)
+    assert blocks_of(read(qaoa_ansatz(cost), 1, rewrite=False)[0]) == []
+
+
+@pytest.mark.parametrize("digits", [9, 10, 12, 13])
+def test_rounded_unitaries(digits):
+    circuit = QuantumCircuit(6)
+    for k, pair in enumerate(PRISM):
+        local = np.kron(random_unitary(2, seed=k).data, random_unitary(2, seed=k + 1).data)
+        circuit.unitary(np.round(RZZGate(0.6).to_matrix() @ local, digits), pair)
+    assert_rebuilds(*read(circuit))
