@@ -11,6 +11,7 @@ from qiskit.circuit.random import random_circuit
 from qiskit.synthesis import synth_qft_full
 from qiskit.transpiler import CouplingMap
 from qiskit.transpiler import generate_preset_pass_manager as preset
+from qiskit.transpiler.preset_passmanagers import builtin_plugins
 from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 
 from qiskit_tmp_routing import generate_tmp_pass_manager
@@ -24,6 +25,7 @@ from tests.circuits import (
     noisy_target,
     qaoa,
     route,
+    route_and_report,
     two_qubit_edges,
 )
 from tests.reference import complete, grid, line, regular
@@ -186,3 +188,21 @@ def test_never_more_swaps_than_qiskits_default(kind, level):
             managers.append(preset(level, routing_method="tmp", **settings))
         for manager in managers:
             assert 0 < transpile_and_count(manager, circuit)[1].swaps <= theirs
+
+
+def test_never_more_swaps_with_a_trial_for_each_thread(monkeypatch):
+    monkeypatch.setenv("QISKIT_SABRE_ALL_THREADS", "1")
+    monkeypatch.setattr(builtin_plugins, "default_num_processes", lambda: 200)
+    circuit = quantum_volume(12, 6, seed=1)
+    settings = {"coupling_map": coupling(grid(3, 4)), "basis_gates": CZ_BASIS}
+    for seed in range(3):
+        ours, theirs = (
+            transpile_and_count(make(1, seed_transpiler=seed, **settings), circuit)[1].swaps
+            for make in (generate_tmp_pass_manager, preset)
+        )
+        assert ours <= theirs
+
+
+def test_any_seed_serves():
+    circuit = scrambled_qaoa(6)
+    assert_same_operator(circuit, route_and_report(circuit, line(6), effort=0, seed=2**64)[0])

@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit import Qubit
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.quantum_info import SparsePauliOp
-from qiskit.transpiler import CouplingMap, PassManager
+from qiskit.transpiler import CouplingMap, PassManager, TranspilerError
 from qiskit.transpiler.passes import (
     ApplyLayout,
     ElidePermutations,
@@ -174,3 +174,28 @@ def test_lists_of_circuits_keep_their_names_and_metadata():
     for source, result in zip(circuits, routed, strict=True):
         assert (result.name, result.metadata) == (source.name, source.metadata)
         assert_same_operator(source, result)
+
+
+@pytest.mark.parametrize("nodes", [4, 6])
+@pytest.mark.parametrize("applied", [False, True])
+def test_a_layout_on_the_circuits_own_qubits_is_applied_once(applied, nodes):
+    circuit = qaoa(4, complete(4))
+    circuit.ry(0.4, 0)
+    earlier = [SetLayout([2, 0, 3, 1]), *[ApplyLayout()] * applied]
+    routed = PassManager([*earlier, TMPRouting(coupling(line(nodes)), effort=0)]).run(circuit)
+    assert routed.layout.initial_index_layout(filter_ancillas=True) == [2, 0, 3, 1]
+    assert_same_operator(circuit, routed)
+
+
+def test_a_layout_from_another_run_is_refused_where_it_is_in_doubt():
+    circuit, earlier = qaoa(4, complete(4)), PassManager([SetLayout([2, 0, 3, 1])])
+    earlier.run(circuit)
+    for properties in earlier.property_set, {"layout": earlier.property_set["layout"]}:
+        with pytest.raises(TranspilerError, match="not known whether it has been applied"):
+            TMPRouting(coupling(line(4)))(circuit, properties)
+
+
+def test_level_0_on_a_disconnected_map_names_the_qubits_and_the_way_out():
+    with pytest.raises(TranspilerError, match=r"level 0.* qubits 0 and 2.*higher level") as error:
+        route(qaoa(3, [(0, 1), (0, 2)]), [(0, 1), (2, 3), (3, 4)], level=0)
+    assert "pinned" not in str(error.value)

@@ -194,6 +194,10 @@ def target_of(basis, edges, *classes):
     return target
 
 
+def contents(circuit):
+    return [(it.name, it.qubits, list(map(str, it.params))) for it in circuit.data]
+
+
 def assert_right(circuit, routed, preserve):
     (assert_same_state if preserve == "state" else assert_same_operator)(circuit, routed)
 
@@ -201,7 +205,7 @@ def assert_right(circuit, routed, preserve):
 @given(st.booleans().flatmap(lambda it: cases(higher=it)), LEVEL, BASES, OPTIONS, st.data())
 def test_routed_equals_source(case, level, basis, options, data):
     circuit, edges, pinned = case
-    target, original = target_of(basis, edges), repr(list(circuit.data))
+    target, original = target_of(basis, edges), contents(circuit)
     way = data.draw(st.sampled_from(["transpile", "preset", "pass"]))
     if way == "transpile":
         method = "tmp-state" if options["preserve"] == "state" else "tmp"
@@ -214,7 +218,7 @@ def test_routed_equals_source(case, level, basis, options, data):
         device = data.draw(st.sampled_from([target, CouplingMap(edges)]))
         routing = TMPRouting(device, effort=0, initial_placement=pinned, **options)
         routed = PassManager([passes.Unroll3qOrMore(), routing]).run(circuit)
-    assert repr(list(circuit.data)) == original
+    assert contents(circuit) == original
     assert_on_device(routed, edges)
     assert_right(circuit, routed, options["preserve"])
     if pinned is not None:

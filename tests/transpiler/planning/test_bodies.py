@@ -1,0 +1,94 @@
+"""Blocks inside control flow."""
+
+import pytest
+from qiskit import QuantumCircuit
+
+from qiskit_tmp_routing import generate_tmp_pass_manager
+from qiskit_tmp_routing.cli.devices import target_on
+from tests.circuits import (
+    LEVELS,
+    assert_on_device,
+    assert_same_operator,
+    count_gates,
+    coupling,
+    qaoa,
+)
+from tests.interpreter import Interpreter
+from tests.reference import complete, line
+from tests.transpiler.test_dynamic_circuits import Tag, flip_by_block
+
+DEVICE = line(7)
+
+
+def run(circuit, level, **options):
+    target = target_on(coupling(DEVICE))
+    manager = generate_tmp_pass_manager(level, target=target, effort=0, seed=1, **options)
+    routed = manager.run(circuit)
+    assert_on_device(routed, DEVICE)
+    return routed, manager.property_set["tmp_report"]
+
+
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("synthesis", ["swaps", "parity"])
+def test_a_box_costs_nothing_and_keeps_its_annotations(synthesis, level):
+    layer, boxed = qaoa(5, complete(5)), QuantumCircuit(5)
+    for _ in range(2):
+        with boxed.box([Tag()]):
+            boxed.compose(layer, inplace=True)
+    routed, report = run(boxed, level, synthesis=synthesis)
+    assert [it.operation.annotations for it in routed.data] == [[Tag()]] * 2
+    assert report.blocks[1].source == "replayed"
+    assert count_gates(routed) <= 2 * report.blocks[0].num_two_qubit_gates
+    assert (
+        report.blocks[0].num_two_qubit_gates
+        == run(layer, level, synthesis=synthesis)[1].num_two_qubit_gates
+    )
+    assert_same_operator(boxed, routed)
+
+
+def in_if(circuit):
+    with circuit.if_test((0, 1)):
+        flip_by_block(circuit)
+
+
+def in_else(circuit):
+    with circuit.if_test((0, 0)) as otherwise:
+        circuit.cx(0, 5)
+    with otherwise:
+        flip_by_block(circuit)
+
+
+def in_for(circuit):
+    with circuit.for_loop(range(3)):
+        flip_by_block(circuit)
+        circuit.cx(0, 4)
+
+
+def in_while(circuit):
+    with circuit.while_loop((0, 1)):
+        flip_by_block(circuit)
+        circuit.measure(0, 0)
+
+
+def in_switch(circuit):
+    with circuit.switch(circuit.cregs[0]) as case:
+        with case(0):
+            flip_by_block(circuit)
+        with case(case.DEFAULT), circuit.box():
+            flip_by_block(circuit)
+            circuit.cx(3, 1)
+
+
+@pytest.mark.parametrize("synthesis", ["swaps", "parity"])
+@pytest.mark.parametrize("middle", [in_if, in_else, in_for, in_while, in_switch])
+def test_blocks_in_bodies_are_routed_and_the_qubits_put_back(middle, synthesis):
+    circuit = QuantumCircuit(6, 6)
+    circuit.x([0, 2])
+    circuit.cx(2, 5)
+    circuit.measure(0, 0)
+    middle(circuit)
+    circuit.cx(5, 1)
+    circuit.measure(range(6), range(6))
+    routed, report = run(circuit, 1, synthesis=synthesis)
+    assert [block.connections for block in report.blocks] == [9] * (4 if middle is in_switch else 2)
+    assert Interpreter(routed).bits == Interpreter(circuit).bits
