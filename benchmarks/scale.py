@@ -65,7 +65,8 @@ def report(results: Results) -> None:
         for router, marker in zip(shown[1:], "P*Ds^Xv"):
             mean = means[router]
             axes.plot(mean["seconds"], mean[key], marker, label=labels.get(router, router))
-        axes.set(xscale="log", xlabel="seconds", title=title, ylim=(0, None))
+        top = 1.08 * max(mean[key] for mean in means.values())
+        axes.set(xscale="log", xlabel="seconds", title=title, ylim=(0, top))
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel(f"relative to {QISKIT}")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)

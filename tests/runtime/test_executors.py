@@ -44,6 +44,15 @@ def test_jobs_that_the_executor_refuses_run_here(expected, caplog):
     assert "running them here" in caplog.text
 
 
+def test_jobs_that_the_executor_loses_run_here(expected, caplog):
+    class Losing(ThreadPoolExecutor):
+        def submit(self, *_):
+            return super().submit(os.stat, "")
+
+    assert routing(executor=Losing(1)) == expected
+    assert "did not finish a job" in caplog.text
+
+
 def test_dask_cluster_also_when_a_worker_is_lost_or_it_is_closed(
     expected, tmp_path, monkeypatch, caplog
 ):
