@@ -25,7 +25,7 @@ _PAIR_FRAMES = {a + b: np.kron(_FRAMES[b], _FRAMES[a]) for a in _FRAMES for b in
 _IDENTITY = np.eye(4)
 _FLIP = np.array([[0, 1], [1, 0]])
 _SIGNS = np.array([[1, -1, -1, 1], [1, -1, 1, -1], [1, 1, -1, -1]])  # ZZ, first Z, second Z
-_YY = np.fliplr(np.diag([-1, 1, 1, -1]))
+YY = np.fliplr(np.diag([-1, 1, 1, -1]))
 
 AXIS_OF_GATE = {
     **dict.fromkeys(["rz", "p", "u1", "z", "s", "sdg", "t", "tdg"], "Z"),
@@ -97,7 +97,7 @@ def z_rotation(matrix: np.ndarray) -> tuple[float, float]:
 def may_hold_coupling(matrix: np.ndarray, rounding: float = 1e-10) -> bool:
     """A quick test that rules out most unitaries that are no coupling between local gates."""
     # For a coupling, U (YY Uᵀ YY) has two double eigenvalues, so it obeys a quadratic.
-    product = matrix @ _YY @ matrix.T @ _YY
+    product = matrix @ YY @ matrix.T @ YY
     square, trace = product @ product, product.trace()
     residue = square - trace / 2 * product
     return (

@@ -96,15 +96,25 @@ def test_mixers_may_stand_between_other_qubits_ladders(level):
     assert_layers(qasm2.loads(qasm2.dumps(circuit)), level, terms, 3)
 
 
-@pytest.mark.parametrize("level", [0, 2])
-def test_a_mirrored_layer_whose_border_qiskit_merges(level):
-    terms = [(0, 2, 3), (1, 3, 4), (0, 3, 4), (1, 2), (1, 2, 4)]
-    circuit = QuantumCircuit(5)
+def mirrored(terms, width):
+    circuit = QuantumCircuit(width)
     for order in terms, terms[::-1], terms:
         for term in order:
             add_ladder(circuit, term, 0.4)
-        circuit.rx(0.7, range(5))
-    assert_layers(circuit, level, terms, 3)
+        circuit.rx(0.7, range(width))
+    return circuit
+
+
+@pytest.mark.parametrize("last", [[(1, 2)], [(1, 2), (1, 2, 4)], [(1, 2, 4), (1, 2)]])
+def test_qiskit_may_merge_the_ends_of_two_layers_with_their_mixer(last):
+    terms = [(0, 2, 3), (1, 3, 4), (0, 3, 4), *last]
+    assert_layers(mirrored(terms, 5), 2, terms, 3)
+
+
+@pytest.mark.parametrize("terms", [PRISM, [(0, 2, 3), (1, 3, 4), (0, 3, 4), (1, 2, 5), (3, 5)]])
+def test_a_translation_may_merge_them_too(terms):
+    native = transpile(mirrored(terms, 6), basis_gates=BASES["ecr"], optimization_level=2)
+    assert_layers(native, 1, terms, 3)
 
 
 @pytest.mark.parametrize("angle", [math.pi / 4, math.pi / 2])

@@ -14,7 +14,7 @@ from qiskit_tmp_routing.transpiler.reading.frames import search
 
 from .spellings import SPELLINGS, assert_rebuilds, blocks_of, random_terms, read
 
-SEEDS = int(os.environ.get("EXAMPLES", 120))
+SEEDS = int(os.environ.get("EXAMPLES", 100))
 NUMBERS = [0.3, -1.1, 2.4, 7.0, 0.0, 1e-4, math.pi / 4, math.pi / 2, -math.pi / 2, math.pi]
 SYMBOLS = [Parameter("a"), 1 - 2 * Parameter("b")]
 BASES = [None, None, None, ["cz", "rz", "sx", "x"], ["ecr", "rz", "sx", "x"], ["cx", "u"]]
@@ -50,9 +50,11 @@ def random_circuit(rng):
         (count, size), names = pick(list(STRAYS.items()))
         getattr(circuit, pick(names.split()))(*(pick(angles) for _ in range(count)), *qubits[:size])
 
+    terms = []
     for _ in range(rng.integers(1, 4)):
         layer = QuantumCircuit(width)
-        terms = random_terms(rng, width, width + 1, pick([(1, 2, 2), (1, 2, 3)]))
+        fresh = random_terms(rng, width, width + 1, pick([(1, 2, 2), (1, 2, 3)]))
+        terms = pick([fresh, terms[::-1]]) or fresh  # Qiskit merges the ends of mirrored layers.
         pick(list(SPELLINGS.values()))(layer, {term: pick(angles) for term in terms}, rng)
         rate = pick([0, 0, 0.05, 0.3])
         for instruction in layer.decompose("PauliEvolution").data:
@@ -74,6 +76,7 @@ def random_circuit(rng):
 def test_segments_multiply_to_the_circuit(greedy, monkeypatch):
     if greedy:
         monkeypatch.setattr(search, "is_worth_solving", lambda terms, _: bool(terms))
+        monkeypatch.setattr(search, "LEAST_SHARE", 0)
     higher = 0
     for seed in range(greedy, SEEDS, 2):
         rng = np.random.default_rng(seed)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from qiskit.dagcircuit import DAGOpNode
 
-from ..couplings import Coupling, diagonal_of, may_hold_coupling, standard_coupling, weyl_form
+from ..couplings import YY, Coupling, diagonal_of, may_hold_coupling, standard_coupling, weyl_form
 from ..instructions import defined_coupling, matrix_of
 from .turns import (
     IDENTITY,
@@ -29,6 +29,8 @@ from .turns import (
 
 CZ = Coupling("ZZ", -math.pi / 2, math.pi / 2, math.pi / 2, math.pi / 4)
 _Z = (0.0, 0.0, 1.0)
+_ZZ, _ONE = np.array([1, -1, -1, 1]), np.eye(4)
+_CX_ORDERS = [0, 1, 2, 3], [0, 3, 2, 1], [0, 1, 3, 2]  # Of the columns, after no CX or one.
 
 
 class Link(NamedTuple):
@@ -90,8 +92,13 @@ def link_of(matrix: np.ndarray) -> Link | None:
 @lru_cache(maxsize=256)
 def _links_of_matrix(entries: bytes) -> tuple[Link, ...]:
     matrix = np.frombuffer(entries, complex).reshape(4, 4)
-    link = link_of(matrix)
-    return _in_two(matrix) if link is None else (link,)
+    if link := link_of(matrix):
+        return (link,)
+    if links := split_in_two(matrix):
+        return links
+    # Where a qubit enters in another frame, it may still leave along Z.
+    undone = [link_of(link.matrix().conj().T) for link in split_in_two(matrix.conj().T)]
+    return (undone[1], undone[0]) if undone and undone[0] and undone[1] else ()
 
 
 def _along_z(coupling: Coupling) -> Link:
@@ -123,25 +130,31 @@ def _likeness(link: Link, target: int) -> int:
     )
 
 
-def _in_two(matrix: np.ndarray) -> tuple[Link, ...]:
-    """Undo Qiskit's merging of a ladder's CX with the next link, or with the one before."""
-    if (weyl := weyl_form(matrix)) is None or abs(weyl.c) > ROUNDING or weyl.b < ROUNDING:
-        return ()
-    ends = (weyl.K2r, weyl.K2l), (weyl.K1r.conj().T, weyl.K1l.conj().T)
-    options = []
-    for last, target, axis in product((0, 1), (0, 1), "XY"):
-        turns = IDENTITY, times(TO_Z[axis], turn_of(ends[last][target]))
-        cx = Link(turns, CZ, tuple(map(inverse, turns)), 1)
-        cx = cx if target else cx.flipped()
-        if other := link_of(cx.matrix() @ matrix if last else matrix @ cx.matrix()):
-            options.append((other, cx) if last else (cx, other))
-    return max(options, key=_ends_along_z, default=())
+def split_in_two(matrix: np.ndarray, to_z: Sequence[Turn] = (IDENTITY,) * 2) -> tuple[Link, ...]:
+    """Undo Qiskit's merging of a block's last link with a mixer and the next block's first.
+
+    ``to_z`` turns each qubit's axis into Z at the start. The first link keeps to those axes: it is
+    an RZZ, perhaps after a CX. Its angle is the one that leaves a coupling over.
+    """
+    turned = matrix @ pair_matrix(*to_z).conj().T
+    for order in _CX_ORDERS:
+        rest = turned[:, order]
+        rest = rest / np.linalg.det(rest) ** 0.25
+        # V is a coupling if G + G† is a multiple of the identity, for G = V YY Vᵀ YY. With
+        # V = rest · RZZ(-angle), G is linear in the angle's cosine and sine.
+        cos, sin = (_spread(side @ YY @ rest.T @ YY) for side in (rest, 1j * rest * _ZZ))
+        cc, cs, ss = (np.vdot(u, v).real for u, v in ((cos, cos), (cos, sin), (sin, sin)))
+        if cc * ss - cs * cs > ROUNDING:
+            continue
+        angle = math.atan2(-2 * cs, ss - cc) / 2 if cc + ss > ROUNDING**2 else 0.0
+        first = np.diag(diagonal_of(Coupling("ZZ", angle)))[:, order] @ pair_matrix(*to_z)
+        early, late = link_of(first), link_of(matrix @ first.conj().T)
+        if early and late:
+            return early, late
+    return ()
 
 
-def _ends_along_z(links: tuple[Link, Link]) -> int:
-    ends = [(links[0], links[0].before), (links[1], tuple(map(inverse, links[1].after)))]
-    return sum(
-        (are_perpendicular if qubit == link.target else are_parallel)(axis_before(turn), _Z)
-        for link, turns in ends
-        for qubit, turn in enumerate(turns)
-    )
+def _spread(product: np.ndarray) -> np.ndarray:
+    """How far a matrix plus its adjoint is from a multiple of the identity."""
+    both = product + product.conj().T
+    return both - both.trace() / 4 * _ONE

@@ -13,11 +13,12 @@ from ....problem.terms import Term
 from ..blocks import RARE, SMALLEST_BLOCK, SMALLEST_RARE_BLOCK, is_worth_solving
 from ..couplings import may_hold_coupling
 from ..instructions import Item, Part, matrix_of
+from .fusing import fuse_runs
 from .links import CZ
 from .rebuilding import Rebuilder
 from .regions import Region, Sweep
 from .roles import Targets, inferred_targets, written_targets
-from .steps import Step, find_ports, fuse_runs, read_steps
+from .steps import Step, find_ports, read_steps
 from .stints import Stint, find_clusters, join_trips
 from .tracing import Traced, trace
 from .trips import Trip, find_trips
@@ -74,7 +75,7 @@ def rewritings(dag: DAGCircuit, parts: Sequence[Part]) -> Iterator[Rewritten]:
         ):
             return
     fused = fuse_runs(steps)
-    if len(fused) < len(steps):
+    if fused != steps:
         guesses, pieces = 0, find_ports(fused)
     inferred = inferred_targets(fused, pieces)
     if not guesses or inferred != written:

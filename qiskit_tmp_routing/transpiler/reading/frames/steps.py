@@ -10,10 +10,8 @@ from typing import Any, NamedTuple
 from qiskit.dagcircuit import DAGCircuit
 
 from ..instructions import Part, classical_wires
-from .links import CZ, Link, link_of, links_of
-from .turns import IDENTITY, Axis, Move, Turn, axis_before, moves_of, pair_matrix, times
-
-LONGEST_SPELLING = 3  # Links in a row on one pair that may amount to one coupling.
+from .links import Link, links_of
+from .turns import IDENTITY, Axis, Move, Turn, axis_before, moves_of, times
 
 
 class Lead(NamedTuple):
@@ -91,52 +89,6 @@ def _extended(lead: Lead, part: Part, moves: Sequence[Move]) -> Lead:
         if not isinstance(shift, float) or shift:
             phase = phase + shift
     return Lead((*lead.parts, part), spins, turn, phase)
-
-
-def fuse_runs(steps: Sequence[Step]) -> list[Step]:
-    """Join the links in a row on one pair that amount to one, as a translated ``rzz`` does."""
-    runs: list[list[Step]] = []
-    latest: dict[int, list[Step]] = {}
-    for step in steps:
-        run = latest.get(step.tokens[0]) if step.link else None
-        if run and run is latest.get(step.tokens[1]) and _may_join(run[-1], step):
-            run.append(step)
-        else:
-            runs.append([step])
-            latest.update(dict.fromkeys(step.tokens, runs[-1]))
-    fused = []
-    for run in runs:
-        done = 0
-        while done < len(run):
-            step, length = _first_coupling(run[done : done + LONGEST_SPELLING])
-            fused.append(step)
-            done += length
-    return fused
-
-
-def _may_join(early: Step, late: Step) -> bool:
-    return not any(lead.spins for lead in late.leads) and all(
-        step.link and step.link.core is CZ and not step.twin for step in (early, late)
-    )
-
-
-def _first_coupling(run: Sequence[Step]) -> tuple[Step, int]:
-    first = run[0]
-    if len(run) == 1:
-        return first, 1
-    assert first.link is not None
-    matrix, parts, found = first.link.matrix(), list(first.parts), (first, 1)
-    for length, step in enumerate(run[1:], 2):
-        assert step.link is not None
-        link, leads = step.link, step.leads
-        if step.tokens != first.tokens:
-            link, leads = link.flipped(), leads[::-1]
-        matrix = link.matrix() @ pair_matrix(leads[0].turn, leads[1].turn) @ matrix
-        parts += [*leads[0].parts, *leads[1].parts, *step.parts]
-        # A coupling and then a CX amount to a CZ, but that CX opens the next ladder.
-        if (whole := link_of(matrix)) and (found[1] == 1 or whole.core is not CZ):
-            found = Step(parts[:], first.tokens, first.leads, whole), length
-    return found
 
 
 def find_ports(steps: Sequence[Step]) -> list[list[Port]]:
