@@ -11,7 +11,7 @@ from qiskit.transpiler import CouplingMap
 from qiskit_tmp_routing import solve
 from tests.bad_input import BAD_OPTIONS, TRIANGLE, UNSOLVABLE
 from tests.processes import run_python
-from tests.reference import complete, line, replay
+from tests.reference import complete, grid, line, regular, replay
 
 
 @pytest.mark.parametrize(("options", "cause"), BAD_OPTIONS)
@@ -100,3 +100,12 @@ def test_tokens_without_connections_are_placed():
 def test_a_seed_of_any_size_works(method):
     result = solve(line(4), complete(4), method=method, effort=0, seed=2**200 + 1)
     assert (result.num_swaps, result.optimal) == (3, True)
+
+
+def test_the_order_of_the_edges_changes_nothing():
+    graphs = [[(f"n{a}", f"n{b}") for a, b in graph] for graph in (grid(3, 4), regular(3, 12))]
+    forwards, backwards = (solve(*(it[::way] for it in graphs), effort=0) for way in (1, -1))
+    assert (forwards.placement, forwards.swap_layers) == (
+        backwards.placement,
+        backwards.swap_layers,
+    )

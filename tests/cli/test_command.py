@@ -13,10 +13,11 @@ from qiskit import QuantumCircuit, qasm2, qasm3, qpy
 from qiskit.circuit.library import PermutationGate
 from qiskit.exceptions import MissingOptionalLibraryError
 from qiskit.quantum_info import Operator
+from qiskit.transpiler import generate_preset_pass_manager
 
 from qiskit_tmp_routing.cli import main
-from qiskit_tmp_routing.cli.comparison import two_qubit_gates_and_depth
-from tests.circuits import assert_on_device, qaoa
+from qiskit_tmp_routing.cli.comparison import transpile_and_count, two_qubit_gates_and_depth
+from tests.circuits import assert_on_device, coupling, qaoa
 from tests.reference import line, regular
 
 SOURCE = qaoa(6, regular(3, 6), reps=2)
@@ -144,6 +145,15 @@ def test_an_old_qpy_file_names_the_library_that_it_needs(capsys, monkeypatch):
 
 def test_a_seed_of_any_size_works(route):
     assert route("in.qasm", "--seed", str(2**70 + 1))["blocks"][0]["optimal"]
+
+
+def test_the_swaps_that_qiskit_adds_are_counted():
+    basis = ["h", "rx", "rzz", "swap"]
+    manager = generate_preset_pass_manager(
+        0, coupling_map=coupling(line(6)), basis_gates=basis, seed_transpiler=1
+    )
+    routed, figures = transpile_and_count(manager, SOURCE)
+    assert figures.swaps == routed.count_ops()["swap"]
 
 
 def test_gates_and_depth_count_the_bodies_of_control_flow():

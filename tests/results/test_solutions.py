@@ -30,6 +30,11 @@ def test_round_trip_keeps_labels_and_claims(tmp_path):
     assert os.listdir(tmp_path) == ["a.json"]
 
 
+def test_a_proof_for_a_pinned_start_stays_one(saved):
+    solve(line(3), line(3), initial_placement=[0, 2, 1]).save(saved)
+    assert Solution.load(saved).claim == "fewest swaps from this start"
+
+
 def test_a_version_1_file_opens():
     loaded = Solution.load(Path(__file__).parents[1] / "data/solution-v1.json")
     replay(line(4), complete(4), loaded)

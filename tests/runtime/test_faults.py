@@ -12,7 +12,6 @@ from qiskit.transpiler import PassManager
 from qiskit_tmp_routing import TMPRouting, solve
 from qiskit_tmp_routing.results.outcome import OUT_OF_TIME
 from qiskit_tmp_routing.runtime.budget import Clock
-from qiskit_tmp_routing.solving import swap_solver
 from tests.circuits import assert_same_operator, coupling, qaoa, route_and_report
 from tests.processes import run_python
 from tests.reference import PAPER_CASES, complete, grid, line, regular, replay
@@ -47,10 +46,8 @@ def test_time_limit_in_the_pass():
     ],
 )
 def test_ctrl_c_stops_the_engine_and_its_threads(method, solver, graphs, monkeypatch):
-    clocks = []
-    monkeypatch.setattr(
-        swap_solver, "Clock", lambda limit: clocks.append(Clock(limit)) or clocks[-1]
-    )
+    stopped, stop = [], Clock.stop
+    monkeypatch.setattr(Clock, "stop", lambda clock: stopped.append(stop(clock)))
     signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     before = set(threading.enumerate())
     timer = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
@@ -60,7 +57,7 @@ def test_ctrl_c_stops_the_engine_and_its_threads(method, solver, graphs, monkeyp
             solve(*graphs, method=method, solver=solver, effort=3, time_limit=600)
         finally:
             timer.cancel()
-    assert clocks and all(clock.expired for clock in clocks)  # Else the engine would run on.
+    assert stopped  # Else the engine would run on.
     for thread in set(threading.enumerate()) - before:
         thread.join(60)
         assert not thread.is_alive()
