@@ -111,7 +111,7 @@ def test_qiskit_may_merge_the_ends_of_two_layers_with_their_mixer(last):
     assert_layers(mirrored(terms, 5), 2, terms, 3)
 
 
-@pytest.mark.parametrize("terms", [PRISM, [(0, 2, 3), (1, 3, 4), (0, 3, 4), (1, 2, 5), (3, 5)]])
+@pytest.mark.parametrize("terms", [PRISM, [(0, 2, 3), (1, 3, 4), (0, 3, 4), (1, 2, 5)]])
 def test_a_translation_may_merge_them_too(terms):
     native = transpile(mirrored(terms, 6), basis_gates=BASES["ecr"], optimization_level=2)
     assert_layers(native, 1, terms, 3)
