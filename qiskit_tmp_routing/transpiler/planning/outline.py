@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
-from qiskit.circuit import BoxOp, Qubit
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, BoxOp, Qubit
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 
@@ -16,6 +17,8 @@ from ..reading.instructions import Item
 from ..reading.reader import read_circuit
 from ..reading.segments import HigherBlock, Segment
 from ..writing.early_exits import has_exit
+
+CONTROL_FLOW = frozenset({*CONTROL_FLOW_OP_NAMES, "break_loop", "continue_loop"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,12 @@ class Body:
         """The blocks among those."""
         return [segment for segment in self.segments if segment.is_block]
 
+    @cached_property
+    def between_exits(self) -> list[Body]:
+        """The body in parts, cut before and after each step that may leave a loop early."""
+        first, *later = [list(run) for _, run in groupby(self.steps, _may_exit)] or [[]]
+        return [replace(self, steps=first), *(replace(self, steps=it, phase=0.0) for it in later)]
+
 
 @dataclass(frozen=True, eq=False)
 class Nest:
@@ -58,7 +67,7 @@ class Nest:
     @property
     def is_box(self) -> bool:
         """Whether the body runs exactly once, so that it may leave qubits anywhere."""
-        return isinstance(self.item.parts[0].node.op, BoxOp)
+        return isinstance(self.item.parts[0].node.op, BoxOp) and not _may_exit(self)
 
 
 class Outliner:
@@ -82,7 +91,7 @@ class Outliner:
         """Return the steps of a circuit."""
         reading = read_circuit(dag, token_of, rewrite=self._rewrite, layers=True)
         self.notes += reading.notes
-        nests = bool(dag.control_flow_op_nodes())
+        nests = not CONTROL_FLOW.isdisjoint(dag.count_ops(recurse=False))
         steps: list[Segment | Nest] = []
         for segment in reading.segments:
             if isinstance(segment, HigherBlock):
@@ -106,19 +115,26 @@ class Outliner:
     def _around_nests(self, stretch: Segment) -> Iterator[Segment | Nest]:
         plain: list[Item] = []
         for item in stretch.items:
-            if (nest := self._nest(item)) is None:
+            alone = Segment([item], False)
+            if (nest := self._nest(item)) is None and not _may_exit(alone):
                 plain.append(item)
                 continue
-            yield from (Segment(plain, False), nest)
+            yield from (Segment(plain, False), nest or alone)
             plain = []
         yield Segment(plain, False)
 
     def _nest(self, item: Item) -> Nest | None:
         node = item.parts[0].node if item.parts else None
-        if node is None or not node.is_control_flow() or len(item.tokens) < 3 or has_exit(node.op):
+        if node is None or not node.is_control_flow() or len(item.tokens) < 3:
             return None
         bodies = [
             self.read(circuit_to_dag(body), dict(zip(body.qubits, item.tokens)))
             for body in node.op.blocks
         ]
         return Nest(item, bodies) if any(body.blocks for body in bodies) else None
+
+
+def _may_exit(step: Segment | Nest) -> bool:
+    """An item with a ``break`` or ``continue`` is a step of its own."""
+    items = [step.item] if isinstance(step, Nest) else [] if step.is_block else step.items
+    return len(items) == 1 and any(has_exit(part.node.op) for part in items[0].parts)

@@ -14,7 +14,7 @@ from ..reading.segments import Segment
 from ..report import Played
 from ..sabre import Routed, Sabre
 from ..writing.bodies import with_bodies
-from ..writing.pieces import Piece, append_all, empty_on_nodes
+from ..writing.pieces import Piece, append_all, empty_on_nodes, joined
 from ..writing.swap_gates import write_schedule
 from ..writing.walk import Tally, Walk
 from .block_player import BlockPlayer, Choice
@@ -119,12 +119,14 @@ class Planner:
             pieces, start, end = [inside.piece], inside.start, inside.end
         else:
             routed = {}
-            for body in sorted(nest.bodies, key=self._holds_anchor, reverse=True):
-                passage = self._outwards(body, at)
-                routed[body], at = self._put_back(passage), passage.start
-            pieces, start, end = [routed[body] for body in nest.bodies], at, at
+            parts = [part for body in nest.bodies for part in body.between_exits]
+            for part in sorted(parts, key=self._holds_anchor, reverse=True):
+                passage = self._outwards(part, at)
+                routed[part], at = self._put_back(passage), passage.start
+            pieces = [joined([routed[it] for it in body.between_exits]) for body in nest.bodies]
+            start = end = at
         nodes = [start[token] for token in nest.item.tokens]
-        placed = [with_bodies(nest.item.parts[0].node, nodes, pieces)]
+        placed = [with_bodies(nest.item.parts[0].node, nodes, pieces, self.task.usable)]
         piece = Piece(self.task.device.gates, placed, moves=dict(zip(start, end)))
         return _Passage(piece, start, end)
 

@@ -7,10 +7,14 @@ from collections.abc import Sequence
 from qiskit.circuit import Qubit
 from qiskit.dagcircuit import DAGOpNode
 
+from ...problem.graph import Graph
+from .early_exits import has_exit, route_with_exits
 from .pieces import Piece, Placed
 
 
-def with_bodies(node: DAGOpNode, nodes: Sequence[int], bodies: Sequence[Piece]) -> Placed:
+def with_bodies(
+    node: DAGOpNode, nodes: Sequence[int], bodies: Sequence[Piece], hardware: Graph
+) -> Placed:
     """Return control flow on ``nodes`` with new bodies, widened to all nodes that they touch."""
     touched = sorted({node for body in bodies for it in body.placed for node in it.nodes})
     span = list(dict.fromkeys([*nodes, *touched]))
@@ -23,4 +27,7 @@ def with_bodies(node: DAGOpNode, nodes: Sequence[int], bodies: Sequence[Piece]) 
         for operation, on, clbits in body.placed:
             circuit.append(operation, [wire_on[k] for k in on], clbits, copy=False)
         circuits.append(circuit)
-    return Placed(node.op.replace_blocks(circuits), span, node.cargs)
+    operation = node.op.replace_blocks(circuits)
+    if has_exit(operation):  # No swap is left to add, but each exit must span its whole loop.
+        operation, span, _ = route_with_exits(operation, span, hardware)
+    return Placed(operation, span, node.cargs)

@@ -65,6 +65,12 @@ class Piece:
                 self.add(instruction.operation, *on)
 
 
+def joined(pieces: Sequence[Piece]) -> Piece:
+    """Return pieces that move nothing, one after another."""
+    placed = [instruction for piece in pieces for instruction in piece.placed]
+    return Piece(pieces[0].gates, placed, sum(piece.phase for piece in pieces))
+
+
 def instructions_of(dag: DAGCircuit) -> Iterator[Placed]:
     """Yield the instructions of a circuit on physical qubits."""
     index = {qubit: node for node, qubit in enumerate(dag.qubits)}

@@ -1,6 +1,7 @@
 """Blocks inside control flow."""
 
 import pytest
+import qiskit
 from qiskit import QuantumCircuit
 
 from qiskit_tmp_routing import generate_tmp_pass_manager
@@ -79,8 +80,34 @@ def in_switch(circuit):
             circuit.cx(3, 1)
 
 
+def before_break(circuit):
+    with circuit.for_loop(range(3)):
+        circuit.cx(0, 4)
+        circuit.measure(4, 4)
+        with circuit.if_test((4, 0)):
+            flip_by_block(circuit)
+            circuit.break_loop()
+        circuit.cx(5, 3)
+
+
+def after_continue(circuit):
+    with circuit.for_loop(range(4)):
+        circuit.cx(5, 1)
+        circuit.measure(1, 1)
+        with circuit.if_test((1, 0)):
+            circuit.cx(2, 4)
+            circuit.continue_loop()
+        flip_by_block(circuit)
+        circuit.cx(0, 4)
+
+
+MIDDLES = [in_if, in_else, in_for, in_while, in_switch]
+if not qiskit.__version__.startswith("2.3."):  # Its own optimisation fails on any early exit.
+    MIDDLES += [before_break, after_continue]
+
+
 @pytest.mark.parametrize("synthesis", ["swaps", "parity"])
-@pytest.mark.parametrize("middle", [in_if, in_else, in_for, in_while, in_switch])
+@pytest.mark.parametrize("middle", MIDDLES)
 def test_blocks_in_bodies_are_routed_and_the_qubits_put_back(middle, synthesis):
     circuit = QuantumCircuit(6, 6)
     circuit.x([0, 2])
