@@ -14,6 +14,8 @@ from .couplings import AXIS_OF_GATE
 from .instructions import Item, Part, matrix_of
 from .segments import Segment, loose_gates
 
+LONGEST_TERM = 16  # In two-qubit gates.
+FEW_GATES = 64
 _EXCHANGES = "xx_plus_yy", "xx_minus_yy"
 _TERMS = "rxx", "ryy", "rzz", "rzx", "cp", "crz", "cx"  # A coupling that begins with cx is spelled.
 _FIELDS = "rx", "ry", "rz", "x", "y"
@@ -37,8 +39,9 @@ def _barriers(
 ) -> str | None:
     kinds = [part.node.name == "barrier" for part in parts if len(part.tokens) > 1]
     inner = bytes(kinds).strip(b"\1")  # Barriers before or after all the gates break nothing.
-    # Long gaps between barriers hold whole layers, which were found if they are blocks.
-    if not any(inner) or len(inner) > 8 * sum(inner) + 4 * _terms_in_blocks(segments) + 64:
+    # Reading again is dear, and is no use if long stretches between barriers show no block.
+    explained = LONGEST_TERM * (sum(inner) + _terms_in_blocks(segments))
+    if not any(inner) or len(inner) > explained + FEW_GATES:
         return None
     joined = read([part for part in parts if part.node.name != "barrier"])
     before, after = _pieces(segments), _pieces(joined)

@@ -40,13 +40,13 @@ class _Marker:
 
     def remarks(self) -> tuple[str, ...]:
         remarks = [
-            f"reorder_terms left {count} evolution gates as they are, because of {obstacle}"
+            f"reorder_terms left {_counted(count, 'evolution gate')} alone, because of {obstacle}"
             for obstacle, count in self.obstacles.items()
         ]
         if self.gates:
             remarks.append(
-                f"reorder_terms changed the order of the terms in {self.gates} evolution gates, "
-                f"{self.steps} steps in all"
+                f"reorder_terms changed the order of the terms in {_counted(self.steps, 'step')} "
+                f"of {_counted(self.gates, 'evolution gate')}"
             )
         return tuple(remarks) or ("reorder_terms found no PauliEvolutionGate whose order matters",)
 
@@ -116,6 +116,10 @@ class _Marker:
                 continue
             dag.substitute_node_with_dag(whole, circuit_to_dag(any_order(layer)))
             self.gates, self.steps = self.gates + 1, self.steps + 1
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def _is_qaoa_angle(parameter: Any) -> bool:

@@ -24,8 +24,9 @@ from .tracing import Traced, trace
 from .trips import Trip, find_trips
 from .turns import ROUNDING
 
-LEAST_SHARE = 0.3
+LEAST_SHARE = 0.3  # Of the two-qubit gates, in blocks; or else only large ones are taken.
 LARGE_BLOCK = 64
+NEARLY_ALL = 0.9
 # Gates whose couplings are found without following frames.
 _PLAIN_COUPLINGS = {"rzz", "cp", "cu1", "crz", "swap", "barrier", "measure", "reset"}
 _PLAIN_FRAMES = {"h", "x", "y", "z", "s", "sdg", "t", "tdg", "rz", "p", "u1", "id"}
@@ -63,17 +64,14 @@ def rewritings(dag: DAGCircuit, parts: Sequence[Part]) -> Iterator[Rewritten]:
     pieces = find_ports(steps)
     if guesses := sum(target is not None for target in written):
         trips, targets = find_trips(steps, pieces, written)
-        yield from _rewrite(steps, tail, trips, targets)
-        names = {part.node.name for part in parts}
-        if names <= {"cx"} | _PLAIN_COUPLINGS | _PLAIN_FRAMES:
+        found = list(_rewrite(steps, tail, trips, targets))
+        yield from found
+        if {part.node.name for part in parts} <= {"cx"} | _PLAIN_COUPLINGS | _PLAIN_FRAMES:
             return  # No translation writes only these.
         undone = sum(target is not None for target in targets)
-        if (
-            undone
-            == guesses
-            == sum(step.link is not None and step.link.core is CZ for step in steps)
-        ):
-            return
+        cx_like = sum(step.link is not None and step.link.core is CZ for step in steps)
+        if undone >= cx_like * (1 if found else NEARLY_ALL):
+            return  # The ladders are as they were written.
     fused = fuse_runs(steps)
     if fused != steps:
         guesses, pieces = 0, find_ports(fused)
