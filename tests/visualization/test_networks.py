@@ -8,6 +8,7 @@ from matplotlib.colors import same_color
 from matplotlib.patches import Circle, FancyArrow
 
 from qiskit_tmp_routing import draw, synthesize
+from qiskit_tmp_routing.problem.network import layer_of_gates
 from qiskit_tmp_routing.visualization import style
 from tests.reference import grid, line
 
@@ -47,7 +48,8 @@ def test_the_layers_show_every_gate_and_term_and_end_on_the_final_placement(netw
 
 def test_a_heavy_term_on_many_wires_is_drawn_by_its_weight():
     network = synthesize(line(20), [range(20)], effort=0)
-    panels = draw(network, steps=range(network.depth // 2 + 2)).axes
+    layer = layer_of_gates(network.gates)[network.locate(range(20))[0] - 1]
+    panels = draw(network, steps=[0, layer - 1, layer]).axes
     discs = [it for axes in panels for it in axes.patches if isinstance(it, Circle)]
     assert sum(same_color(disc.get_facecolor(), style.TERM) for disc in discs) == 1
     assert "20 Z" in {text.get_text() for axes in panels for text in axes.texts}
