@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+
+import numpy as np
 
 from ..problem.graph import Graph, Pair
 from ..problem.network import ParityNetwork
-from ..problem.routing import moved
+from ..problem.routing import EMPTY, moved, occupants
 from ..problem.schedule import Schedule
-from ..problem.terms import Term
+from ..problem.terms import TermRouting
 
 
 def from_schedule(placement: Sequence[int], schedule: Schedule) -> ParityNetwork:
@@ -20,26 +22,41 @@ def from_schedule(placement: Sequence[int], schedule: Schedule) -> ParityNetwork
     return ParityNetwork(tuple(placement), tuple(gates), final)
 
 
-def term_by_term(hardware: Graph, placement: Sequence[int], terms: Iterable[Term]) -> ParityNetwork:
-    """Gather each term's parity and undo that, with no token moved."""
+def from_term_routing(hardware: Graph, routing: TermRouting) -> ParityNetwork:
+    """Spell each swap in three CX; for each term, gather its parity and undo that."""
+    node_of, token_at = list(routing.placement), occupants(routing.placement, hardware.size)
     gates: list[Pair] = []
-    for term in terms:
-        there = gathering(hardware, [placement[token] for token in term])
-        gates += there + there[::-1]
-    return ParityNetwork(tuple(placement), tuple(gates), tuple(placement))
+    for event in routing.events:
+        if isinstance(event, list):
+            for term in event:
+                there = gathering(hardware, [node_of[token] for token in term])
+                gates += there + there[::-1]
+            continue
+        i, j = event
+        gates += [(i, j), (j, i), (i, j)]
+        token_at[i], token_at[j] = token_at[j], token_at[i]
+        for node in event:
+            if token_at[node] != EMPTY:
+                node_of[token_at[node]] = node
+    return ParityNetwork(routing.placement, tuple(gates), tuple(node_of))
 
 
-def gathering(hardware: Graph, nodes: Sequence[int]) -> list[Pair]:
-    """Return CX along a Steiner tree that leave the XOR of some nodes on the most central one."""
-    hops = hardware.distances
-    root = min(nodes, key=lambda node: hops[node, nodes].sum())
-    parent = {root: root}
+def gathering(hardware: Graph, nodes: Sequence[int], root: int | None = None) -> list[Pair]:
+    """Return CX that leave the XOR of some nodes on one of them, by default the most central."""
+    if root is None:
+        root = nodes[int(hardware.distances[np.ix_(nodes, nodes)].sum(axis=0).argmin())]
+    branches = steiner_branches(hardware, root, nodes)
+    # A node on the way adds itself to its parent once more, beforehand, and so cancels.
+    return [gate for gate in branches if gate[0] not in nodes] + branches[::-1]
+
+
+def steiner_branches(hardware: Graph, root: int, nodes: Sequence[int]) -> list[Pair]:
+    """Return a small tree that joins some nodes to a root, as ``(child, parent)``, outwards."""
+    hops, parent = hardware.distances, {root: root}
     for node in sorted(nodes, key=hops[root].__getitem__):
         goal = hops[min(parent, key=hops[node].__getitem__)]
         path = [node]
         while path[-1] not in parent:
             path.append(min(hardware.neighbours[path[-1]], key=goal.__getitem__))
         parent.update(zip(path[-2::-1], path[::-1]))
-    branches = list(parent.items())[1:]
-    # A node on the way adds itself to its parent once more, beforehand, and so cancels.
-    return [gate for gate in branches if gate[0] not in nodes] + branches[::-1]
+    return list(parent.items())[1:]

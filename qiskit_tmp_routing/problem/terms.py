@@ -2,23 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
-from .graph import Graph
+from .graph import Graph, Pair
 from .instance import Instance, Noise
 
 Term = tuple[int, ...]
 
 MOST_TERMS = 100_000
 MOST_WEIGHT = 64
+MOST_TOTAL_WEIGHT = 400_000
 
 
 def in_order(terms: Iterable[Iterable[int]]) -> tuple[Term, ...]:
     """Sort terms and their tokens. Repeats go, and so do single tokens, which need no CX."""
     return tuple(sorted({ordered for term in terms if len(ordered := tuple(sorted(term))) > 1}))
+
+
+class TermRouting(NamedTuple):
+    """A placement and what follows it: swaps, as two nodes, and lists of terms to run."""
+
+    placement: tuple[int, ...]
+    events: tuple[Pair | list[Term], ...]
 
 
 @dataclass(frozen=True)
@@ -55,6 +64,13 @@ class TermInstance:
     def chains(self) -> Instance:
         """Each term as a path of connections: it tells which tokens must share a component."""
         return self._meeting(pair for term in self.terms for pair in pairwise(term))
+
+    def part(self, nodes: Sequence[int], tokens: Sequence[int]) -> TermInstance:
+        """Return the instance in which node ``i`` is ``nodes[i]`` and token ``p`` ``tokens[p]``."""
+        device, index = self.chains.part(nodes, tokens), {old: p for p, old in enumerate(tokens)}
+        terms = in_order([index[old] for old in term] for term in self.terms if term[0] in index)
+        fresh = frozenset(index[old] for old in self.fresh if old in index)
+        return TermInstance(device.hardware, len(index), terms, device.start, device.noise, fresh)
 
     def _meeting(self, pairs: Iterable[Term]) -> Instance:
         return Instance(self.hardware, Graph.of(self.tokens, pairs), self.start, self.noise)

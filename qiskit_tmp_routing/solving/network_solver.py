@@ -1,23 +1,43 @@
-"""Solving terms as a parity network: spending the budget, and stating what is proven."""
+"""Solving terms as a parity network: holding the limits, and stating what is proven."""
 
 from __future__ import annotations
 
+import logging
 import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from ..parity.plain_starts import from_schedule, term_by_term
+from ..parity.best_network import BestNetwork
+from ..parity.goal import Goal
+from ..parity.plain_starts import from_schedule, from_term_routing
 from ..problem.network import ParityNetwork, verify_network
-from ..problem.network_bounds import depth_bound, gate_bound
-from ..problem.terms import MOST_TERMS, MOST_WEIGHT, TermInstance
-from ..results.outcome import NetworkOutcome, Outcome
+from ..problem.network_bounds import gate_bound
+from ..problem.packing import merge, share_out
+from ..problem.routing import Routing
+from ..problem.terms import MOST_TERMS, MOST_TOTAL_WEIGHT, MOST_WEIGHT, TermInstance, TermRouting
+from ..results.outcome import OUT_OF_TIME, NetworkOutcome, Outcome
+from ..runtime.budget import Clock, OutOfBudget, run_aside
 from ..runtime.options import Options
-from .swap_solver import check_size, solve_instance
+from ..runtime.progress import watching
+from ..swaps.best_so_far import Entry
+from ..swaps.heuristics.greedy import greedy_start
+from .swap_solver import check_size, solve_instance, usable_part, with_idle_tokens
+
+logger = logging.getLogger(__name__)
+
+TIME_FOR_SWAPS = 0.7  # Of a time limit.
+SHARE_FOR_PAIRS = 0.05  # Of the effort, where other terms are heavier.
+SECONDS_PER_GATE = 5e-6  # To verify a network and hand it over.
+LAYERS_PER_TOKEN = 5  # A line shows all pairs in 3 layers a token, so much more is not worth it.
 
 
 def solve_terms(
     instance: TermInstance, options: Options, share: float = 1.0, swaps: Outcome | None = None
 ) -> tuple[Outcome, NetworkOutcome]:
     """Return a swap routing of the terms on two tokens, and a network for all terms.
+
+    If all terms are pairs, the network has no more gates and no more layers than the routing.
 
     Args:
         instance: what to show.
@@ -28,22 +48,58 @@ def solve_terms(
     Raises:
         ValueError: if the instance has no network, or is too large.
     """
-    began = time.perf_counter()
+    began, clock = time.perf_counter(), Clock(options.seconds)
     check_terms(instance)
-    swaps = swaps or solve_instance(instance.pairs, options, share)
-    if instance.weight <= 2:
-        network = from_schedule(swaps.routing.placement, swaps.schedule)
+    tokens, only_pairs = instance.chains.algorithm.linked, instance.weight <= 2
+    others: list[Entry] = []
+    if swaps is None:
+        work, part = (share, TIME_FOR_SWAPS) if only_pairs else (share * SHARE_FOR_PAIRS, 0.1)
+        limit = None if options.seconds is None else options.seconds * part
+        settings = replace(options, time_limit=limit)
+        swaps = solve_instance(instance.pairs, settings, work, only_pairs, others)
+    clock.hurried = OUT_OF_TIME in swaps.notes
+    routing = replace(swaps.routing, placement=tuple(swaps.routing.placement[k] for k in tokens))
+    if only_pairs:
+        first = from_schedule(routing.placement, swaps.schedule)
+        best = _starting_with(first, instance, options, "swaps")
     else:
-        chains = solve_instance(instance.chains, replace(options, method="anneal", effort=0))
-        network = term_by_term(instance.hardware, chains.routing.placement, instance.terms)
-    return swaps, _outcome(instance, network, options, "plain", began)
+        best = BestNetwork(_working_part(instance), Goal(options.objective == "depth"))
+        clock.hold_back(20 * SECONDS_PER_GATE * sum(map(len, instance.terms)))
+
+    def search() -> None:
+        # Imported here: loading numba takes time, which counts against the limit.
+        from .network_engines import improve_higher_terms, improve_pairs
+        from .network_race import Race
+
+        race = Race(best, options, clock, share)
+        if only_pairs:
+            improve_pairs(race, routing, others)
+        else:
+            improve_higher_terms(race, routing)
+
+    _within_limits(search, best, options, clock)
+    if best.entry is None:
+        best.offer(_without_moving(best.instance), "plain")
+    return swaps, _outcome(instance, best, clock, began)
 
 
 def solve_first_layer(
     instance: TermInstance, later: ParityNetwork, options: Options, share: float = 1.0
 ) -> NetworkOutcome:
     """Shorten a network for a start with fresh tokens, keeping the placement on which it ends."""
-    return _outcome(instance, later, options, "plain", time.perf_counter())
+    began, clock = time.perf_counter(), Clock(options.seconds)
+    tokens = instance.chains.algorithm.linked
+    ends = (tuple(row[k] for k in tokens) for row in (later.placement, later.final_placement))
+    first = ParityNetwork(next(ends), later.gates, next(ends))
+    best = _starting_with(first, instance, options, "later layer")
+
+    def search() -> None:
+        from .network_race import Race
+
+        Race(best, options, clock, share, free_end=False).run([(first, "later layer")], 0.4)
+
+    _within_limits(search, best, options, clock)
+    return _outcome(instance, best, clock, began, later.final_placement)
 
 
 def check_terms(instance: TermInstance) -> None:
@@ -51,6 +107,7 @@ def check_terms(instance: TermInstance) -> None:
     for what, count, limit in (
         ("terms", len(instance.terms), MOST_TERMS),
         ("qubits in one term", instance.weight, MOST_WEIGHT),
+        ("qubits over all terms", sum(map(len, instance.terms)), MOST_TOTAL_WEIGHT),
     ):
         if count > limit:
             raise ValueError(
@@ -60,13 +117,80 @@ def check_terms(instance: TermInstance) -> None:
     check_size(instance.hardware, instance.chains.algorithm)
 
 
+def _working_part(instance: TermInstance, first: ParityNetwork | None = None) -> TermInstance:
+    """Leave out the idle tokens, and the dead parts unless the terms or a given start need them."""
+    part = instance.part(range(instance.hardware.size), instance.chains.algorithm.linked)
+    if not part.terms:
+        return part
+    device, _ = usable_part(part.chains, set(first.gates) if first else ())
+    return replace(part, hardware=device.hardware, noise=device.noise)
+
+
+def _starting_with(
+    first: ParityNetwork, instance: TermInstance, options: Options, engine: str
+) -> BestNetwork:
+    """Begin with a network that the result must match in both gates and depth."""
+    part = _working_part(instance, first)
+    enough = LAYERS_PER_TOKEN * part.tokens if part.weight == 2 else first.depth
+    best = BestNetwork(
+        part, Goal(options.objective == "depth", len(first.gates), first.depth, enough)
+    )
+    best.offer(first, engine)
+    return best
+
+
+def _within_limits(
+    search: Callable[[], None], best: BestNetwork, options: Options, clock: Clock
+) -> None:
+    if not best.instance.terms:
+        return
+    clock.hold_back(SECONDS_PER_GATE * best.standing()[0])
+    with suppress(OutOfBudget), watching("gates", best.standing, options.progress):
+        clock.check()
+        run_aside(search, clock, abort=clock.stop)
+
+
+def _without_moving(instance: TermInstance) -> ParityNetwork:
+    """The answer when the time ends before any engine has one."""
+    shares = share_out(instance.chains)
+    placement = merge(shares, [greedy_start(instance.chains.part(*it)) for it in shares]).placement
+    return from_term_routing(instance.hardware, TermRouting(placement, (list(instance.terms),)))
+
+
 def _outcome(
-    instance: TermInstance, network: ParityNetwork, options: Options, engine: str, began: float
+    instance: TermInstance,
+    best: BestNetwork,
+    clock: Clock,
+    began: float,
+    end: Sequence[int] | None = None,
 ) -> NetworkOutcome:
+    assert best.entry is not None
+    _, found, engine = best.entry
+    network = _with_idle_tokens(instance, found, verify_network(best.instance, found).moves, end)
     verify_network(instance, network)
-    bound = gate_bound(instance)
-    if options.objective == "depth":
-        objective, optimal = "depth", network.depth == depth_bound(instance)
-    else:
-        objective, optimal = "gates", len(network.gates) == bound
-    return NetworkOutcome(network, objective, bound, optimal, engine, time.perf_counter() - began)
+    seconds = time.perf_counter() - began
+    logger.info(
+        "%d CX in %d layers by %s in %.2f s", len(found.gates), found.depth, engine, seconds
+    )
+    return NetworkOutcome(
+        network,
+        "depth" if best.goal.shallow else "gates",
+        gate_bound(instance),
+        best.proves(network),
+        engine,
+        seconds,
+        (OUT_OF_TIME,) if clock.had_a_part else (),
+    )
+
+
+def _with_idle_tokens(
+    instance: TermInstance, network: ParityNetwork, moves: dict[int, int], end: Sequence[int] | None
+) -> ParityNetwork:
+    """Extend a network to the tokens without a term, which it moves as it moves spare nodes."""
+    tokens = instance.chains.algorithm.linked
+    if end is None:
+        footprint = Routing(network.placement, (tuple(set(network.gates)),))
+        placement = with_idle_tokens(instance.chains, tokens, footprint).placement
+        return ParityNetwork(placement, network.gates, tuple(moves.get(k, k) for k in placement))
+    origin = {last: first for first, last in moves.items()}
+    return ParityNetwork(tuple(origin.get(node, node) for node in end), network.gates, tuple(end))

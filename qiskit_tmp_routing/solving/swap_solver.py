@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from ..problem.bounds import step_bound, swap_bound
-from ..problem.graph import Graph
+from ..problem.graph import Graph, Pair
 from ..problem.instance import Instance, Noise
 from ..problem.packing import Share, merge, share_out
 from ..problem.routing import Routing, verify
@@ -18,7 +18,7 @@ from ..results.outcome import OUT_OF_TIME, Outcome, Proof
 from ..runtime.budget import Clock, OutOfBudget, run_aside
 from ..runtime.options import Options
 from ..runtime.progress import watching
-from ..swaps.best_so_far import Record
+from ..swaps.best_so_far import Entry, Record
 from ..swaps.heuristics.greedy import greedy_start, route_greedily
 from ..swaps.ip.pipeline import check_feasible
 from ..swaps.scheduling.windows import plain_schedule
@@ -35,7 +35,11 @@ COMPILING_SECONDS = 3.0
 
 
 def solve_instance(
-    instance: Instance, options: Options, share: float = 1.0, for_circuit: bool = False
+    instance: Instance,
+    options: Options,
+    share: float = 1.0,
+    for_circuit: bool = False,
+    others: list[Entry] | None = None,
 ) -> Outcome:
     """Route an instance.
 
@@ -44,6 +48,7 @@ def solve_instance(
         options: how.
         share: the part of the effort that this instance may use.
         for_circuit: whether the schedule will be run, and so is worth the scheduling IP.
+        others: gets the routings that the engines found on the way, of the tokens with connections.
 
     Raises:
         ValueError: if the instance has no routing, or is too large.
@@ -52,10 +57,10 @@ def solve_instance(
     check_size(instance.hardware, instance.algorithm)
     tokens = instance.algorithm.linked
     if not tokens:
-        routing = _with_idle_tokens(instance, [], Routing(()))
+        routing = with_idle_tokens(instance, [], Routing(()))
         return Outcome(routing, (), 0, "hardware", "none", time.perf_counter() - began)
     whole = instance.part(range(instance.hardware.size), tokens)
-    usable, shares = _usable(whole)
+    usable, shares = usable_part(whole)
     if options.uses_ip:
         check_feasible(whole, options)
 
@@ -71,6 +76,7 @@ def solve_instance(
     record = Record(usable, whole, options.objective, plain_schedule, first, "greedy")
     # Checking the answer, beside a search that is winding down, takes up to twice as long again.
     clock.hold_back(2 * (time.perf_counter() - before_checks))
+    record.appraised = others
     record.swap_bound, record.step_bound = swap_bound(whole), step_bound(whole)
 
     def search() -> None:
@@ -121,14 +127,14 @@ def check_size(hardware: Graph, algorithm: Graph) -> None:
             )
 
 
-def _usable(whole: Instance) -> tuple[Instance, list[Share]]:
-    """Leave out the dead parts if the tokens can do without them."""
+def usable_part(whole: Instance, needed: Iterable[Pair] = ()) -> tuple[Instance, list[Share]]:
+    """Leave out the dead parts if the tokens can do without them, and no needed edge is one."""
     live = whole.without_dead_parts()
-    try:
-        return live, share_out(live)
-    except ValueError:
-        if whole.noise is None:
-            raise
+    if whole.noise is None:
+        return whole, share_out(whole)
+    if all(live.hardware.has_edge(*edge) for edge in needed):
+        with suppress(ValueError):
+            return live, share_out(live)
     losses = whole.noise.edge_loss, whole.noise.node_loss
     capped = Noise(*(tuple(min(loss, LOSS_OF_DEAD_PART) for loss in row) for row in losses))
     return replace(whole, noise=capped), share_out(whole)
@@ -154,13 +160,13 @@ def _checked(
 ) -> Routing:
     """Extend a routing of some tokens to the instance, and verify it there."""
     routing = Routing(routing.placement, tuple(filter(None, routing.layers)))
-    routing = _with_idle_tokens(instance, tokens, routing)
+    routing = with_idle_tokens(instance, tokens, routing)
     verify(instance, routing)
     verify_schedule(instance, routing, schedule)
     return routing
 
 
-def _with_idle_tokens(instance: Instance, tokens: Sequence[int], routing: Routing) -> Routing:
+def with_idle_tokens(instance: Instance, tokens: Sequence[int], routing: Routing) -> Routing:
     """Extend a routing of some tokens to all: the others go close by, out of the way."""
     if instance.start is not None:
         return replace(routing, placement=instance.start)

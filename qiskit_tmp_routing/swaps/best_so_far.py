@@ -58,6 +58,7 @@ class Record:
         swap_bound_at_step_bound: no routing of ``step_bound`` steps has fewer swaps.
         gate_ceiling: two-qubit gates that only a proven optimum may exceed.
         region_optimum: the goal that was proven best within some part of the hardware graph.
+        appraised: where to collect every routing that is offered, if anywhere.
         notes: what the user should know about how the answer was reached.
     """
 
@@ -72,6 +73,7 @@ class Record:
     ) -> None:
         self.instance, self.whole, self.objective = instance, whole, objective
         self.scheduler = scheduler
+        self.appraised: list[Entry] | None = None
         self.best = self.appraise(first, engine)
         self.swap_bound = self.step_bound = self.swap_bound_at_step_bound = 0
         self.gate_ceiling = math.inf
@@ -84,7 +86,10 @@ class Record:
             verify(self.instance, routing)
         except ValueError as error:
             raise AssertionError(f"the {engine} engine made an invalid routing: {error}") from error
-        return Entry.of(self.instance, routing, self.scheduler(self.instance, routing), engine)
+        entry = Entry.of(self.instance, routing, self.scheduler(self.instance, routing), engine)
+        if self.appraised is not None:
+            self.appraised.append(entry)
+        return entry
 
     def keep(self, entry: Entry) -> None:
         """Keep an entry if it is the best so far."""

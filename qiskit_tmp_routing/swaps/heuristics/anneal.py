@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +11,7 @@ from ...problem.instance import Instance
 from ...problem.routing import Routing
 from ...problem.tidy import tidy
 from ...runtime.budget import Clock
+from ...runtime.cooling import cooled
 from . import anneal_kernels as kernels
 from .greedy import finish_greedily
 
@@ -60,15 +60,11 @@ def anneal(run: Run, clock: Clock) -> Annealed | None:
     seconds = clock.remaining
     if not seconds:
         return None
-    tracks = _starting_tracks(run)
+    tracks = starting_tracks(run)
     kernel = kernels.anneal_slots if run.slots else kernels.anneal_meetings
     chunks = max(min(100, run.work // 100_000), 12, run.work // LONGEST_CHUNK)
     for chunk in range(chunks):
-        # Under a tight time limit the run cools by the clock, so that it ends cold all the same.
-        late = 1.2 - 2.2 * clock.remaining / seconds if math.isfinite(seconds) else 0.0
-        progress = chunk / (chunks - 1)
-        if progress < min(1.0, late):
-            progress, clock.hurried = min(1.0, late), True
+        progress = cooled(chunk / (chunks - 1), clock, seconds)
         kernel(tracks, _climate(run, 1 - run.heat * (1 - progress)), run.work // chunks)
         if progress == 1 or clock.expired:
             break
@@ -76,7 +72,7 @@ def anneal(run: Run, clock: Clock) -> Annealed | None:
     if not fits and clock.expired:
         return None
     node_of = tracks.best_node_of if fits else tracks.node_of
-    routing = _routing_of(node_of, run.instance.algorithm.size)
+    routing = routing_of(node_of, run.instance.algorithm.size)
     if not fits:
         routing = finish_greedily(run.instance, routing)
     if run.slots:
@@ -97,7 +93,8 @@ def _climate(run: Run, progress: float) -> kernels.Climate:
     )
 
 
-def _starting_tracks(run: Run) -> kernels.Tracks:
+def starting_tracks(run: Run) -> kernels.Tracks:
+    """Return the state in which a run begins."""
     hardware, algorithm = run.instance.hardware, run.instance.algorithm
     rng = np.random.default_rng(run.seed)
     token_at = _starting_occupants(run, rng)
@@ -154,7 +151,8 @@ def _starting_occupants(run: Run, rng: np.random.Generator) -> np.ndarray:
     return token_at
 
 
-def _routing_of(node_of: np.ndarray, tokens: int) -> Routing:
+def routing_of(node_of: np.ndarray, tokens: int) -> Routing:
+    """Read a routing off the node of each token at each time."""
     layers = []
     for before, after in zip(node_of.T[:-1], node_of.T[1:]):
         moved = before < after

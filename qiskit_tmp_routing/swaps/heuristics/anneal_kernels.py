@@ -13,7 +13,7 @@ import numpy as np
 
 from ...runtime.compilation import helper, kernel
 
-U = np.uint64  # Unsigned indices spare numba the test for negative ones.
+U: Any = np.uint64  # Unsigned indices spare numba the test for negative ones.
 S: Any = np.int64
 FAR = 1 << 14
 NO_SLOT = -1

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 import numpy as np
 
-from ...problem.graph import Graph, ordered
+from ...problem.graph import Graph, Pair, ordered
 from ...problem.instance import Instance
 from ...problem.routing import Routing, meetings
 from ...runtime.budget import OutOfBudget, Work
@@ -16,12 +17,20 @@ from .embedding import embeddings
 
 def relocated(source: Instance, routing: Routing, home: Instance, work: Work) -> Routing | None:
     """Return a routing of ``source`` at its lowest loss on ``home``, or ``None`` if none fits."""
-    nodes = routing.nodes
-    index = {node: i for i, node in enumerate(nodes)}
     gate_edges = {connection: edge for _, connection, edge in meetings(source, routing)}
-    uses = Counter(ordered(index[i], index[j]) for i, j in [*gate_edges.values(), *routing.swaps])
-    ends, counts = np.array(list(uses)).T, 2 * np.array(list(uses.values()))
-    read_out = [index[node] for node in routing.reversed().placement]
+    gates = 2 * [*gate_edges.values(), *routing.swaps]
+    nodes = quietest_home(routing.nodes, gates, routing.reversed().placement, home, work)
+    return None if nodes is None else routing.on_nodes(nodes)
+
+
+def quietest_home(
+    nodes: Sequence[int], gates: Iterable[Pair], measured: Sequence[int], home: Instance, work: Work
+) -> dict[int, int] | None:
+    """Map some nodes to those of ``home`` on which their gates and readout lose the least."""
+    index = {node: i for i, node in enumerate(nodes)}
+    uses = Counter(ordered(index[i], index[j]) for i, j in gates)
+    ends, counts = np.array(list(uses)).T, np.array(list(uses.values()))
+    read_out = [index[node] for node in measured]
 
     size = home.hardware.size
     codes = np.array([i * size + j for i, j in home.edge_loss])
@@ -35,4 +44,4 @@ def relocated(source: Instance, routing: Routing, home: Instance, work: Work) ->
             loss = counts @ edge_loss[codes.searchsorted(low * size + high)]
             if (loss := loss + node_loss[image[read_out]].sum()) < least:
                 best, least = embedding, loss
-    return None if best is None else routing.on_nodes(dict(zip(nodes, best)))
+    return None if best is None else dict(zip(nodes, best))

@@ -1,0 +1,44 @@
+"""The best network so far, and what is proven about it."""
+
+from __future__ import annotations
+
+from ..problem.network import ParityNetwork, verify_network
+from ..problem.network_bounds import depth_bound, gate_bound
+from ..problem.terms import TermInstance
+from .goal import Goal, Rank
+
+
+class BestNetwork:
+    """Engines offer networks to it; the solver reads it at any time.
+
+    Attributes:
+        instance: what networks must solve. It lacks idle tokens and dead parts.
+        goal: what makes one better.
+        entry: the rank of the best network, the network, and what it was made from.
+    """
+
+    def __init__(self, instance: TermInstance, goal: Goal) -> None:
+        self.instance, self.goal = instance, goal
+        self.entry: tuple[Rank, ParityNetwork, str] | None = None
+        self._gate_bound, self._depth_bound = gate_bound(instance), depth_bound(instance)
+
+    def offer(self, network: ParityNetwork, engine: str) -> Rank:
+        """Return a network's rank; verify and keep it if it is the best so far."""
+        rank = self.goal.rank_of(self.instance, network)
+        if self.entry is None or rank < self.entry[0]:
+            try:
+                verify_network(self.instance, network)
+            except ValueError as error:
+                raise AssertionError(f"{engine} gave an invalid network: {error}") from error
+            self.entry = rank, network, engine
+        return rank
+
+    def proves(self, network: ParityNetwork) -> bool:
+        """Tell whether the bounds show that a network is optimal."""
+        if self.goal.shallow:
+            return network.depth == self._depth_bound
+        return len(network.gates) == self._gate_bound
+
+    def standing(self) -> tuple[int, int]:
+        """The gates of the best network, and the bound on them."""
+        return (len(self.entry[1].gates) if self.entry else 0), self._gate_bound

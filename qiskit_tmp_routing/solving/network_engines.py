@@ -1,0 +1,50 @@
+"""The order in which the engines work on a network. Importing this module loads numba."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..problem.routing import Routing
+from ..runtime.budget import Work
+from ..swaps.best_so_far import Entry
+from ..swaps.placement.relocation import quietest_home
+from .breeding import breed
+from .higher_starts import higher_starts
+from .network_race import Race
+from .pair_starts import frame_starts, rival_starts
+from .swap_engines import RELOCATION_WORK
+
+
+def improve_pairs(race: Race, routing: Routing, others: Sequence[Entry]) -> None:
+    """Rewrite a swap routing, whose network is the best so far, and others beside it."""
+    assert race.best.entry is not None
+    first = race.best.entry[1:]
+    framed = frame_starts(race, routing)
+    bred = [] if framed else breed(race, routing, others)
+    starts = [
+        *framed[:1],
+        *bred[:1],
+        first,
+        *framed[1:],
+        *bred[1:],
+        *rival_starts(race, routing, others),
+    ]
+    race.run(starts, 0.5 if bred else 1.0)
+    _relocate(race)
+
+
+def improve_higher_terms(race: Race, pairs: Routing) -> None:
+    """Build starts for terms of any weight, given a routing of their pairs, and rewrite them."""
+    race.run(higher_starts(race, pairs), 1.4)
+    _relocate(race)
+
+
+def _relocate(race: Race) -> None:
+    instance = race.instance
+    if instance.noise is None or instance.start is not None or race.best.entry is None:
+        return
+    _, network, engine = race.best.entry
+    work = Work(RELOCATION_WORK[race.options.effort] * race.share, race.clock)
+    gates, measured = network.gates, network.final_placement
+    if nodes := quietest_home(network.nodes, gates, measured, instance.chains, work):
+        race.best.offer(network.on_nodes(nodes), engine)

@@ -1,0 +1,96 @@
+"""Starts for terms on two tokens, beside the best swap routing."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..parity.plain_starts import from_schedule
+from ..parity.tree_starts import Tree, in_line_frame, in_tree_frame, leafy_trees
+from ..problem.instance import Instance
+from ..problem.routing import Routing
+from ..runtime.budget import Work
+from ..swaps.best_so_far import Entry
+from ..swaps.heuristics.constructions import line_network
+from ..swaps.heuristics.line_network import LINE_WORK
+from ..swaps.placement.embedding import find_line
+from ..swaps.placement.regions import region_around
+from .network_race import Race, Start
+from .swap_solver import solve_instance
+
+MOST_RIVALS = 11
+# By effort: the trees that are grown, those that are routed, and the swap search's share on each.
+TREES = ((20, 1, 0.5), (30, 1, 1.0), (80, 2, 1.2), (200, 6, 2.5))
+MOST_TREE_TOKENS = 200
+
+
+def rival_starts(race: Race, best: Routing, others: Sequence[Entry]) -> list[Start]:
+    """The routings that the swap search passed over: some of them rewrite better."""
+    unlike = {entry.routing: entry for entry in others if entry.routing != best}.values()
+    return [
+        (from_schedule(entry.routing.placement, entry.schedule), "swaps")
+        for entry in promising(race, list(unlike))[:MOST_RIVALS]
+    ]
+
+
+def promising(race: Race, entries: Sequence[Entry]) -> list[Entry]:
+    """Order routings by what rewriting is likely to leave of them."""
+
+    def promise(entry: Entry) -> float:
+        cost = entry.cost
+        if race.goal.shallow:
+            return cost.depth * cost.gates**0.6
+        return (cost.loss or cost.gates) * cost.depth**0.1
+
+    return sorted(entries, key=promise)
+
+
+def frame_starts(race: Race, routing: Routing) -> list[Start]:
+    """Routings on trees, in the trees' frames; none unless the graph is dense."""
+    device = race.instance.pairs
+    region = region_around(device, routing, 0)
+    hardware, tokens = region.instance.hardware, device.algorithm.size
+    # A tree gives up the cycles of the device, and the more of them, the denser a graph must be.
+    dense = device.algorithm.density >= min(
+        0.55, 0.22 + 0.45 * (len(hardware.edges) / hardware.size - 1)
+    )
+    if not dense or len(device.algorithm.edges) < 2 * tokens or tokens > MOST_TREE_TOKENS:
+        return []
+    if hardware.components[1:]:
+        return []
+    tries, count, share = TREES[race.options.effort]
+    starts = _line_start(race) if race.goal.shallow else []
+    if device.start is None:
+        trees = leafy_trees(device, tokens, tries, race.rng)
+    else:
+        spanning = leafy_trees(region.instance, hardware.size, tries // 4, race.rng)
+        trees = [Tree(tuple(region.nodes[k] for k in it.nodes), it.graph) for it in spanning]
+    for tree in trees[:count]:
+        race.clock.check()
+        start = device.start and tuple(map(tree.nodes.index, device.start))
+        limit = None if race.options.seconds is None else race.clock.remaining / 4
+        settings = replace(
+            race.options,
+            method="anneal",
+            objective="swaps",
+            effort=0,
+            time_limit=limit,
+            seed=race.seed(),
+            progress=False,
+        )
+        found = solve_instance(
+            Instance(tree.graph, device.algorithm, start), settings, share * race.share
+        )
+        race.clock.hurried |= bool(found.notes)
+        starts.append((in_tree_frame(tree.graph, found.routing).on_nodes(tree.nodes), "tree"))
+    return starts
+
+
+def _line_start(race: Race) -> list[Start]:
+    """All pairs in 3 layers a token, like the swap network of a line, with a third fewer gates."""
+    instance = race.instance
+    if instance.start is not None:
+        return []
+    line = find_line(instance.hardware, instance.tokens, Work(LINE_WORK, race.clock), race.rng)
+    network = in_line_frame(instance.tokens, line_network(instance.tokens + 1))
+    return [(network.on_nodes(line), "line")] if line else []

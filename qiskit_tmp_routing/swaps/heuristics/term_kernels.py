@@ -1,0 +1,188 @@
+"""Compiled swap routing for terms of any weight. A term meets when its tokens are connected.
+
+Its *gap* is what a spanning tree of its tokens has beyond one edge between each two. The annealer
+makes the moves of `anneal_kernels.py`, where `ends` lists each term's tokens after their number.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...runtime.compilation import helper, kernel
+from .anneal_kernels import (
+    FAR,
+    SWAPS,
+    Climate,
+    S,
+    Tracks,
+    U,
+    _draw,
+    _exchange,
+    _keep_if_best,
+    _propose,
+    _reweigh,
+)
+
+
+@helper
+def _gap(tracks: Tracks, term: Any, time: Any, a: Any, b: Any) -> int:
+    """A term's gap at a time, with tokens ``a`` and ``b`` in each other's place."""
+    between, scratch, weight = tracks.gap_between, tracks.busy, S(tracks.ends[term, 0])
+    for k in range(weight):
+        token = U(tracks.ends[term, k + 1])
+        scratch[0, k] = tracks.node_of[b if token == a else a if token == b else token, time]
+    first = U(scratch[0, 0])
+    if weight == 3:
+        second, third = U(scratch[0, 1]), U(scratch[0, 2])
+        x, y, z = S(between[first, second]), S(between[second, third]), S(between[first, third])
+        return x + y + z - max(x, y, z)
+    total = 0
+    for k in range(weight):
+        scratch[1, k] = FAR
+    for left in range(weight - 1, 0, -1):  # Prim's algorithm.
+        nearest = 1
+        for k in range(1, left + 1):
+            scratch[1, k] = min(scratch[1, k], between[first, U(scratch[0, k])])
+            nearest = k if scratch[1, k] < scratch[1, nearest] else nearest
+        total, first = total + scratch[1, nearest], U(scratch[0, nearest])
+        scratch[0, nearest], scratch[1, nearest] = scratch[0, left], scratch[1, left]
+    return total
+
+
+@helper
+def _has(tracks: Tracks, term: Any, token: Any) -> bool:
+    found = False
+    for k in range(tracks.ends[term, 0]):
+        found |= tracks.ends[term, k + 1] == token
+    return found
+
+
+@kernel
+def anneal_terms(tracks: Tracks, climate: Climate, work: int, worth_of_gap: float) -> None:
+    """Lower swaps + weighted gaps for some work. Gaps may stay, at their worth in swaps."""
+    times, tokens = tracks.node_of.shape[1], U(tracks.first_link.size - 1)
+    until_reweighing = 0
+    while work > 0:
+        if until_reweighing == 0:
+            _reweigh(tracks, climate)
+            _keep_if_best(tracks, int(100 * (tracks.tally[SWAPS] + worth_of_gap * tracks.tally[1])))
+            until_reweighing = 20 * S(tokens)
+        until_reweighing -= 1
+        work -= 24
+        bits = _draw(tracks)
+        a, b, low, high, change = _propose(tracks, climate, bits)
+        if low == high:
+            continue
+        limit = climate.temperature * tracks.thresholds[bits >> U(54)]
+        delta, count = float(change), 0
+        # Terms with a gap (turns 0 and 1) may gain; the others can only lose.
+        for turn in range(4):
+            token, other = (b, a) if turn & 1 else (a, b)
+            if token >= tokens:
+                continue
+            link, last = U(tracks.first_link[token]), U(tracks.first_link[token + U(1)])
+            while link < last and (turn < 2 or delta <= limit):
+                term = tracks.link_connection[link]
+                link += U(1)
+                work -= 3
+                gap, when = S(tracks.gap[term]), S(tracks.when[term])
+                moves = low <= when < high
+                if (gap > 0) != (turn < 2) or not (gap or moves) or _has(tracks, term, other):
+                    continue
+                best, time, left = (
+                    (FAR << 16, when, times) if moves else (gap << 16 | when, low, high - low)
+                )
+                while left and best >> 16:
+                    inside = low <= time < high
+                    best = min(
+                        best, _gap(tracks, term, U(time), a, b if inside else a) << 16 | time
+                    )
+                    time, left = (time + 1 if time + 1 < times else 0), left - 1
+                    work -= S(tracks.ends[term, 0]) ** 2 // 2 + 1
+                delta += tracks.weight[term] * ((best >> 16) - gap)
+                tracks.pending[count, 0], tracks.pending[count, 1] = term, best
+                count += 1
+        if delta > limit:
+            continue
+        _exchange(tracks, a, b, low, high)
+        for entry in range(count):
+            changed, best = tracks.pending[entry, 0], tracks.pending[entry, 1]
+            tracks.tally[1] += (best >> 16) - tracks.gap[changed]
+            tracks.gap[changed], tracks.when[changed] = best >> 16, best & 0xFFFF
+        tracks.tally[SWAPS] += change
+
+
+@kernel
+def find_closest(tracks: Tracks) -> None:
+    """Set each term's gap and time to those of its closest approach."""
+    for term in range(tracks.gap.size):
+        best = FAR << 16
+        for time in range(tracks.node_of.shape[1]):
+            best = min(best, _gap(tracks, U(term), U(time), U(0), U(0)) << 16 | time)
+        tracks.gap[term], tracks.when[term] = best >> 16, best & 0xFFFF
+
+
+@kernel
+def swap_greedily(
+    tracks: Tracks, worth: np.ndarray, events: np.ndarray, done: int, work: int
+) -> int:
+    """From the placement at time 0, keep making the best swap that helps a nearest term.
+
+    ``events`` gets a row of two nodes for each swap, and of -1 and a term when that is run. Its
+    length so far is returned. ``worth`` is the score of a term by its gap.
+    """
+    tokens, gap, now = U(tracks.first_link.size - 1), tracks.gap, U(0)
+    while work > 0 and tracks.tally[1] < gap.size and done < len(events):
+        least = FAR
+        for term in range(gap.size):
+            least = min(least, gap[term])
+        offset, tried, best_gain = S(_draw(tracks) >> U(33)) % gap.size, 0, -np.inf
+        nearest = first = second = U(0)
+        work -= gap.size
+        for turn in range(gap.size):
+            term = U(turn + offset - gap.size * (turn + offset >= gap.size))
+            if gap[term] != least:
+                continue
+            nearest, tried = term, tried + 1
+            if not least or tried > 12:
+                break
+            for k in range(tracks.ends[term, 0]):
+                a = U(tracks.ends[term, k + 1])
+                node = tracks.node_of[a, now]
+                for side in range(tracks.degree[node]):
+                    b = U(tracks.token_at[now, tracks.neighbours[node, side]])
+                    if _gap(tracks, term, now, a, b) >= least:
+                        continue
+                    gain = 0.0
+                    for token in (a, b):
+                        if token < tokens:
+                            for link in range(
+                                tracks.first_link[token], tracks.first_link[token + U(1)]
+                            ):
+                                other = tracks.link_connection[link]
+                                if gap[other] < least + 4:
+                                    gain += (
+                                        worth[_gap(tracks, other, now, a, b)] - worth[gap[other]]
+                                    )
+                                    work -= 10
+                    if gain > best_gain:
+                        best_gain, first, second = gain, a, b
+        if first == second:  # It has met, or no one swap helps.
+            events[done, 0], events[done, 1], gap[nearest] = -1, nearest, FAR
+            tracks.tally[1] += 1
+        else:
+            events[done, 0], events[done, 1] = (
+                tracks.node_of[first, now],
+                tracks.node_of[second, now],
+            )
+            _exchange(tracks, first, second, 0, 1)
+            for token in (first, second):
+                if token < tokens:
+                    for link in range(tracks.first_link[token], tracks.first_link[token + U(1)]):
+                        other = tracks.link_connection[link]
+                        if gap[other] < FAR:
+                            gap[other] = _gap(tracks, other, now, now, now)
+        done += 1
+    return done
