@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from qiskit.circuit import CircuitInstruction, ControlFlowOp, QuantumCircuit
-from qiskit.circuit.library import UnitaryGate
+from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.exceptions import QiskitError
@@ -21,7 +21,15 @@ from .gate_set import LIKE_CX
 
 Instructions = Iterable[tuple[Any, ...]]  # Each an operation, its nodes, and perhaps more.
 
-_PRICES = {**dict.fromkeys([*LIKE_CX, "ch"], 1), "swap": SWAP_COST}
+_PRICES = {
+    **{
+        name: GATE_COST
+        for name, it in get_standard_gate_name_mapping().items()
+        if it.num_qubits == 2
+    },
+    **dict.fromkeys([*LIKE_CX, "ch"], 1),
+    "swap": SWAP_COST,
+}
 
 
 class Cost(NamedTuple):
@@ -50,7 +58,9 @@ def count_circuit(dag: DAGCircuit, device: Device) -> Cost:
     """Price each instruction of a circuit by itself."""
     index = {qubit: node for node, qubit in enumerate(dag.qubits)}
     wide = (node for node in dag.topological_op_nodes() if node.num_qubits > 1)
-    return count(((node.op, [index[qubit] for qubit in node.qargs]) for node in wide), device)
+    # Of a standard gate only the name is needed, and making its object would take most of the time.
+    named = ((node if node.is_standard_gate() else node.op, node.qargs) for node in wide)
+    return count(((it, [index[qubit] for qubit in qubits]) for it, qubits in named), device)
 
 
 def measure(dag: DAGCircuit, device: Device, level: int) -> Cost:
@@ -78,7 +88,7 @@ def _priced(instructions: Instructions, native: frozenset[str]) -> Iterator[tupl
             continue
         if len(nodes) == 2 and operation.name in native:
             yield 1, nodes[0], nodes[1]
-        elif isinstance(operation, ControlFlowOp):
+        elif operation.name not in _PRICES and isinstance(operation, ControlFlowOp):
             for body in operation.blocks:
                 yield from _priced(_inside(body, nodes), native)
         elif len(nodes) == 2 and (price := _price(operation, native)):
@@ -86,10 +96,12 @@ def _priced(instructions: Instructions, native: frozenset[str]) -> Iterator[tupl
 
 
 def _price(operation: Any, native: frozenset[str]) -> int:
-    instruction = CircuitInstruction(operation)
-    if instruction.is_standard_gate():
-        return _PRICES.get(operation.name, GATE_COST)
-    if instruction.is_directive() or operation.name in ("break_loop", "continue_loop"):
+    if operation.name in _PRICES:
+        return _PRICES[operation.name]
+    if CircuitInstruction(operation).is_directive() or operation.name in (
+        "break_loop",
+        "continue_loop",
+    ):
         return 0
     if isinstance(operation, UnitaryGate):
         return two_qubit_cnot_decompose.num_basis_gates(operation.to_matrix())

@@ -17,6 +17,7 @@ from .task import Task
 
 # Past this many gates SABRE's trials differ by a few per cent, so one of them tells enough.
 LONG_CIRCUIT = 1000
+LONG_BLOCKS = 100  # The same where gates are counted, of which the trials change fewer.
 SAFE_LEAD = 0.75
 # Qiskit's later stages merge a swap with a CX on its pair, which at best halves a circuit.
 LEAD_OVER_LADDERS = 0.5
@@ -76,7 +77,8 @@ def is_beyond_sabre(task: Task, plan: Plan) -> bool:
             return True
     if _counts_swaps(task) and not plan.routed.swaps:
         return True
-    if len(task.pairs) < LONG_CIRCUIT or task.fits(task.device.graph):
+    long = LONG_BLOCKS if pure and not _counts_swaps(task) else LONG_CIRCUIT
+    if len(task.pairs) < long or task.fits(task.device.graph):
         return False
     sample = by_sabre(task, replace(task.default, trials=1)).routed
     if _counts_swaps(task):
