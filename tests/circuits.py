@@ -79,6 +79,18 @@ def two_qubit_edges(circuit, wires=None):
             yield tuple(nodes)
 
 
+def on_tokens(routed):
+    """Each instruction but the swaps, with the source's qubits that it acts on."""
+    token_at = {node: k for k, node in enumerate(routed.layout.initial_index_layout())}
+    for instruction in routed.data:
+        nodes = [routed.find_bit(qubit).index for qubit in instruction.qubits]
+        tokens = [token_at[node] for node in nodes]
+        if instruction.name == "swap":
+            token_at.update(zip(nodes, tokens[::-1]))
+        else:
+            yield instruction, tokens
+
+
 def count_gates(circuit):
     return len(list(two_qubit_edges(circuit)))
 

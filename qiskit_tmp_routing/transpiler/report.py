@@ -89,7 +89,7 @@ class Report(Table):
         seconds: the time that the pass took.
         notes: what went to SABRE and why, and other remarks.
         num_two_qubit_gates: of the whole circuit as the pass leaves it, in the target's gates.
-            Qiskit's later stages may remove some.
+            Qiskit's later stages may remove some. ``None`` if there was no coupling map.
         depth: their layers.
     """
 
@@ -97,8 +97,8 @@ class Report(Table):
     swaps: int
     seconds: float
     notes: tuple[str, ...]
-    num_two_qubit_gates: int = 0
-    depth: int = 0
+    num_two_qubit_gates: int | None = None
+    depth: int | None = None
 
     @property
     def solution(self) -> Solution | None:
@@ -123,7 +123,7 @@ class Report(Table):
             last = first + len(list(equal)) - 1
             rows.append([f"{first}-{last}" if last > first else str(first), *row])
             first = last + 1
-        cost = str(self.num_two_qubit_gates), str(self.depth)
+        cost = ("" if it is None else str(it) for it in (self.num_two_qubit_gates, self.depth))
         rows.append(["all", "", str(self.swaps), "", "", *cost, "", f"{self.seconds:.2f} s"])
         results = [it for block in self.blocks for it in (block.solution, block.network) if it]
         remarks = [*self.notes, *(note for result in results for note in result.notes)]

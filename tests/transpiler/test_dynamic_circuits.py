@@ -10,7 +10,7 @@ from qiskit.transpiler import PassManager
 
 from qiskit_tmp_routing import TMPRouting
 from qiskit_tmp_routing.cli.devices import target_on
-from tests.circuits import LEVELS, assert_on_device, coupling, qaoa
+from tests.circuits import LEVELS, assert_on_device, coupling, on_tokens, qaoa
 from tests.interpreter import Interpreter
 from tests.reference import line, regular
 
@@ -150,14 +150,9 @@ def test_barriers_are_respected_and_never_widened(held):
         if angle == 0.1:
             circuit.barrier(held, label="mine")
     routed = PassManager([TMPRouting(coupling(DEVICE))]).run(circuit)
-    token_at = {node: k for k, node in enumerate(routed.layout.initial_index_layout())}
     barriers = 0
-    for instruction in routed.data:
-        nodes = [routed.find_bit(qubit).index for qubit in instruction.qubits]
-        tokens = [token_at[node] for node in nodes]
-        if instruction.name == "swap":
-            token_at.update(zip(nodes, tokens[::-1]))
-        elif instruction.name == "barrier":
+    for instruction, tokens in on_tokens(routed):
+        if instruction.name == "barrier":
             barriers += 1
             assert (tokens, instruction.label) == (held, "mine")
         elif instruction.name == "rzz" and set(tokens) & set(held):

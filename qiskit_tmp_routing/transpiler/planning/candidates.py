@@ -9,6 +9,7 @@ from qiskit.circuit import ParameterExpression
 
 from ...parity.plain_starts import from_schedule
 from ...problem.network_bounds import gate_bound
+from ...problem.schedule import SWAP_COST
 from ...problem.terms import TermInstance
 from ...results.labels import Labelled
 from ...results.outcome import NetworkOutcome, Outcome
@@ -16,7 +17,7 @@ from ...results.solved import Solved, Synthesized
 from ...runtime.options import Options
 from ...solving.swap_solver import LOSS_OF_DEAD_PART
 from ..costs import count, measure
-from ..reading.segments import Segment
+from ..reading.segments import Layer, Segment
 from ..writing.network_gates import is_cz_angle, write_network
 from ..writing.pieces import Piece, append_all, empty_on_nodes
 from ..writing.swap_gates import write_schedule
@@ -54,8 +55,8 @@ class Candidates:
 
         ``swaps`` is a routing of the block to rewrite, in place of a search for one.
         """
-        if self.block.kind == "layer":
-            return self._best_for_layer()
+        if isinstance(self.block, Layer):
+            return self._best_for_layer(self.block)
         if self.task.why_swaps is not None or self._would_lose_angles():
             return self._result(self.solver.swaps(self.instance.pairs, self.options))
         found = self._with_networks(swaps)
@@ -71,12 +72,14 @@ class Candidates:
             return False
         return any(isinstance(it, ParameterExpression) for it in block.polynomial.angles.values())
 
-    def _best_for_layer(self) -> Solved:
+    def _best_for_layer(self, layer: Layer) -> Solved:
         """A swap after a general gate is free, so more swaps may be fewer gates."""
         again = self._may_count_gates() and self.options.objective == "swaps"
         first = self.solver.swaps(self.instance.pairs, self.options, 0.5 if again else 1.0)
         found = [self._result(first)]
-        if again and any(operation.swap for operation in first.schedule):
+        swaps = [operation for operation in first.schedule if operation.swap]
+        general = all(gate.cost == SWAP_COST for gate in layer.gates.values())
+        if again and not all(general and operation.gate for operation in swaps):
             second = self.solver.swaps(
                 self.instance.pairs, replace(self.options, objective="gates")
             )

@@ -42,14 +42,14 @@ def _around_dead_parts(task: Task, sabre: Sabre, blind: Routed) -> Routed:
     dag, live = task.dag, coupling_map_of(task.device.live)
     if not task.may_move:
         return sabre.route(dag, live, task.start)
-    start, layout = blind.start, None
+    start, layout, largest = blind.start, None, task.device.live.components[0]
     if not blind.swaps:
         search = VF2Layout(live, seed=-1, call_limit=EMBEDDING_CALLS, max_trials=1)
         layout = run_pass(search, dag)[1]["layout"]
     if layout is not None:
         start = [layout[dag.qubits[node]] for node in task.start]
-    elif task.width <= len(nodes := task.device.live.components[0]) > 1:
-        return _within(task, sabre, nodes)
+    elif len(largest) >= max(task.width, 2):
+        return _within(task, sabre, largest)
     if not task.suits(start):
         start = task.demands.placement(start) or start
     return sabre.route(relabelled(dag, task.start, start), live, start)

@@ -10,7 +10,7 @@ from ...problem.graph import ordered
 from ...problem.routing import occupants
 from ...problem.schedule import Schedule
 from ..gate_set import GateSet
-from ..reading import couplings as ising
+from ..reading.couplings import spell_out, total
 from ..reading.instructions import Item
 from ..reading.pair_gates import PairGate
 from ..reading.segments import Layer, Segment
@@ -60,7 +60,7 @@ def labelled_rotations(items: Sequence[Item]) -> list[RZGate]:
 
 def _add_couplings(piece: Piece, items: Sequence[Item], node_of: Sequence[int], swap: bool) -> None:
     tokens = items[0].tokens
-    coupling = ising.total(
+    coupling = total(
         [
             it.coupling if it.tokens == tokens else it.coupling.flipped()
             for it in items
@@ -69,7 +69,7 @@ def _add_couplings(piece: Piece, items: Sequence[Item], node_of: Sequence[int], 
     )
     piece.phase += coupling.phase
     labelled, entangled = labelled_rotations(items), False
-    for gate, qubits in ising.spell_out(coupling, swap):
+    for gate, qubits in spell_out(coupling, swap):
         entangled = entangled or len(qubits) == 2
         is_the_term = entangled and isinstance(gate, RZGate)
         for written in labelled if labelled and is_the_term else [gate]:

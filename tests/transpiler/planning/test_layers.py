@@ -17,6 +17,7 @@ from tests.circuits import (
     assert_same_operator,
     count_gates,
     coupling,
+    on_tokens,
     route_and_report,
 )
 from tests.reference import complete, line
@@ -38,14 +39,7 @@ def evolution(hamiltonian, time, synthesis):
 
 def bonds_in_order(routed):
     """Read the order off a circuit that is still in rxx, ryy, rzz and swap."""
-    token_at = {node: k for k, node in enumerate(routed.layout.initial_index_layout())}
-    for instruction in routed.data:
-        nodes = [routed.find_bit(qubit).index for qubit in instruction.qubits]
-        tokens = [token_at[node] for node in nodes]
-        if instruction.name == "swap":
-            token_at.update(zip(nodes, tokens[::-1]))
-        elif instruction.name == "rxx":
-            yield tuple(sorted(tokens))
+    return [tuple(sorted(tokens)) for it, tokens in on_tokens(routed) if it.name == "rxx"]
 
 
 @pytest.mark.parametrize("level", LEVELS)
@@ -57,7 +51,7 @@ def test_the_circuit_is_the_product_in_the_order_used(time, level):
     manager = generate_tmp_pass_manager(
         0, coupling_map=coupling(line(6)), solution=report.solution, **REORDER
     )
-    order = list(bonds_in_order(manager.run(circuit)))
+    order = bonds_in_order(manager.run(circuit))
     weight = {tuple(sorted(bond)): 1 + 0.1 * k for k, bond in enumerate(BONDS)}
     assert sorted(order) == sorted(2 * list(weight))
     product = QuantumCircuit(5)

@@ -1,0 +1,82 @@
+"""preserve="state": which qubits count as being in |+>, and what they save."""
+
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
+from qiskit.transpiler import TranspilerError
+
+from tests.circuits import (
+    LEVELS,
+    assert_same_operator,
+    assert_same_state,
+    count_gates,
+    qaoa,
+    route,
+    route_and_report,
+)
+from tests.reference import complete, line, regular
+
+PRISM, DEVICE = regular(3, 6), line(7)
+STATE = {"preserve": "state", "effort": 0}
+
+
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("reps", [1, 3])
+def test_the_first_layer_is_shorter_and_the_others_replay(reps, level):
+    circuit = qaoa(6, PRISM, reps, gamma=Parameter("gamma"))
+    routed, report = route_and_report(circuit, DEVICE, level, **STATE)
+    assert_same_state(circuit, routed)
+    first, *later = report.blocks
+    assert first.network.fresh == set(range(6)) and "only the state" in str(report)
+    assert all(block.source == "replayed" and not block.network.fresh for block in later)
+    assert count_gates(routed) < count_gates(route_and_report(circuit, DEVICE, level, effort=0)[0])
+
+
+def test_the_plugin_keeps_only_the_state():
+    circuit = qaoa(5, complete(5))
+    routed = route(circuit, line(5), routing_method="tmp-state")
+    assert_same_state(circuit, routed)
+    assert count_gates(routed) < count_gates(route(circuit, line(5)))
+    with pytest.raises(TranspilerError, match="qubits_initially_zero"):
+        route(circuit, line(5), routing_method="tmp-state", qubits_initially_zero=False)
+
+
+def test_only_qubits_on_the_equator_are_fresh():
+    circuit, angle = QuantumCircuit(7), Parameter("angle")
+    circuit.h([0, 1, 4, 5])
+    circuit.barrier()
+    circuit.rz(angle, 0)  # A linear term.
+    circuit.t(0)
+    circuit.ry(angle, 1)
+    circuit.sx(2)
+    circuit.ry(1.5, 3)  # A warm start.
+    circuit.iswap(4, 6)
+    circuit.rz(0.2, 5)
+    for a, b in PRISM:
+        circuit.rzz(0.3 + a, a, b)
+    routed, report = route_and_report(circuit, DEVICE, synthesis="parity", **STATE)
+    assert report.network.fresh == {0, 2, 5}
+    assert_same_state(circuit, routed)
+
+
+def test_a_block_along_x_is_fresh_from_the_start():
+    circuit = QuantumCircuit(6)
+    circuit.rxx(0.4, *zip(*PRISM))
+    routed, report = route_and_report(circuit, DEVICE, **STATE)
+    assert report.network.fresh == set(range(6))
+    assert_same_state(circuit, routed)
+
+
+def test_a_first_block_that_is_not_the_main_one_is_fresh_too():
+    circuit = qaoa(6, PRISM).compose(qaoa(6, complete(6), reps=2))
+    routed, report = route_and_report(circuit, DEVICE, synthesis="parity", **STATE)
+    assert [bool(block.network.fresh) for block in report.blocks] == [True, False, False]
+    assert_same_state(circuit, routed)
+
+
+def test_without_a_plus_state_the_unitary_is_kept():
+    circuit = QuantumCircuit(6)
+    circuit.rzz(0.4, *zip(*PRISM))
+    routed, report = route_and_report(circuit, DEVICE, **STATE)
+    assert "the unitary is kept" in str(report)
+    assert_same_operator(circuit, routed)
