@@ -75,8 +75,8 @@ def compile_kernels() -> None:
         ring = [(k, (k + 1) % size) for k in range(size)]
         solve(ring, combinations(range(size), 2), objective=objective, effort=0)
     solve(ring, ring[::2])
-    pairs, triples = list(combinations(range(8), 2)), list(combinations(range(6), 3))
-    for terms in pairs, pairs[::3], triples, triples[::4]:
+    pairs, triples = (list(combinations(range(8), weight)) for weight in (2, 3))
+    for terms in pairs, pairs[::3], triples, triples[::9]:
         for options in {}, {"objective": "depth"}, {"preserve": "state"}:
             synthesize([*ring, (0, 9)], terms, effort=0, **options)
 

@@ -45,9 +45,10 @@ def may_import(package):
     _, found, text = ast.get_docstring(TREES[(*package, "__init__")]).partition("Imports")
     assert found, f"the docstring of {package} does not say what it imports"
     words, parent = re.findall(r"\w+", text.lower()), package[:-1]
-    if "modules of" in " ".join(words):
+    siblings = bool(parent) and {"modules", parent[-1]} <= set(words)
+    if siblings:
         words += [module[-1] for module in TREES if module[:-1] == parent]
-    if re.search("all below|modules of", " ".join(words)):
+    if siblings or "all below" in " ".join(words):
         words += may_import(parent)
     return set(words)
 

@@ -29,9 +29,7 @@ def save_qaoa(terms):
 @pytest.mark.parametrize("terms", [PAIRS, HIGHER], ids=["pairs", "higher"])
 def test_a_saved_network_gives_the_same_gates_with_no_search(route, monkeypatch, terms, preserve):
     source, flags = save_qaoa(terms), ["in.qasm", "--synthesis", "parity", "--preserve", preserve]
-    first = route(
-        *flags, "--seed", "0", "-o", "a.qasm", "--save-solution", "a.json", "--plot", "a.svg"
-    )
+    first = route(*flags, "-o", "a.qasm", "--save-solution", "a.json", "--plot", "a.svg")
     routed = QuantumCircuit.from_qasm_file("a.qasm")
     expected = QuantumCircuit(6).compose(source, first["tmp"]["final_layout"])
     assert Statevector(routed).equiv(Statevector(expected))
