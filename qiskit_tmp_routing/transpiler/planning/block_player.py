@@ -156,7 +156,7 @@ class BlockPlayer:
             for_networks(self.task.wishes.options),
             self._solver(self._later_share, 0.5),
         )
-        outcome = solver.first_layer(first, play.network.reversed(), options, SECOND_SEARCH)
+        outcome = solver.between_ends(first, play.network.reversed(), options, SECOND_SEARCH)
         shorter = play._replace(network=outcome.network.reversed(), fresh=fresh)
         return shorter, Synthesized(first, outcome)
 

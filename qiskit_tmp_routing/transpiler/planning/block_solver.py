@@ -63,10 +63,10 @@ class BlockSolver:
 
         return self._cached((instance, swaps, part), options, time, search)
 
-    def first_layer(
+    def between_ends(
         self, instance: TermInstance, later: ParityNetwork, options: Options, part: float
     ) -> NetworkOutcome:
-        """Return a network for fresh tokens that ends where another does."""
+        """Shorten a network, keeping its end, and its start too if the instance pins that."""
 
         def search(limited: Options) -> tuple[NetworkOutcome]:
             return (solve_first_layer(instance, later, limited, self._work * part),)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from qiskit.circuit import ParameterExpression
 
 from ...parity.plain_starts import from_schedule
+from ...problem.network import ParityNetwork, verify_network
 from ...problem.network_bounds import gate_bound
 from ...problem.schedule import SWAP_COST
 from ...problem.terms import TermInstance
@@ -22,7 +23,7 @@ from ..writing.network_gates import is_cz_angle, write_network
 from ..writing.pieces import Piece, append_all, empty_on_nodes
 from ..writing.swap_gates import write_schedule
 from .block_solver import BlockSolver
-from .replay import without_idle_tail
+from .replay import way_back, without_idle_tail
 from .task import Task
 
 SECOND_SEARCH = 0.5  # The part of a block's work for a search that follows a whole one.
@@ -62,7 +63,23 @@ class Candidates:
         found = self._with_networks(swaps)
         if self.task.wishes.synthesis == "auto" and self.block.kind == "pairs":
             found.insert(0, found[0]._replace(networks=()))  # A tie keeps the user's own gates.
-        return min(found, key=self._cost) if len(found) > 1 else found[0]
+        best = min(found, key=self._cost) if len(found) > 1 else found[0]
+        if self.block in self.task.circuit.round_trips:
+            return min(best, self._round_trip(best), key=self._cost)
+        return best
+
+    def _round_trip(self, solved: Solved) -> Solved:
+        """Rewrite a block together with the swaps that put its qubits back."""
+        open_ended = (solved.networks or (self._spelled(solved.outcome),))[-1].outcome.network
+        moves = verify_network(self.instance, open_ended).moves
+        back = way_back(self.task.device, set(open_ended.nodes), moves)
+        if not back:
+            return solved
+        home, swaps = open_ended.placement, from_schedule(open_ended.final_placement, back)
+        instance = replace(self.instance, start=home)
+        closed = ParityNetwork(home, open_ended.gates + swaps.gates, home)
+        outcome = self.solver.between_ends(instance, closed, for_networks(self.options), 1.0)
+        return solved._replace(networks=(Synthesized(instance, outcome),))
 
     def _would_lose_angles(self) -> bool:
         """Unbound ``rzz`` keep the user's angles, but from level 2 on a network's CZ would not."""
@@ -110,7 +127,7 @@ class Candidates:
         networks = [Synthesized(instance, outcome)]
         if replayed:
             first = replace(instance, fresh=self.fresh)
-            shorter = solver.first_layer(first, outcome.network, rewriting, part * SECOND_SEARCH)
+            shorter = solver.between_ends(first, outcome.network, rewriting, part * SECOND_SEARCH)
             networks.insert(0, Synthesized(first, shorter))
         solved = self._result(swaps or found)
         spelled = [solved._replace(networks=(self._spelled(routing),)) for routing in routings]
@@ -147,6 +164,9 @@ class Candidates:
             start = task.filled(solved.outcome.routing.placement)
             schedule = without_idle_tail(solved.outcome.schedule)
             pieces.append(write_schedule(block, start, schedule, device.gates))
+        if block in task.circuit.round_trips:
+            for operation in way_back(device, pieces[-1].nodes, pieces[-1].moves):
+                pieces[-1].add_swap(*operation.edge)
         figures = [self._figures(piece) for piece in pieces]
         loss, gates, depth = (a + (self.copies - 1) * b for a, b in zip(figures[0], figures[-1]))
         loss += sum(min(self.instance.pairs.node_loss[node], LOSS_OF_DEAD_PART) for node in end)

@@ -46,6 +46,19 @@ class Body:
         return [segment for segment in self.segments if segment.is_block]
 
     @cached_property
+    def round_trips(self) -> set[Segment]:
+        """The blocks that are all that moves qubits in a body that must put them back."""
+        found = set()
+        for nest in (step for step in self.steps if isinstance(step, Nest)):
+            for body in nest.bodies:
+                found |= body.round_trips
+                for part in () if nest.is_box else body.between_exits:
+                    others = (item for it in part.segments if not it.is_block for item in it.items)
+                    if len(part.blocks) == 1 and all(len(item.tokens) != 2 for item in others):
+                        found.update(part.blocks)
+        return found
+
+    @cached_property
     def between_exits(self) -> list[Body]:
         """The body in parts, cut before and after each step that may leave a loop early."""
         first, *later = [list(run) for _, run in groupby(self.steps, _may_exit)] or [[]]

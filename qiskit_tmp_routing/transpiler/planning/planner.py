@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...problem.graph import Graph
 from ..reading.segments import Segment
 from ..report import Played
 from ..sabre import Routed, Sabre
@@ -19,7 +18,7 @@ from ..writing.swap_gates import write_schedule
 from ..writing.walk import Tally, Walk
 from .block_player import BlockPlayer, Choice
 from .outline import Body, Nest
-from .replay import bridge
+from .replay import way_back
 from .task import Task
 
 
@@ -133,11 +132,7 @@ class Planner:
     def _put_back(self, passage: _Passage) -> Piece:
         """Add swaps to a body after which every token is where it was before."""
         piece, start, end = passage
-        touched = {node for it in piece.placed for node in it.nodes}
-        edges = [edge for edge in self.task.usable.edges if touched.issuperset(edge)]
-        swaps = bridge(Graph(len(start), tuple(edges)), dict(zip(end, start)))
-        if swaps is None:
-            raise AssertionError("the tokens of a body cannot go back the way they came")
+        swaps = way_back(self.task.device, piece.nodes, dict(zip(start, end)))
         self.tally.swaps += len(swaps)
         piece.placed += write_schedule(None, end, swaps, piece.gates).placed
         return piece

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence, Set
 from typing import NamedTuple
 
 import rustworkx as rx
@@ -12,6 +12,7 @@ from ...problem.network import ParityNetwork
 from ...problem.routing import EMPTY, moved
 from ...problem.schedule import Operation, Schedule
 from ...results.solved import Solved
+from ..device import Device
 
 
 class Play(NamedTuple):
@@ -104,3 +105,13 @@ def bridge(hardware: Graph, moves: Mapping[int, int]) -> Schedule | None:
     if moved(list(moves), swaps) != tuple(moves.values()):
         return None
     return tuple(Operation(ordered(i, j), False, True) for i, j in swaps)
+
+
+def way_back(device: Device, touched: Set[int], moves: Mapping[int, int]) -> Schedule:
+    """Return swaps that undo the moves of some gates, among the nodes that those touched."""
+    back = {moves.get(node, node): node for node in range(device.graph.size)}
+    for hardware in device.live, device.graph:
+        edges = tuple(edge for edge in hardware.edges if edge[0] in touched and edge[1] in touched)
+        if (swaps := bridge(Graph(hardware.size, edges), back)) is not None:
+            return swaps
+    raise AssertionError("the tokens cannot go back the way they came")

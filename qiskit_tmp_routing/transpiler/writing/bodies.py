@@ -16,7 +16,7 @@ def with_bodies(
     node: DAGOpNode, nodes: Sequence[int], bodies: Sequence[Piece], hardware: Graph
 ) -> Placed:
     """Return control flow on ``nodes`` with new bodies, widened to all nodes that they touch."""
-    touched = sorted({node for body in bodies for it in body.placed for node in it.nodes})
+    touched = sorted({node for body in bodies for node in body.nodes})
     span = list(dict.fromkeys([*nodes, *touched]))
     circuits = []
     for source, body in zip(node.op.blocks, bodies):

@@ -36,6 +36,11 @@ class Piece:
     phase: Any = 0.0
     moves: dict[int, int] = field(default_factory=dict)
 
+    @property
+    def nodes(self) -> set[int]:
+        """The nodes that some instruction touches."""
+        return {node for instruction in self.placed for node in instruction.nodes}
+
     def add(self, gate: Any, *nodes: int) -> None:
         """Add a gate."""
         self.placed.append(Placed(gate, nodes))

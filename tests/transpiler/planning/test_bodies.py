@@ -15,7 +15,7 @@ from tests.circuits import (
     qaoa,
 )
 from tests.interpreter import Interpreter
-from tests.reference import complete, line
+from tests.reference import complete, line, regular
 from tests.transpiler.test_dynamic_circuits import Tag, flip_by_block
 
 DEVICE = line(7)
@@ -45,6 +45,16 @@ def test_a_box_costs_nothing_and_keeps_its_annotations(synthesis, level):
         == run(layer, level, synthesis=synthesis)[1].num_two_qubit_gates
     )
     assert_same_operator(boxed, routed)
+
+
+def test_the_swaps_that_end_a_loop_are_rewritten_with_its_block():
+    circuit = QuantumCircuit(6)
+    with circuit.for_loop(range(2)):
+        circuit.compose(qaoa(6, regular(3, 6)), inplace=True)
+    routed, report = run(circuit, 1)
+    assert report.network.final_placement == report.network.placement
+    assert count_gates(routed) < 0.8 * count_gates(run(circuit, 1, synthesis="swaps")[0])
+    assert_same_operator(circuit, routed)
 
 
 def in_if(circuit):
