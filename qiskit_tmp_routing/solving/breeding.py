@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import cycle
+from itertools import cycle, islice
 
 from ..parity.goal import Rank
 from ..parity.plain_starts import from_schedule
@@ -17,21 +17,17 @@ from ..problem.routing import Routing
 from ..runtime.budget import Clock
 from ..swaps.best_so_far import Entry
 from ..swaps.heuristics.anneal import Run, anneal
+from ..swaps.heuristics.step_bisection import DEPTH_PER_SLOT
 from ..swaps.placement.regions import Region, region_around
 from ..swaps.scheduling.list_scheduler import list_schedule
 from .network_race import Race, Start
 from .pair_starts import promising
 
-BROOD = 8
-P: dict = {
-    "share": (0, 0, 0.0, 0.9),
-    "wpg": 500,
-    "wpa": 600,
-    "parents": 3,
-    "heat": (0.3, 0.8),
-    "fuse": (0.24, 0.4, 0.55),
-    "steps": (0.9, 1.4),
-}
+# Windows for all children together, by effort; annealing them takes about as long again.
+EFFORT_WINDOWS = (0, 0, 3e6, 20e6)
+FULL_SIZE_GATES = 70
+WINDOWS_PER_GATE, WORK_PER_GATE = 500, 200_000  # For one child.
+BROOD, FEWEST_BROODS, PARENTS = 8, 3, 3
 
 
 @dataclass(frozen=True)
@@ -46,44 +42,45 @@ class _Child:
 def breed(race: Race, routing: Routing, others: Sequence[Entry]) -> list[Start]:
     """Return rewritten relatives of some routings, best first; none if the budget is too small."""
     assert race.best.entry is not None
-    first, device = race.best.entry[1], race.instance.pairs
-    windows = P["wpg"] * len(first.gates)
-    budget = P["share"][race.options.effort] * race.windows(len(first.gates))
-    broods = int(budget / windows / BROOD)
-    if (
-        not broods
-        or not routing.num_swaps
-        or region_around(device, routing, 0).instance.hardware.components[1:]
-    ):
+    first = race.best.entry[1]
+    gates = len(first.gates)
+    budget = EFFORT_WINDOWS[race.options.effort] * min(1, gates / FULL_SIZE_GATES) ** 4 * race.share
+    broods = int(budget / (WINDOWS_PER_GATE * gates * BROOD))
+    in_one_piece = len({race.instance.hardware.component_of[node] for node in routing.nodes}) == 1
+    if broods < FEWEST_BROODS or not routing.num_swaps or not in_one_piece:
         return []
-    parents = list(dict.fromkeys([routing, *(it.routing for it in promising(race, others))]))[
-        :BROOD
-    ]
+    parents = list(dict.fromkeys([routing, *(it.routing for it in promising(race, others))]))
     pool: dict[Routing, tuple[Rank, ParityNetwork]] = {}
-    for _ in range(broods):
+    for brood in range(broods):
         race.clock.check()
-        children = []
-        for parent, _ in zip(cycle(parents), range(BROOD)):
-            region = region_around(device, parent, spare=3)
-            steps = max(1, round(parent.num_steps * race.rng.uniform(*P["steps"])))
-            run = Run(
-                region.instance,
-                steps,
-                P["wpa"] * windows,
-                race.seed(),
-                fuse_bonus=float(race.rng.choice(P["fuse"])),
-                origin=region.lower(parent),
-                heat=race.rng.uniform(*P["heat"]),
-            )
-            children.append(_Child(region, run, race.new_run(first, windows)))
+        children = [_child(race, it, first) for it in islice(cycle(parents), BROOD)]
         for child, network in filter(None, race.jobs(_raise, children)):
             rank = race.best.offer(network, "swaps")
             if child not in pool or rank < pool[child][0]:
                 pool[child] = rank, network
-        parents = sorted(pool, key=lambda it: pool[it][0])[: P["parents"]] or parents
-    return [
-        (network, "swaps") for _, network in sorted(pool.values(), key=lambda it: it[0])[:BROOD]
-    ]
+        # Early on, more lines are kept alive.
+        kept = PARENTS if 2 * brood >= broods else BROOD
+        parents = sorted(pool, key=lambda it: pool[it][0])[:kept] or parents
+    return [(it, "swaps") for _, it in sorted(pool.values(), key=lambda it: it[0])[:BROOD]]
+
+
+def _child(race: Race, parent: Routing, first: ParityNetwork) -> _Child:
+    region, rng = region_around(race.instance.pairs, parent, spare=3), race.rng
+    if race.goal.shallow:
+        steps = first.depth / DEPTH_PER_SLOT * rng.uniform(0.8, 1.15)
+    else:
+        steps = min(parent.num_steps * rng.uniform(0.9, 1.7), first.depth / 2)
+    annealing = Run(
+        region.instance,
+        max(2, round(steps)),
+        WORK_PER_GATE * len(first.gates),
+        race.seed(),
+        fuse_bonus=float(rng.choice([0.24, 0.4])),
+        slots=race.goal.shallow,
+        origin=region.lower(parent),
+        heat=rng.uniform(0.15, 0.75),
+    )
+    return _Child(region, annealing, race.new_run(first, WINDOWS_PER_GATE * len(first.gates)))
 
 
 def _raise(child: _Child, clock: Clock) -> tuple[Routing, ParityNetwork] | None:
@@ -91,6 +88,6 @@ def _raise(child: _Child, clock: Clock) -> tuple[Routing, ParityNetwork] | None:
     if annealed is None:
         return None
     region, routing = child.region, annealed.routing
-    schedule = list_schedule(region.instance, routing, 1, clock)
+    schedule = list_schedule(region.instance, routing, 1 + child.annealing.slots, clock)
     origin = from_schedule(routing.placement, schedule).on_nodes(region.nodes)
     return region.lift(routing), rewrite(replace(child.rewriting, origin=origin), clock)

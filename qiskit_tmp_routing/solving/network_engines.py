@@ -29,7 +29,7 @@ def improve_pairs(race: Race, routing: Routing, others: Sequence[Entry]) -> None
         *bred[1:],
         *rival_starts(race, routing, others),
     ]
-    race.run(starts, 0.5 if bred else 1.0)
+    race.run(starts, 0.45 if bred else 1.0)
     _relocate(race)
 
 

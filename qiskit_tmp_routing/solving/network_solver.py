@@ -27,7 +27,8 @@ from .swap_solver import check_size, solve_instance, usable_part, with_idle_toke
 logger = logging.getLogger(__name__)
 
 TIME_FOR_SWAPS = 0.7  # Of a time limit.
-SHARE_FOR_PAIRS = 0.05  # Of the effort, where other terms are heavier.
+SHARE_FOR_SWAPS = (1.0, 1.0, 1.0, 0.4)  # By effort. Past that, rewriting has more to gain.
+SHARE_AMONG_HIGHER_TERMS = 0.05
 SECONDS_PER_GATE = 5e-6  # To verify a network and hand it over.
 LAYERS_PER_TOKEN = 5  # A line shows all pairs in 3 layers a token, so much more is not worth it.
 
@@ -53,7 +54,9 @@ def solve_terms(
     tokens, only_pairs = instance.chains.algorithm.linked, instance.weight <= 2
     others: list[Entry] = []
     if swaps is None:
-        work, part = (share, TIME_FOR_SWAPS) if only_pairs else (share * SHARE_FOR_PAIRS, 0.1)
+        work, part = share * SHARE_FOR_SWAPS[options.effort], TIME_FOR_SWAPS
+        if not only_pairs:
+            work, part = share * SHARE_AMONG_HIGHER_TERMS, 0.1
         limit = None if options.seconds is None else options.seconds * part
         settings = replace(options, time_limit=limit)
         swaps = solve_instance(instance.pairs, settings, work, only_pairs, others)
