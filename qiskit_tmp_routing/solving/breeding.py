@@ -24,8 +24,8 @@ from .network_race import Race, Start
 from .pair_starts import promising
 
 # Windows for all children together, by effort; annealing them takes about as long again.
-EFFORT_WINDOWS = (0, 0, 3e6, 20e6)
-FULL_SIZE_GATES = 70
+EFFORT_WINDOWS = (0, 0, 3e6, 24e6)
+FULL_SIZE_GATES, LARGE_GATES = 70, 300
 WINDOWS_PER_GATE, WORK_PER_GATE = 500, 200_000  # For one child.
 BROOD, FEWEST_BROODS, PARENTS = 8, 3, 3
 
@@ -45,6 +45,8 @@ def breed(race: Race, routing: Routing, others: Sequence[Entry]) -> list[Start]:
     first = race.best.entry[1]
     gates = len(first.gates)
     budget = EFFORT_WINDOWS[race.options.effort] * min(1, gates / FULL_SIZE_GATES) ** 4 * race.share
+    # A large routing needs longer runs than a child gets.
+    budget *= min(1, LARGE_GATES / gates)
     broods = int(budget / (WINDOWS_PER_GATE * gates * BROOD))
     in_one_piece = len({race.instance.hardware.component_of[node] for node in routing.nodes}) == 1
     if broods < FEWEST_BROODS or not routing.num_swaps or not in_one_piece:
@@ -75,7 +77,7 @@ def _child(race: Race, parent: Routing, first: ParityNetwork) -> _Child:
         max(2, round(steps)),
         WORK_PER_GATE * len(first.gates),
         race.seed(),
-        fuse_bonus=float(rng.choice([0.24, 0.4])),
+        fuse_bonus=float(rng.choice([0.24, 0.4, 0.6] if race.goal.shallow else [0.24, 0.4])),
         slots=race.goal.shallow,
         origin=region.lower(parent),
         heat=rng.uniform(0.15, 0.75),

@@ -21,15 +21,9 @@ def improve_pairs(race: Race, routing: Routing, others: Sequence[Entry]) -> None
     first = race.best.entry[1:]
     framed = frame_starts(race, routing)
     bred = [] if framed else breed(race, routing, others)
-    starts = [
-        *framed[:1],
-        *bred[:1],
-        first,
-        *framed[1:],
-        *bred[1:],
-        *rival_starts(race, routing, others),
-    ]
-    race.run(starts, 0.45 if bred else 1.0)
+    rivals = rival_starts(race, others)
+    starts = [*framed[:1], *bred[:1], *rivals[:1], first, *framed[1:], *bred[1:], *rivals[1:]]
+    race.run(starts, (0.4 if bred else 1.0) * (1.5 if race.goal.shallow else 1.0))
     _relocate(race)
 
 

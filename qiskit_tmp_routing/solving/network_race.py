@@ -22,7 +22,7 @@ Start = tuple[ParityNetwork, str]  # With the name of what made it.
 EFFORT_WINDOWS = (0.5e6, 1e6, 6e6, 36e6)
 FULL_SIZE_GATES, LARGE_GATES = 130, 2_000
 FEWEST_WINDOWS = 3_000
-WINDOWS_TO_JUDGE = 250  # For each gate: a shorter run says little about a start.
+WINDOWS_TO_JUDGE = 500  # For each gate: a shorter run says little about a start.
 
 
 class Race:
@@ -54,6 +54,7 @@ class Race:
             self.best.offer(*start)
         if not starts:
             return
+        starts = list(dict.fromkeys(starts))
         gates = min(len(network.gates) for network, _ in starts)
         windows = share * self.windows(gates)
         affordable = int(windows / 3 / WINDOWS_TO_JUDGE / gates)

@@ -27,7 +27,6 @@ from .swap_solver import check_size, solve_instance, usable_part, with_idle_toke
 logger = logging.getLogger(__name__)
 
 TIME_FOR_SWAPS = 0.7  # Of a time limit.
-SHARE_FOR_SWAPS = (1.0, 1.0, 1.0, 0.4)  # By effort. Past that, rewriting has more to gain.
 SHARE_AMONG_HIGHER_TERMS = 0.05
 SECONDS_PER_GATE = 5e-6  # To verify a network and hand it over.
 LAYERS_PER_TOKEN = 5  # A line shows all pairs in 3 layers a token, so much more is not worth it.
@@ -38,7 +37,8 @@ def solve_terms(
 ) -> tuple[Outcome, NetworkOutcome]:
     """Return a swap routing of the terms on two tokens, and a network for all terms.
 
-    If all terms are pairs, the network has no more gates and no more layers than the routing.
+    If all terms are pairs, the network has no more gates and no more layers than the routing;
+    at effort 3, than that of effort 2.
 
     Args:
         instance: what to show.
@@ -51,19 +51,16 @@ def solve_terms(
     """
     began, clock = time.perf_counter(), Clock(options.seconds)
     check_terms(instance)
-    tokens, only_pairs = instance.chains.algorithm.linked, instance.weight <= 2
+    only_pairs = instance.weight <= 2
     others: list[Entry] = []
-    if swaps is None:
-        work, part = share * SHARE_FOR_SWAPS[options.effort], TIME_FOR_SWAPS
-        if not only_pairs:
-            work, part = share * SHARE_AMONG_HIGHER_TERMS, 0.1
-        limit = None if options.seconds is None else options.seconds * part
-        settings = replace(options, time_limit=limit)
-        swaps = solve_instance(instance.pairs, settings, work, only_pairs, others)
-    clock.hurried = OUT_OF_TIME in swaps.notes
-    routing = replace(swaps.routing, placement=tuple(swaps.routing.placement[k] for k in tokens))
+    routings = [swaps] if swaps else _swap_searches(instance, options, share, others)
+    clock.hurried = any(OUT_OF_TIME in it.notes for it in routings)
+    swaps = min(routings, key=lambda it: _merit(instance, it, options.objective))
+    routing = _linked(instance, swaps.routing)
     if only_pairs:
-        first = from_schedule(routing.placement, swaps.schedule)
+        first = from_schedule(
+            _linked(instance, routings[0].routing).placement, routings[0].schedule
+        )
         best = _starting_with(first, instance, options, "swaps")
     else:
         best = BestNetwork(_working_part(instance), Goal(options.objective == "depth"))
@@ -118,6 +115,39 @@ def check_terms(instance: TermInstance) -> None:
                 "synthesize a part of the problem, or use Qiskit's SABRE."
             )
     check_size(instance.hardware, instance.chains.algorithm)
+
+
+def _swap_searches(
+    instance: TermInstance, options: Options, share: float, others: list[Entry]
+) -> list[Outcome]:
+    """Route the pairs. Past the default effort, rewriting has more to gain than the swap search."""
+    clock = Clock(options.seconds)
+
+    def search(effort: int, work: float, time: float) -> Outcome:
+        limit = None if options.seconds is None else clock.remaining * time
+        settings = replace(options, effort=effort, time_limit=limit)
+        return solve_instance(instance.pairs, settings, share * work, instance.weight <= 2, others)
+
+    if instance.weight > 2:
+        return [search(options.effort, SHARE_AMONG_HIGHER_TERMS, 0.1)]
+    if options.effort < 3:
+        return [search(options.effort, 1.0, TIME_FOR_SWAPS)]
+    first = search(2, 1.0, TIME_FOR_SWAPS / 2)
+    if first.proof == "hardware":
+        return [first]
+    tokens = len(instance.pairs.algorithm.linked)
+    return [first, search(3, min(0.55, max(0.15, tokens / 200)), TIME_FOR_SWAPS / 2)]
+
+
+def _merit(instance: TermInstance, swaps: Outcome, objective: str) -> tuple[float, ...]:
+    cost = Entry.of(instance.pairs, swaps.routing, swaps.schedule, swaps.engine).cost
+    return *cost.goal(objective), swaps.proof != "hardware", cost.gates
+
+
+def _linked(instance: TermInstance, routing: Routing) -> Routing:
+    """Leave out the tokens that are in no term."""
+    tokens = instance.chains.algorithm.linked
+    return replace(routing, placement=tuple(routing.placement[token] for token in tokens))
 
 
 def _working_part(instance: TermInstance, first: ParityNetwork | None = None) -> TermInstance:

@@ -24,9 +24,9 @@ TREES = ((20, 1, 0.5), (30, 1, 1.0), (80, 2, 1.2), (200, 6, 2.5))
 MOST_TREE_TOKENS = 200
 
 
-def rival_starts(race: Race, best: Routing, others: Sequence[Entry]) -> list[Start]:
-    """The routings that the swap search passed over: some of them rewrite better."""
-    unlike = {entry.routing: entry for entry in others if entry.routing != best}.values()
+def rival_starts(race: Race, others: Sequence[Entry]) -> list[Start]:
+    """The routings that the swap search came across; the best is not always best rewritten."""
+    unlike = {entry.routing: entry for entry in others}.values()
     return [
         (from_schedule(entry.routing.placement, entry.schedule), "swaps")
         for entry in promising(race, list(unlike))[:MOST_RIVALS]
