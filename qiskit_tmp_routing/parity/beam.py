@@ -14,8 +14,8 @@ from . import beam_kernels as kernels
 from .elimination import apply_gates, separating_gates, wires_in
 from .plain_starts import gathering
 
-MOST_WIRES = 64
-MOST_TERMS_AT_ONCE, WIDEST = 600, 4000
+MOST_WIRES = 22  # On more, the terms that are left scatter faster than they are shown.
+MOST_TERMS_AT_ONCE, WIDEST = 1500, 4000
 PATIENCE = 24  # Steps without a term shown.
 UNIT = 4096
 
@@ -130,8 +130,7 @@ def _beam(job: BeamSearch, width: int, terms: int, tether: float) -> kernels.Bea
         first_move=np.cumsum([0, *hardware.degrees]).astype(np.uint32),
         wire_of_bit=wire_of_bit,
         burden=(UNIT * np.array([tether * cost, (cost > 0) + job.pull * distance])).astype("i8"),
-        known_sums=np.zeros(1 << kernels.MEMO_BITS, np.uint64),
-        known_costs=np.zeros(1 << kernels.MEMO_BITS, np.uint8),
+        known_costs=np.full(1 << hardware.size, kernels.UNKNOWN, np.uint8),
         sums=np.zeros((2, width, hardware.size + terms + 1), np.uint64),
         totals=np.zeros((2, width, 2), np.int64),
         choices=np.zeros(width, np.int32),

@@ -16,7 +16,7 @@ from ..runtime.compilation import helper, kernel
 U = np.uint64
 S: Any = np.int64
 BUCKETS, BUCKET_BITS = 4096, 3
-MEMO_BITS = 18
+UNKNOWN = 255
 DE_BRUIJN = 0x03F79D71B4CB0A89
 SCORE, SUMS = range(2)
 
@@ -29,8 +29,7 @@ class Beam(NamedTuple):
     first_move: np.ndarray  # [target]
     wire_of_bit: np.ndarray  # [top 6 bits of bit * DE_BRUIJN]
     burden: np.ndarray  # [whether the sum is a term, CX that it takes] -> score
-    known_sums: np.ndarray  # A memo of `_gathering_cost`.
-    known_costs: np.ndarray
+    known_costs: np.ndarray  # [sum] -> `_gathering_cost`, or UNKNOWN
     sums: np.ndarray  # [generation, state, k]: the tokens, then the terms
     totals: np.ndarray  # [generation, state] -> SCORE, SUMS
     choices: np.ndarray  # [state] -> the candidate that made it
@@ -75,10 +74,9 @@ def _gathering_cost(beam: Beam, wires: Any) -> int:
 
 @helper
 def _cost(beam: Beam, wires: Any) -> Any:
-    slot = (wires ^ (wires >> U(MEMO_BITS)) * U(0x9E3779B1)) & U(beam.known_sums.size - 1)
-    if beam.known_sums[slot] != wires:
-        beam.known_sums[slot], beam.known_costs[slot] = wires, _gathering_cost(beam, wires)
-    return beam.known_costs[slot]
+    if beam.known_costs[wires] == UNKNOWN:
+        beam.known_costs[wires] = _gathering_cost(beam, wires)
+    return beam.known_costs[wires]
 
 
 @kernel

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from ..problem.graph import Graph
 from ..problem.network import ParityNetwork
 from ..problem.terms import TermInstance
 from ..runtime.budget import Clock
@@ -79,10 +81,10 @@ def rewrite(run: Rewrite, clock: Clock) -> ParityNetwork:
             min(1.0, piece.wires.tally[kernels.WINDOWS] / run.windows), clock, seconds
         )
         excess = np.maximum(0, layers - cap)
+        heat = QUENCHED if progress > QUENCH else _between(run.squeeze.temperature, progress)
         climate = kernels.Climate(
-            temperature=QUENCHED
-            if progress > QUENCH
-            else _between(run.squeeze.temperature, progress),
+            temperature=heat,
+            odds=math.exp(-1 / heat),
             penalty=_between(run.squeeze.pressure, progress)
             * excess
             * (1 + run.squeeze.stiffness * excess),
@@ -96,6 +98,13 @@ def rewrite(run: Rewrite, clock: Clock) -> ParityNetwork:
         if run.squeeze.step and depth <= cap:
             cap = int(depth * (1 - run.squeeze.step))
     return best.on_nodes(nodes)
+
+
+def compile_kernels() -> None:
+    """Rewrite the least of networks, which leaves the kernels in numba's cache."""
+    instance = TermInstance(Graph.of(2, [(0, 1)]), 2, ((0, 1),))
+    origin = ParityNetwork((0, 1), ((0, 1), (0, 1)), (0, 1))
+    rewrite(Rewrite(instance, origin, Goal(False), windows=1, cap=2), Clock())
 
 
 def _between(ends: tuple[float, float], progress: float) -> float:

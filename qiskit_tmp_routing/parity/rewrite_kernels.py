@@ -40,7 +40,6 @@ class Tables(NamedTuple):
     arrangement: np.ndarray
     ready: np.ndarray
     set_bits: np.ndarray  # [12 bits] -> the set ones; at 12, how many
-    memo: np.ndarray  # Recent results of `_options`. An entry holds its key, so threads can share.
     thresholds: np.ndarray  # 1024 quantiles of the exponential distribution
 
 
@@ -62,6 +61,7 @@ class Wires(NamedTuple):
     front: np.ndarray  # [wire] -> layers behind the cut
     place: np.ndarray  # [wire] -> where it is in the window, or OUTSIDE
     local: np.ndarray  # Scratch rows for one window.
+    memo: np.ndarray  # Recent results of `_options`, each with its key.
     tally: np.ndarray  # GATES, WINDOWS
     random: np.ndarray
 
@@ -70,6 +70,7 @@ class Climate(NamedTuple):
     """The settings during one chunk of a run."""
 
     temperature: float
+    odds: float  # exp(-1 / temperature)
     penalty: np.ndarray  # [layers of the longest path through a wire] -> cost
     free_start: bool
     free_end: bool
@@ -103,11 +104,11 @@ def _distance(tables: Tables, shape: Any, matrix: Any, wanted: Any) -> Any:
 
 
 @helper
-def _options(tables: Tables, shape: Any, matrix: Any, wanted: Any) -> Any:
+def _options(tables: Tables, memo: np.ndarray, shape: Any, matrix: Any, wanted: Any) -> Any:
     """The moves that waste no gate, in 12 bits; those that waste one, in the next 12."""
     key = (shape << U(11) | wanted) << U(16) | matrix
-    index = key * U(0x9E3779B97F4A7C15) >> U(40) & U(tables.memo.size - 1)
-    entry = tables.memo[index]
+    index = key * U(0x9E3779B97F4A7C15) >> U(40) & U(memo.size - 1)
+    entry = memo[index]
     if entry >> U(32) != key:
         entry, here = key << U(32), _distance(tables, shape, matrix, wanted)
         for k in range(tables.move_count[shape]):
@@ -116,7 +117,7 @@ def _options(tables: Tables, shape: Any, matrix: Any, wanted: Any) -> Any:
             there = _distance(tables, shape, after, wanted)
             if there <= here and there < FARTHEST:
                 entry |= U(1) << U(k + 12 * (there - here + 1))
-        tables.memo[index] = entry
+        memo[index] = entry
     return entry
 
 
@@ -169,33 +170,83 @@ def _choose(wires: Wires, a: Any, b: Any, state: Any) -> tuple[Any, Any, Any]:
 
 
 @helper
-def _loosen(
-    wires: Wires,
-    tables: Tables,
-    climate: Climate,
-    window: Any,
-    permutes: bool,
-    to_start: bool,
-    state: Any,
-) -> tuple[Any, Any, Any]:
-    """Change what finished wires end with: exchange two, or add any wire to a fresh one."""
-    shape, matrix, wanted, finished = window
-    fresh = U(0)
+def _open(wires: Wires, tables: Tables, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """Arrange four wires as a window and return its shape, or NO_MOVE if they make none."""
+    cost, local = wires.cost, wires.local
+    couplings = 1 | (cost[a, c] > 0) << 1 | (cost[a, d] > 0) << 2 | (cost[b, c] > 0) << 3
+    couplings |= (cost[b, d] > 0) << 4 | (cost[c, d] > 0) << 5
+    shape = U(tables.arrangement[U(couplings), 4])
+    if d == a or shape == NO_MOVE:
+        return U(NO_MOVE)
+    for k, wire in enumerate((a, b, c, d)):
+        place = tables.arrangement[U(couplings), k]
+        local[WIRE, place], local[TOP, place] = wire, wires.top[wire]
+        local[WORD, place] = wires.word[wire]
+        shape = U(NO_MOVE) if wires.top[wire] > wires.ceiling[wire] else shape
+    return shape
+
+
+@helper
+def _take(wires: Wires, tables: Tables, penalty: np.ndarray) -> tuple[int, Any, Any, float]:
+    """Read the gates that stay within the window, and count their terms as not shown.
+
+    Returns how many they are, their matrix, the parities now missed, and their extra cost.
+    """
+    stack, local, place = wires.stack, wires.local, wires.place
     for k in range(4):
-        fresh |= U(wires.fresh[wires.local[WIRE, k]] & to_start) << U(k)
-    here = _distance(tables, shape, matrix, wanted)
+        place[local[WIRE, k]] = k
+    partners, extra = U(0), 0.0
+    for k in range(4):
+        entry = stack[local[TOP, k]]
+        partners |= U(place[entry & U(NO_WIRE)]) << U(3 * k)
+        extra += penalty[wires.front[local[WIRE, k]] + (entry >> U(16))]
+    matrix, wanted, taken = U(IDENTITY), U(0), 0
+    while taken < MOST_TAKEN and tables.ready[partners] != NO_MOVE:
+        pair = U(tables.ready[partners])
+        i, j = pair & U(3), pair >> U(2)
+        target = j ^ (i ^ j) * (stack[local[TOP, i]] >> U(15) & U(1))
+        control = i ^ j ^ target
+        local[TOP, i] -= U(1)
+        local[TOP, j] -= U(1)
+        partners ^= (j ^ U(place[stack[local[TOP, i]] & U(NO_WIRE)])) << U(3) * i
+        partners ^= (i ^ U(place[stack[local[TOP, j]] & U(NO_WIRE)])) << U(3) * j
+        matrix ^= _row(matrix, control) << (target << U(2))
+        local[WORD, target] ^= local[WORD, control]
+        slot = local[OLD_SLOT, taken] = _slot(wires.keys, local[WORD, target])
+        wires.shown[slot] -= 1
+        wanted |= U(tables.member[_row(matrix, target)]) * U(wires.shown[slot] == 0)
+        extra += wires.cost[local[WIRE, i], local[WIRE, j]] - 1.0
+        taken += 1
+    for k in range(4):
+        place[local[WIRE, k]] = OUTSIDE
+        local[BEHIND, k] = stack[local[TOP, k]] >> U(16)
+    return taken, matrix, wanted, extra
+
+
+@helper
+def _loosen(
+    wires: Wires, tables: Tables, window: Any, end: Any, temperature: float, state: Any
+) -> tuple[Any, Any, Any]:
+    """Change what finished wires end with: exchange two, or add any wire to a fresh one.
+
+    Returns the new matrix, and which wires are now fresh.
+    """
+    (shape, matrix, wanted, finished), (is_start, is_free) = window, end
+    local, fresh = wires.local, U(0)
+    for k in range(4):
+        fresh |= U(wires.fresh[local[WIRE, k]] & is_start) << U(k)
+    here, count = _distance(tables, shape, matrix, wanted), U(tables.set_bits[finished, 12])
     for _ in range(3):
         state, bits = _draw(state)
-        limit = here + climate.temperature * tables.thresholds[bits >> U(54)]
+        limit = here + temperature * tables.thresholds[bits >> U(54)]
         other, other_fresh = matrix, fresh
         for _ in range(1 + (bits >> U(53) & U(1))):
             bits <<= U(8)
-            count = U(tables.set_bits[finished, 12])
             i = U(tables.set_bits[finished, (bits >> U(48) & U(31)) * count >> U(5)])
             j = (i + U(1) + (bits >> U(28) & U(255)) % U(3)) & U(3)
             if other_fresh >> i & U(1) and bits >> U(45) & U(3):
                 other ^= _row(other, j) << (i << U(2))
-            elif permutes and finished >> j & U(1):
+            elif is_free and finished >> j & U(1):
                 both = _row(other, i) ^ _row(other, j)
                 other ^= both << (i << U(2)) | both << (j << U(2))
                 differ = (other_fresh >> i ^ other_fresh >> j) & U(1)
@@ -204,153 +255,115 @@ def _loosen(
             there = _distance(tables, shape, other, wanted)
             if there <= limit and there < FARTHEST:
                 matrix, fresh, here = other, other_fresh, there
+    for k in range(4):
+        word = U(0)
+        for bit in range(4):
+            word ^= wires.word[local[WIRE, bit]] * (matrix >> U(4 * k + bit) & U(1))
+        local[WORD, k] = word
     return matrix, fresh, state
 
 
 @helper
-def _rewrite(
-    wires: Wires,
-    tables: Tables,
-    climate: Climate,
-    a: Any,
-    b: Any,
-    to_start: bool,
-    odds: float,
-    state: Any,
-) -> tuple[int, Any]:
-    """Rewrite a window around the ready gate on two wires; return the gates added."""
-    stack, local, cost, shown = wires.stack, wires.local, wires.cost, wires.shown
-    c, d, state = _choose(wires, a, b, state)
-    couplings = 1 | (cost[a, c] > 0) << 1 | (cost[a, d] > 0) << 2 | (cost[b, c] > 0) << 3
-    couplings |= (cost[b, d] > 0) << 4 | (cost[c, d] > 0) << 5
-    shape = U(tables.arrangement[U(couplings), 4])
-    if d == a or shape == NO_MOVE:
-        return 0, state
-    cramped = False
-    for k, wire in enumerate((a, b, c, d)):
-        place = tables.arrangement[U(couplings), k]
-        wires.place[wire], local[WIRE, place] = place, wire
-        local[TOP, place], local[WORD, place] = wires.top[wire], wires.word[wire]
-        cramped |= wires.top[wire] > wires.ceiling[wire]
-    partners, before = U(0), 0.0
-    for k in range(4):
-        entry = stack[local[TOP, k]]
-        partners |= U(wires.place[entry & U(NO_WIRE)]) << U(3 * k)
-        before += climate.penalty[wires.front[local[WIRE, k]] + (entry >> U(16))]
+def _walk(
+    wires: Wires, tables: Tables, shape: Any, matrix: Any, wanted: Any, odds: float, state: Any
+) -> tuple[int, float, Any]:
+    """Draw gates from the far side to the cut; return how many, and their extra cost.
 
-    matrix, wanted, taken = U(IDENTITY), U(0), 0
-    while taken < MOST_TAKEN and tables.ready[partners] != NO_MOVE:
-        pair = U(tables.ready[partners])
-        i, j = pair & U(3), pair >> U(2)
-        control, target = (j, i) if stack[local[TOP, i]] >> U(15) & U(1) else (i, j)
-        local[TOP, i] -= U(1)
-        local[TOP, j] -= U(1)
-        partners ^= (j ^ U(wires.place[stack[local[TOP, i]] & U(NO_WIRE)])) << U(3) * i
-        partners ^= (i ^ U(wires.place[stack[local[TOP, j]] & U(NO_WIRE)])) << U(3) * j
-        matrix ^= _row(matrix, control) << (target << U(2))
+    A step that wastes k gates has the weight ``odds ** k``.
+    """
+    local, moves, walked, extra = wires.local, tables.move_count[shape], 0, 0.0
+    for k in range(4):
+        wanted &= ~U(tables.member[_row(matrix, U(k))])
+    while (matrix != IDENTITY or wanted) and walked < MOST_WALKED:
+        entry = _options(tables, wires.memo, shape, matrix, wanted)
+        state, bits = _draw(state)
+        choices, level = entry & U(4095), entry >> U(12) & U(4095)
+        good, fair = tables.set_bits[choices, 12], tables.set_bits[level, 12]
+        luck = S(bits >> U(40)) * 2.0**-24 * (good + odds * (fair + odds * (moves - good - fair)))
+        if luck >= good:
+            poor = (U(1) << U(moves)) - U(1) & ~(choices | level)
+            choices = level if luck < good + odds * fair else poor
+        count = U(tables.set_bits[choices, 12])
+        index = tables.set_bits[choices, (bits >> U(24) & U(0xFFFF)) * count >> U(16)]
+        move = local[WALK, walked] = U(tables.moves[shape, index])
+        control, target = move & U(3), move >> U(2)
+        local[NEW_SLOT, walked] = _slot(wires.keys, local[WORD, target])
         local[WORD, target] ^= local[WORD, control]
-        slot = local[OLD_SLOT, taken] = _slot(wires.keys, local[WORD, target])
-        shown[slot] -= 1
-        wanted |= U(tables.member[_row(matrix, target)]) * U(shown[slot] == 0)
-        before += cost[local[WIRE, i], local[WIRE, j]] - 1.0
-        taken += 1
-    finished = U(0)
-    for k in range(4):
-        wires.place[local[WIRE, k]] = OUTSIDE
-        local[BEHIND, k] = stack[local[TOP, k]] >> U(16)
-        finished |= U(local[BEHIND, k] == 0) << U(k)
+        matrix ^= _row(matrix, control) << (target << U(2))
+        wanted &= ~U(tables.member[_row(matrix, target)])
+        layers = max(local[BEHIND, control], local[BEHIND, target]) + U(1)
+        local[BEHIND, control] = local[BEHIND, target] = layers
+        extra += wires.cost[local[WIRE, control], local[WIRE, target]] - 1.0
+        walked += 1
+    return walked, extra, state
 
-    fresh, walked, after, accepted = U(0), 0, 0.0, False
-    if not cramped and (taken > 2 or finished):
-        if finished:
-            permutes = climate.free_start if to_start else climate.free_end
-            window = shape, matrix, wanted, finished
-            matrix, fresh, state = _loosen(
-                wires, tables, climate, window, permutes, to_start, state
-            )
-            for k in range(4):
-                local[WORD, k] = 0
-                for bit in range(4):
-                    local[WORD, k] ^= wires.word[local[WIRE, bit]] * (
-                        matrix >> U(4 * k + bit) & U(1)
-                    )
-        for k in range(4):
-            wanted &= ~U(tables.member[_row(matrix, U(k))])
-        while (matrix != IDENTITY or wanted) and walked < MOST_WALKED:
-            entry = _options(tables, shape, matrix, wanted)
-            state, bits = _draw(state)
-            choices, level = entry & U(4095), entry >> U(12) & U(4095)
-            every = (U(1) << U(tables.move_count[shape])) - U(1)
-            good, fair = tables.set_bits[choices, 12], tables.set_bits[level, 12]
-            poor = tables.move_count[shape] - good - fair
-            luck = S(bits >> U(40)) * 2.0**-24 * (good + odds * (fair + odds * poor))
-            if luck >= good:
-                choices = level if luck < good + odds * fair else every & ~(choices | level)
-            count = U(tables.set_bits[choices, 12])
-            index = tables.set_bits[choices, (bits >> U(24) & U(0xFFFF)) * count >> U(16)]
-            move = local[WALK, walked] = U(tables.moves[shape, index])
-            control, target = move & U(3), move >> U(2)
-            local[NEW_SLOT, walked] = _slot(wires.keys, local[WORD, target])
-            local[WORD, target] ^= local[WORD, control]
-            matrix ^= _row(matrix, control) << (target << U(2))
-            wanted &= ~U(tables.member[_row(matrix, target)])
-            layers = max(local[BEHIND, control], local[BEHIND, target]) + U(1)
-            local[BEHIND, control] = local[BEHIND, target] = layers
-            after += cost[local[WIRE, control], local[WIRE, target]] - 1.0
-            walked += 1
+
+@helper
+def _rewrite(
+    wires: Wires, tables: Tables, climate: Climate, shape: Any, to_start: bool, state: Any
+) -> tuple[int, Any]:
+    """Rewrite the open window, or leave it as it is; return the gates added."""
+    local = wires.local
+    taken, matrix, wanted, before = _take(wires, tables, climate.penalty)
+    finished = fresh = U(0)
+    for k in range(4):
+        finished |= U(local[BEHIND, k] == 0) << U(k)
+    if finished:
+        window = shape, matrix, wanted, finished
+        end = to_start, climate.free_start if to_start else climate.free_end
+        matrix, fresh, state = _loosen(wires, tables, window, end, climate.temperature, state)
+    walked, accepted = 0, False
+    if taken > 2 or finished:  # Two gates can only change places, as larger windows do anyway.
+        walked, after, state = _walk(wires, tables, shape, matrix, wanted, climate.odds, state)
         for k in range(4):
             after += climate.penalty[wires.front[local[WIRE, k]] + local[BEHIND, k]]
+        # The walk has already weighed the number of gates.
         state, bits = _draw(state)
         limit = before + climate.temperature * tables.thresholds[bits >> U(54)]
         accepted = walked < MOST_WALKED and after <= limit
-
     if not accepted:
         for k in range(taken):
-            shown[local[OLD_SLOT, k]] += 1
+            wires.shown[local[OLD_SLOT, k]] += 1
         return 0, state
     for k in range(4):
         wires.top[local[WIRE, k]] = local[TOP, k]
         if finished and to_start:
             wires.fresh[local[WIRE, k]] = fresh >> U(k) & U(1)
     for k in range(walked):
-        shown[local[NEW_SLOT, k]] += 1
+        wires.shown[local[NEW_SLOT, k]] += 1
         _put(wires, local[WIRE, local[WALK, k] & U(3)], local[WIRE, local[WALK, k] >> U(2)])
     return walked - taken, state
 
 
 @kernel
 def sweep(wires: Wires, tables: Tables, climate: Climate, sweeps: int) -> None:
-    """Sweep from the end to the start and back, some times over."""
+    """Sweep from the end to the start and back, some times over, with one window a gate."""
     state, count = wires.random[0], wires.tally[GATES]
-    odds = np.exp(-1 / climate.temperature)
     for turn in range(2 * sweeps):
-        to_start = turn % 2 == 0
         for k in range(count):
             _put(wires, U(wires.gates[k, 0]), U(wires.gates[k, 1]))
         for wire in range(wires.top.size):
             wires.front[wire] = 0
             wires.start_word[wire] = wires.word[wire]
-        left, count, rewrites, wire = count, 0, True, U(0)
+        left, count = count, 0
         while left:
-            if rewrites:
-                state, bits = _draw(state)
-                wire = (bits >> U(32)) * U(wires.top.size) >> U(32)
-            wire, partner = _ready_wire(wires, wire)
-            if rewrites and count + left + MOST_WALKED < len(wires.gates):
-                added, state = _rewrite(
-                    wires, tables, climate, wire, partner, to_start, odds, state
-                )
+            state, bits = _draw(state)
+            a, b = _ready_wire(wires, (bits >> U(32)) * U(wires.top.size) >> U(32))
+            c, d, state = _choose(wires, a, b, state)
+            shape = _open(wires, tables, a, b, c, d)
+            if shape != NO_MOVE and count + left + MOST_WALKED < len(wires.gates):
+                added, state = _rewrite(wires, tables, climate, shape, turn % 2 == 0, state)
                 left += added
-                wires.tally[WINDOWS] += 1
-            else:
-                is_target = wires.stack[wires.top[wire]] >> U(15) & U(1)
-                control, target = (partner, wire) if is_target else (wire, partner)
-                wires.top[wire] -= U(1)
-                wires.top[partner] -= U(1)
-                wires.word[target] ^= wires.word[control]
-                layers = max(wires.front[wire], wires.front[partner]) + U(1)
-                wires.front[wire] = wires.front[partner] = layers
-                wires.gates[count, 0], wires.gates[count, 1] = control, target
-                left, count = left - 1, count + 1
-            rewrites = not rewrites
+                if not left:
+                    break
+            a, b = _ready_wire(wires, a)
+            target = b ^ (a ^ b) * (wires.stack[wires.top[a]] >> U(15) & U(1))
+            control = a ^ b ^ target
+            wires.top[a] -= U(1)
+            wires.top[b] -= U(1)
+            wires.word[target] ^= wires.word[control]
+            wires.front[a] = wires.front[b] = max(wires.front[a], wires.front[b]) + U(1)
+            wires.gates[count, 0], wires.gates[count, 1] = control, target
+            left, count = left - 1, count + 1
+        wires.tally[WINDOWS] += count
     wires.random[0], wires.tally[GATES] = state, count

@@ -29,7 +29,6 @@ SHAPES = {
     "short path": ((0, 1), (1, 2)),
     "triangle": ((0, 1), (0, 2), (1, 2)),
 }
-MEMO_BITS = 18
 
 _built: set[str] = set()
 _lock = threading.Lock()
@@ -81,7 +80,6 @@ def _blank_tables() -> Tables:
         arrangement=_arrangements(),
         ready=_ready_gates(),
         set_bits=np.column_stack([np.argsort(-bits, kind="stable"), bits.sum(axis=1)]).astype("u1"),
-        memo=np.zeros(1 << MEMO_BITS, np.uint64),
         thresholds=-np.log((np.arange(1024) + 0.5) / 1024),
     )
 

@@ -13,6 +13,8 @@ from ..problem.terms import TermInstance
 from . import rewrite_kernels as kernels
 from .goal import LEAST_LOSS
 
+MEMO_BITS = 14  # Small enough to stay in a core's own cache.
+
 
 class Workpiece:
     """The kernel's state for one network, which has gates.
@@ -53,6 +55,7 @@ class Workpiece:
             front=np.zeros(size, np.uint64),
             place=np.full(kernels.NO_WIRE + 1, kernels.OUTSIDE, np.uint8),
             local=np.zeros((kernels.SCRATCH_ROWS, kernels.MOST_WALKED), np.uint64),
+            memo=np.zeros(1 << MEMO_BITS, np.uint64),
             tally=np.array([len(network.gates), 0], np.int64),
             random=rng.integers(1 << 63, size=1, dtype=np.uint64),
         )

@@ -23,10 +23,11 @@ from ..swaps.scheduling.list_scheduler import list_schedule
 from .network_race import Race, Start
 from .pair_starts import promising
 
-# Windows for all children together, by effort; annealing them takes about as long again.
-EFFORT_WINDOWS = (0, 0, 3e6, 24e6)
+# Windows for all children together, by effort; annealing them takes half as long again.
+EFFORT_WINDOWS = (0, 0, 3.5e6, 36e6)
 FULL_SIZE_GATES, LARGE_GATES = 70, 300
-WINDOWS_PER_GATE, WORK_PER_GATE = 500, 200_000  # For one child.
+WINDOWS_PER_GATE, WORK_PER_GATE = 500, 110_000  # For one child.
+HOPELESS = 1.08  # Times the gates of the first routing.
 BROOD, FEWEST_BROODS, PARENTS = 8, 3, 3
 
 
@@ -39,12 +40,13 @@ class _Child:
     rewriting: Rewrite
 
 
-def breed(race: Race, routing: Routing, others: Sequence[Entry]) -> list[Start]:
+def breed(race: Race, routing: Routing, others: Sequence[Entry], share: float) -> list[Start]:
     """Return rewritten relatives of some routings, best first; none if the budget is too small."""
     assert race.best.entry is not None
     first = race.best.entry[1]
     gates = len(first.gates)
-    budget = EFFORT_WINDOWS[race.options.effort] * min(1, gates / FULL_SIZE_GATES) ** 4 * race.share
+    budget = EFFORT_WINDOWS[race.options.effort] * min(1, gates / FULL_SIZE_GATES) ** 4
+    budget *= share * race.share
     # A large routing needs longer runs than a child gets.
     budget *= min(1, LARGE_GATES / gates)
     broods = int(budget / (WINDOWS_PER_GATE * gates * BROOD))
@@ -92,4 +94,8 @@ def _raise(child: _Child, clock: Clock) -> tuple[Routing, ParityNetwork] | None:
     region, routing = child.region, annealed.routing
     schedule = list_schedule(region.instance, routing, 1 + child.annealing.slots, clock)
     origin = from_schedule(routing.placement, schedule).on_nodes(region.nodes)
+    if not child.annealing.slots and len(origin.gates) > HOPELESS * len(
+        child.rewriting.origin.gates
+    ):
+        return None
     return region.lift(routing), rewrite(replace(child.rewriting, origin=origin), clock)

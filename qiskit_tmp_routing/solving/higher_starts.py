@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import cycle
+from itertools import cycle, islice
+from typing import NamedTuple
 
 from ..parity.beam import MOST_WIRES, BeamSearch, search_parities
 from ..parity.plain_starts import from_term_routing, steiner_branches
@@ -15,17 +16,27 @@ from ..problem.terms import TermInstance, TermRouting
 from ..runtime.budget import Clock
 from ..swaps.heuristics.greedy import greedy_start
 from ..swaps.heuristics.term_routing import TermRun, route_terms
-from ..swaps.placement.regions import Region, compact_regions, region_around
+from ..swaps.placement.regions import compact_regions, region_around
 from .network_race import Job, Race, Start
 
-# For all runs together on a case of full size, by effort. Two cores do 1e9 in about 0.7 s.
-EFFORT_WORK = (0.2e9, 0.4e9, 2.6e9, 14e9)
+# For all runs together on a case of full size, by effort. Two cores do 1e9 in about 1.2 s.
+EFFORT_WORK = (0.15e9, 0.3e9, 1.7e9, 9e9)
 RUNS = (2, 2, 4, 8)
 FULL_SIZE_TERMS, LARGE_TERMS = 30, 500
 STEP_SCALES = (1.0, 0.6, 0.8, 1.4, 0.6, 1.0, 1.4, 0.8)
 MOST_CELLS = 2_000_000  # Nodes times steps in one run.
-TERMS_PER_TOKEN_FOR_BEAM = 6
-BEAM_SETTINGS = ((3.0, -1.0, 0.02), (0.3, -0.01, 0.01), (1.5, -1.0, 0.03), (1.0, -0.5, 0.015))
+# Terms a token: from here on the beam search is tried; past here annealing falls behind.
+DENSE, CROWDED = 6, 20
+BEAM_SETTINGS = ((3.0, -1.0, 0.02), (3.0, -2.0, 0.01), (0.3, -0.01, 0.01), (1.5, -1.0, 0.02))
+HASTE_FOR_GATES, HASTE_FOR_DEPTH = 0.002, 0.02
+
+
+class _Home(NamedTuple):
+    """A region, the instance on it, and a first placement there."""
+
+    nodes: tuple[int, ...]
+    instance: TermInstance
+    placement: tuple[int, ...]
 
 
 def higher_starts(race: Race, pairs: Routing) -> list[Start]:
@@ -53,51 +64,48 @@ def _where_pairs_meet(instance: TermInstance, pairs: Routing) -> list[Start]:
 
 def _starts_on(race: Race, instance: TermInstance, share: float) -> list[Start]:
     """Return networks for an instance on a connected hardware graph."""
-    terms, effort = len(instance.terms), race.options.effort
-    size = min(1.0, (terms / FULL_SIZE_TERMS) ** 2.5) * max(1.0, terms / LARGE_TERMS) ** 0.7
-    work, runs = EFFORT_WORK[effort] * size * share * race.share, RUNS[effort]
-    regions = _regions(race, instance, runs)
-    parts = [instance.part(region.nodes, range(instance.tokens)) for region in regions]
-    homes = [(it, part, greedy_start(part.chains).placement) for it, part in zip(regions, parts)]
-
-    def carry_out(
-        function: Callable[[Job, Clock], ParityNetwork | None],
-        jobs: Sequence[tuple[Region, Job]],
-        name: str,
-    ) -> list[Start]:
-        found = race.jobs(function, [job for _, job in jobs])
-        return [(it.on_nodes(region.nodes), name) for (region, _), it in zip(jobs, found) if it]
-
-    jobs = [
-        (region, TermRun(part, placement, int(work / 40), race.seed()))
-        for (region, part, placement), _ in zip(cycle(homes), range(2))
+    terms, runs = len(instance.terms), RUNS[race.options.effort]
+    size = min(1.0, (terms / FULL_SIZE_TERMS) ** 2.5) * max(1.0, terms / LARGE_TERMS) ** 0.5
+    work = EFFORT_WORK[race.options.effort] * size * share * race.share / runs
+    homes = _homes(race, instance, runs)
+    crowded = terms > CROWDED * instance.tokens
+    haste = HASTE_FOR_DEPTH if race.goal.shallow else HASTE_FOR_GATES
+    greedy = [
+        (home, TermRun(home.instance, home.placement, int(work / 8), race.seed(), haste=haste))
+        for home in islice(cycle(homes), runs if crowded else 2)
     ]
-    greedy = carry_out(_by_swaps, jobs, "greedy")
-    for start in greedy if instance is race.instance else ():
-        race.best.offer(*start)
-    if not greedy:
+    routed = _carried_out(race, _by_swaps, greedy, "greedy")
+    if not routed:
         return []
+
+    least = min(len(home.nodes) for home in homes)
     beams: list[Start] = []
-    tight = sorted(homes, key=lambda home: len(home[0].nodes))
-    tight = [home for home in tight if len(home[0].nodes) == len(tight[0][0].nodes)]
-    if terms >= TERMS_PER_TOKEN_FOR_BEAM * instance.tokens and len(tight[0][0].nodes) <= MOST_WIRES:
+    if terms >= DENSE * instance.tokens and least <= MOST_WIRES:
+        tight = (home for home in homes if len(home.nodes) == least)
         searches = [
-            (region, BeamSearch(part, placement, work / 5 / runs, *settings))
-            for (region, part, placement), settings, _ in zip(
-                cycle(tight), cycle(BEAM_SETTINGS), range(runs)
-            )
+            (home, BeamSearch(home.instance, home.placement, work / 3, *settings))
+            for home, settings in islice(zip(cycle(tight), cycle(BEAM_SETTINGS)), runs)
         ]
-        beams = carry_out(search_parities, searches, "beam")
-    fewest = min(len(network.gates) for network, _ in greedy)
-    if any(len(network.gates) < 0.4 * fewest for network, _ in beams):
-        work /= 8  # Rewriting takes off about half of a routing's gates, and that is not enough.
-    jobs = []
-    for (region, part, placement), scale, _ in zip(cycle(homes), STEP_SCALES, range(runs)):
-        steps = min(math.ceil(scale * _likely_steps(part)), MOST_CELLS // len(region.nodes))
-        jobs.append((region, TermRun(part, placement, int(work / runs), race.seed(), steps)))
-    routed = _by_gates(carry_out(_by_swaps, jobs, "anneal") + greedy)
-    beams = _by_gates(beams)
+        beams = _carried_out(race, search_parities, searches, "beam")
+    # Rewriting takes off up to 60% of a routing's gates, and few of a beam's.
+    beaten = beams and len(beams[0][0].gates) < 0.35 * len(routed[0][0].gates)
+    if not crowded and not beaten:
+        annealing = [
+            (home, TermRun(home.instance, home.placement, int(work), race.seed(), _steps(home, k)))
+            for home, k in zip(cycle(homes), STEP_SCALES[:runs])
+        ]
+        routed = _by_gates(_carried_out(race, _by_swaps, annealing, "anneal") + routed)
     return [*beams[:1], *routed[:1], *beams[1:], *routed[1:]]
+
+
+def _carried_out(
+    race: Race,
+    function: Callable[[Job, Clock], ParityNetwork | None],
+    jobs: Sequence[tuple[_Home, Job]],
+    name: str,
+) -> list[Start]:
+    found = race.jobs(function, [job for _, job in jobs])
+    return _by_gates([(it.on_nodes(home.nodes), name) for (home, _), it in zip(jobs, found) if it])
 
 
 def _by_swaps(run: TermRun, clock: Clock) -> ParityNetwork | None:
@@ -109,20 +117,23 @@ def _by_gates(starts: Sequence[Start]) -> list[Start]:
     return sorted(starts, key=lambda start: len(start[0].gates))
 
 
-def _regions(race: Race, instance: TermInstance, count: int) -> list[Region]:
-    device = instance.chains
-    if instance.start is None:
-        return compact_regions(device, max(3, count), race.rng)
-    hardware, start = instance.hardware, instance.start
-    branches = steiner_branches(hardware, start[0], start)
-    return [region_around(device, Routing(start, (tuple(branches),)), instance.tokens // 4)]
+def _homes(race: Race, instance: TermInstance, count: int) -> list[_Home]:
+    device, start = instance.chains, instance.start
+    if start is None:
+        regions = compact_regions(device, max(3, count), race.rng)
+    else:
+        joining = Routing(start, (tuple(steiner_branches(instance.hardware, start[0], start)),))
+        regions = [region_around(device, joining, spare) for spare in (instance.tokens // 4, 0)]
+    parts = ((it.nodes, instance.part(it.nodes, range(instance.tokens))) for it in regions)
+    return [_Home(nodes, part, greedy_start(part.chains).placement) for nodes, part in parts]
 
 
-def _likely_steps(instance: TermInstance) -> float:
-    hardware = instance.hardware
+def _steps(home: _Home, scale: float) -> int:
+    """About how many steps a routing with few swaps needs, times a scale."""
+    instance, hardware = home.instance, home.instance.hardware
     load = sum(map(len, instance.terms)) / instance.tokens
-    hops = float(hardware.distances.mean())
-    return max(4.0, min(600.0, 1.6 * load**0.75 * hops * hardware.size / len(hardware.edges)))
+    steps = 1.6 * load**0.75 * hardware.distances.mean() * hardware.size / len(hardware.edges)
+    return min(math.ceil(scale * min(600, max(4, steps))), MOST_CELLS // hardware.size)
 
 
 def _joined(shares: Sequence[Share], networks: Sequence[ParityNetwork]) -> ParityNetwork:

@@ -20,10 +20,14 @@ def improve_pairs(race: Race, routing: Routing, others: Sequence[Entry]) -> None
     assert race.best.entry is not None
     first = race.best.entry[1:]
     framed = frame_starts(race, routing)
-    bred = [] if framed else breed(race, routing, others)
+    bred = (
+        breed(race, routing, others, 0.5 if framed else 1.0)
+        if race.instance.pairs.algorithm.density < 0.6
+        else []
+    )
     rivals = rival_starts(race, others)
     starts = [*framed[:1], *bred[:1], *rivals[:1], first, *framed[1:], *bred[1:], *rivals[1:]]
-    race.run(starts, (0.4 if bred else 1.0) * (1.5 if race.goal.shallow else 1.0))
+    race.run(starts, (0.35 if bred else 1.0) * (1.5 if race.goal.shallow else 1.0))
     _relocate(race)
 
 

@@ -12,6 +12,7 @@ from ..parity.best_network import BestNetwork
 from ..parity.rewrite import CRUSH, HOLD, LEAN, PRESS, Rewrite, rewrite
 from ..problem.network import ParityNetwork
 from ..runtime.budget import Clock, run_jobs
+from ..runtime.early_compilation import await_compilation
 from ..runtime.options import Options
 
 Job = TypeVar("Job")
@@ -73,6 +74,7 @@ class Race:
 
     def new_run(self, origin: ParityNetwork, windows: float, variant: int = 0) -> Rewrite:
         """Return a run with a seed of its own. Variants differ in how hard they press on depth."""
+        await_compilation(self.clock)
         goal, cap = self.goal, origin.depth
         if goal.shallow:
             squeeze = CRUSH if variant % 2 else PRESS

@@ -18,6 +18,7 @@ from ..problem.routing import Routing
 from ..problem.terms import MOST_TERMS, MOST_TOTAL_WEIGHT, MOST_WEIGHT, TermInstance, TermRouting
 from ..results.outcome import OUT_OF_TIME, NetworkOutcome, Outcome
 from ..runtime.budget import Clock, OutOfBudget, run_aside
+from ..runtime.early_compilation import compile_elsewhere
 from ..runtime.options import Options
 from ..runtime.progress import watching
 from ..swaps.best_so_far import Entry
@@ -27,8 +28,8 @@ from .swap_solver import check_size, solve_instance, usable_part, with_idle_toke
 logger = logging.getLogger(__name__)
 
 TIME_FOR_SWAPS = 0.7  # Of a time limit.
-SHARE_AMONG_HIGHER_TERMS = 0.05
 SECONDS_PER_GATE = 5e-6  # To verify a network and hand it over.
+SECONDS_TO_COMPILE = 5.0
 LAYERS_PER_TOKEN = 5  # A line shows all pairs in 3 layers a token, so much more is not worth it.
 
 
@@ -53,6 +54,7 @@ def solve_terms(
     check_terms(instance)
     only_pairs = instance.weight <= 2
     others: list[Entry] = []
+    _compile_meanwhile(instance, options)
     routings = [swaps] if swaps else _swap_searches(instance, options, share, others)
     clock.hurried = any(OUT_OF_TIME in it.notes for it in routings)
     swaps = min(routings, key=lambda it: _merit(instance, it, options.objective))
@@ -117,6 +119,15 @@ def check_terms(instance: TermInstance) -> None:
     check_size(instance.hardware, instance.chains.algorithm)
 
 
+def _compile_meanwhile(instance: TermInstance, options: Options) -> None:
+    """After installing, let a second core compile the rewriter while this one compiles the rest."""
+    if not instance.terms or (options.seconds is not None and options.seconds < SECONDS_TO_COMPILE):
+        return
+    from ..parity import rewrite, rewrite_kernels
+
+    compile_elsewhere(rewrite_kernels.sweep, rewrite.compile_kernels)
+
+
 def _swap_searches(
     instance: TermInstance, options: Options, share: float, others: list[Entry]
 ) -> list[Outcome]:
@@ -128,8 +139,8 @@ def _swap_searches(
         settings = replace(options, effort=effort, time_limit=limit)
         return solve_instance(instance.pairs, settings, share * work, instance.weight <= 2, others)
 
-    if instance.weight > 2:
-        return [search(options.effort, SHARE_AMONG_HIGHER_TERMS, 0.1)]
+    if instance.weight > 2:  # Only a placement that needs no swap is of use to the other terms.
+        return [search(options.effort, 0.0, 0.2)]
     if options.effort < 3:
         return [search(options.effort, 1.0, TIME_FOR_SWAPS)]
     first = search(2, 1.0, TIME_FOR_SWAPS / 2)

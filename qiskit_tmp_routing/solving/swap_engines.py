@@ -46,7 +46,7 @@ def improve(
     starts = 4 if options.objective == "depth" else 1
     record.scheduler = partial(list_schedule, starts=starts, clock=clock)
     _try_embedding(record, options, clock)
-    if record.best.cost.swaps:
+    if record.best.cost.swaps and share:
         if len(shares) > 1 and record.instance.start is None:
             _improve_each(record, shares, options, clock, share)
             if options.method != "anneal" and not options.uses_ip:

@@ -62,10 +62,10 @@ def anneal(run: Run, clock: Clock) -> Annealed | None:
         return None
     tracks = starting_tracks(run)
     kernel = kernels.anneal_slots if run.slots else kernels.anneal_meetings
-    chunks = max(min(100, run.work // 100_000), 12, run.work // LONGEST_CHUNK)
+    chunks = chunks_of(run.work)
     for chunk in range(chunks):
         progress = cooled(chunk / (chunks - 1), clock, seconds)
-        kernel(tracks, _climate(run, 1 - run.heat * (1 - progress)), run.work // chunks)
+        kernel(tracks, climate_at(run, 1 - run.heat * (1 - progress)), run.work // chunks)
         if progress == 1 or clock.expired:
             break
     fits = tracks.tally[kernels.BEST] < NO_BEST
@@ -81,7 +81,13 @@ def anneal(run: Run, clock: Clock) -> Annealed | None:
     return Annealed(routing if run.placement_only else tidy(run.instance, routing), fits)
 
 
-def _climate(run: Run, progress: float) -> kernels.Climate:
+def chunks_of(work: int) -> int:
+    """The calls of the kernel in one run, each a little colder."""
+    return max(min(100, work // 100_000), 12, work // LONGEST_CHUNK)
+
+
+def climate_at(run: Run, progress: float) -> kernels.Climate:
+    """The settings of a run whose progress is between 0 and 1."""
     pinned = run.instance.start is not None
     return kernels.Climate(
         temperature=0.33 * (0.12 / 0.33) ** progress,

@@ -1,12 +1,13 @@
 """Compiled swap routing for terms of any weight. A term meets when its tokens are connected.
 
 Its *gap* is what a spanning tree of its tokens has beyond one edge between each two. The annealer
-makes the moves of `anneal_kernels.py`, where `ends` lists each term's tokens after their number.
+makes the moves of `anneal_kernels.py`, where `ends` lists each term's tokens after their number
+and `busy` is scratch. After an edit to the helpers there, touch this file to renew its cache.
 """
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ...runtime.compilation import helper, kernel
 from .anneal_kernels import (
     FAR,
     SWAPS,
+    UNMET,
     Climate,
     S,
     Tracks,
@@ -24,6 +26,10 @@ from .anneal_kernels import (
     _propose,
     _reweigh,
 )
+
+GAPS = UNMET  # In the tally: their sum.
+WORTH_OF_GAP = 1.1  # In swaps, where one stays.
+MOST_TRIED = 24
 
 
 @helper
@@ -60,14 +66,16 @@ def _has(tracks: Tracks, term: Any, token: Any) -> bool:
 
 
 @kernel
-def anneal_terms(tracks: Tracks, climate: Climate, work: int, worth_of_gap: float) -> None:
-    """Lower swaps + weighted gaps for some work. Gaps may stay, at their worth in swaps."""
+def anneal_terms(tracks: Tracks, climate: Climate, work: int) -> None:
+    """Lower swaps + weighted gaps for some work. Gaps may stay."""
     times, tokens = tracks.node_of.shape[1], U(tracks.first_link.size - 1)
     until_reweighing = 0
     while work > 0:
         if until_reweighing == 0:
             _reweigh(tracks, climate)
-            _keep_if_best(tracks, int(100 * (tracks.tally[SWAPS] + worth_of_gap * tracks.tally[1])))
+            _keep_if_best(
+                tracks, int(100 * (tracks.tally[SWAPS] + WORTH_OF_GAP * tracks.tally[GAPS]))
+            )
             until_reweighing = 20 * S(tokens)
         until_reweighing -= 1
         work -= 24
@@ -109,7 +117,7 @@ def anneal_terms(tracks: Tracks, climate: Climate, work: int, worth_of_gap: floa
         _exchange(tracks, a, b, low, high)
         for entry in range(count):
             changed, best = tracks.pending[entry, 0], tracks.pending[entry, 1]
-            tracks.tally[1] += (best >> 16) - tracks.gap[changed]
+            tracks.tally[GAPS] += (best >> 16) - tracks.gap[changed]
             tracks.gap[changed], tracks.when[changed] = best >> 16, best & 0xFFFF
         tracks.tally[SWAPS] += change
 
@@ -124,65 +132,79 @@ def find_closest(tracks: Tracks) -> None:
         tracks.gap[term], tracks.when[term] = best >> 16, best & 0xFFFF
 
 
-@kernel
-def swap_greedily(
-    tracks: Tracks, worth: np.ndarray, events: np.ndarray, done: int, work: int
-) -> int:
-    """From the placement at time 0, keep making the best swap that helps a nearest term.
+class Greed(NamedTuple):
+    """The settings and the state of the greedy router, beside the placement at time 0."""
 
-    ``events`` gets a row of two nodes for each swap, and of -1 and a term when that is run. Its
-    length so far is returned. ``worth`` is the score of a term by its gap.
-    """
-    tokens, gap, now = U(tracks.first_link.size - 1), tracks.gap, U(0)
-    while work > 0 and tracks.tally[1] < gap.size and done < len(events):
-        least = FAR
-        for term in range(gap.size):
-            least = min(least, gap[term])
-        offset, tried, best_gain = S(_draw(tracks) >> U(33)) % gap.size, 0, -np.inf
-        nearest = first = second = U(0)
-        work -= gap.size
-        for turn in range(gap.size):
-            term = U(turn + offset - gap.size * (turn + offset >= gap.size))
-            if gap[term] != least:
-                continue
-            nearest, tried = term, tried + 1
-            if not least or tried > 12:
-                break
-            for k in range(tracks.ends[term, 0]):
-                a = U(tracks.ends[term, k + 1])
-                node = tracks.node_of[a, now]
-                for side in range(tracks.degree[node]):
-                    b = U(tracks.token_at[now, tracks.neighbours[node, side]])
-                    if _gap(tracks, term, now, a, b) >= least:
-                        continue
-                    gain = 0.0
-                    for token in (a, b):
-                        if token < tokens:
-                            for link in range(
-                                tracks.first_link[token], tracks.first_link[token + U(1)]
-                            ):
-                                other = tracks.link_connection[link]
-                                if gap[other] < least + 4:
-                                    gain += (
-                                        worth[_gap(tracks, other, now, a, b)] - worth[gap[other]]
-                                    )
-                                    work -= 10
+    worth: np.ndarray  # [gap] -> the score of a term
+    haste: float  # The score of a swap that can run one layer sooner.
+    layer: np.ndarray  # [token] -> about how many layers it has been through
+    events: np.ndarray  # [k] -> two nodes that swap, or -1 and a term that is run
+
+
+@helper
+def _gain(tracks: Tracks, greed: Greed, a: Any, b: Any, farthest: int) -> float:
+    """What a swap does for the terms up to some gap."""
+    gain = -greed.haste * max(greed.layer[a], greed.layer[b])
+    for token in (a, b):
+        if S(token) + 1 < tracks.first_link.size:
+            for link in range(tracks.first_link[token], tracks.first_link[token + U(1)]):
+                term = tracks.link_connection[link]
+                if tracks.gap[term] <= farthest:
+                    gain += greed.worth[_gap(tracks, term, U(0), a, b)]
+                    gain -= greed.worth[tracks.gap[term]]
+    return gain
+
+
+@helper
+def _best_swap(tracks: Tracks, greed: Greed) -> tuple[Any, Any, Any]:
+    """Return a nearest term, and the best swap that helps one; no swap if its tokens are equal."""
+    gap, now, least = tracks.gap, U(0), FAR
+    for term in range(gap.size):
+        least = min(least, gap[term])
+    offset, tried, best_gain = S(_draw(tracks) >> U(33)) % gap.size, 0, -np.inf
+    nearest = first = second = U(0)
+    for turn in range(gap.size):
+        index = U(turn + offset - gap.size * (turn + offset >= gap.size))
+        if gap[index] != least:
+            continue
+        nearest, tried = index, tried + 1
+        if not least or tried > MOST_TRIED:
+            break
+        for k in range(tracks.ends[index, 0]):
+            a = U(tracks.ends[index, k + 1])
+            node = tracks.node_of[a, now]
+            for side in range(tracks.degree[node]):
+                b = U(tracks.token_at[now, tracks.neighbours[node, side]])
+                if _gap(tracks, index, now, a, b) < least:
+                    gain = _gain(tracks, greed, a, b, least + 3)
                     if gain > best_gain:
                         best_gain, first, second = gain, a, b
-        if first == second:  # It has met, or no one swap helps.
-            events[done, 0], events[done, 1], gap[nearest] = -1, nearest, FAR
-            tracks.tally[1] += 1
+    return nearest, first, second
+
+
+@kernel
+def swap_greedily(tracks: Tracks, greed: Greed, left: int) -> int:
+    """Swap and run terms until none is left or the events are full; return the events."""
+    now, layer, done = U(0), greed.layer, 0
+    while left and done < len(greed.events):
+        term, a, b = _best_swap(tracks, greed)
+        if a == b:  # It has met, or no one swap helps.
+            greed.events[done, 0], greed.events[done, 1], tracks.gap[term] = -1, term, FAR
+            left, latest = left - 1, 0
+            for k in range(tracks.ends[term, 0]):
+                latest = max(latest, layer[tracks.ends[term, k + 1]])
+            for k in range(tracks.ends[term, 0]):
+                layer[tracks.ends[term, k + 1]] = latest + tracks.ends[term, 0]
         else:
-            events[done, 0], events[done, 1] = (
-                tracks.node_of[first, now],
-                tracks.node_of[second, now],
-            )
-            _exchange(tracks, first, second, 0, 1)
-            for token in (first, second):
-                if token < tokens:
+            greed.events[done, 0] = tracks.node_of[a, now]
+            greed.events[done, 1] = tracks.node_of[b, now]
+            layer[a] = layer[b] = max(layer[a], layer[b]) + 3
+            _exchange(tracks, a, b, 0, 1)
+            for token in (a, b):
+                if S(token) + 1 < tracks.first_link.size:
                     for link in range(tracks.first_link[token], tracks.first_link[token + U(1)]):
                         other = tracks.link_connection[link]
-                        if gap[other] < FAR:
-                            gap[other] = _gap(tracks, other, now, now, now)
+                        if tracks.gap[other] < FAR:
+                            tracks.gap[other] = _gap(tracks, other, now, now, now)
         done += 1
     return done

@@ -15,11 +15,11 @@ from ...problem.terms import Term, TermInstance, TermRouting
 from ...runtime.budget import Clock
 from ...runtime.cooling import cooled
 from . import term_kernels as kernels
-from .anneal import LONGEST_CHUNK, Run, routing_of, starting_tracks
-from .anneal_kernels import SWAPS, UNMET, Climate, Tracks
+from .anneal import Run, chunks_of, climate_at, routing_of, starting_tracks
+from .anneal_kernels import Tracks
 
 HEAVIEST_HOST = 6  # The parts of a heavier term are not near enough to run with it.
-P: dict = {"hot": 0.33, "cold": 0.12, "w0": 0.25, "w1": 1.05, "pr": 0.15, "wg": 1.3, "decay": 0.5}
+MOST_ATTEMPTS = 8
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class TermRun:
         work: the budget, in units of roughly a nanosecond.
         seed: of the run's random numbers.
         steps: how many the annealer may use; 0 asks for the greedy router.
+        haste: how much that prefers tokens that have had little to do.
     """
 
     instance: TermInstance
@@ -39,6 +40,7 @@ class TermRun:
     work: int
     seed: int
     steps: int = 0
+    haste: float = 0.0
 
 
 def route_terms(run: TermRun, clock: Clock) -> TermRouting | None:
@@ -71,17 +73,19 @@ def _greedy(
 ) -> tuple[tuple[int, ...], list[Pair]] | None:
     """Route again and again from where the last try ended, while the work lasts."""
     placement, work = run.placement, run.work
-    worth = P["decay"] ** np.arange(kernels.FAR, dtype=float)
+    worth = 0.5 ** np.arange(kernels.FAR, dtype=float)
     best: tuple[tuple[int, ...], list[Pair]] | None = None
-    for attempt in range(8):
+    for attempt in range(MOST_ATTEMPTS):
         tracks = _tracks(replace(run, placement=placement, seed=run.seed + attempt), terms)
-        tracks.tally[UNMET] = 0
-        events, rows = np.zeros((4096, 2), np.int64), []
-        while tracks.tally[UNMET] < len(terms):
+        layer, events = np.zeros(len(tracks.node_of), np.int64), np.zeros((256, 2), np.int64)
+        greed, left = kernels.Greed(worth, run.haste, layer, events), len(terms)
+        rows: list[Pair] = []
+        while left:
             if clock.expired:
                 return best
-            done = kernels.swap_greedily(tracks, worth, events, 0, LONGEST_CHUNK)
+            done = kernels.swap_greedily(tracks, greed, left)
             rows += [(i, j) for i, j in events[:done].tolist()]
+            left -= int((events[:done, 0] < 0).sum())
         if best is None or len(rows) < len(best[1]):
             best = placement, rows
         work -= 5_000 * len(rows) + 2_000_000
@@ -92,19 +96,12 @@ def _greedy(
 
 
 def _anneal(run: TermRun, terms: list[Term], clock: Clock) -> tuple[tuple[int, ...], list[Pair]]:
-    seconds, tracks, pinned = clock.remaining, _tracks(run, terms), run.instance.start is not None
-    chunks = max(min(100, run.work // 100_000), 12, run.work // LONGEST_CHUNK)
+    seconds, tracks = clock.remaining, _tracks(run, terms)
+    chunks = chunks_of(run.work)
     for chunk in range(chunks):
         progress = cooled(chunk / (chunks - 1), clock, seconds)
-        climate = Climate(
-            temperature=P["hot"] * (P["cold"] / P["hot"]) ** progress,
-            base_weight=P["w0"] + (P["w1"] - P["w0"]) * progress,
-            pressure=P["pr"] * progress**4,
-            fuse_bonus=0.0,
-            jump_share=0 if pinned else 45,
-            pinned=pinned,
-        )
-        kernels.anneal_terms(tracks, climate, max(1, run.work // chunks), P["wg"])
+        climate = climate_at(_as_pairs(run), progress)
+        kernels.anneal_terms(tracks, climate, max(1, run.work // chunks))
         if progress == 1 or clock.expired:
             break
     routing = routing_of(tracks.best_node_of, run.instance.tokens)
@@ -115,12 +112,14 @@ def _anneal(run: TermRun, terms: list[Term], clock: Clock) -> tuple[tuple[int, .
     return routing.placement, [event for time, layer in steps for event in (*due[time], *layer)]
 
 
+def _as_pairs(run: TermRun) -> Run:
+    return Run(run.instance.chains, run.steps, run.work, run.seed, origin=Routing(run.placement))
+
+
 def _tracks(run: TermRun, terms: list[Term]) -> Tracks:
     """The annealer's state for pairs, with terms in place of the connections."""
     instance, count = run.instance, len(terms)
-    tracks = starting_tracks(
-        Run(instance.chains, run.steps, 0, run.seed, origin=Routing(run.placement))
-    )
+    tracks = starting_tracks(_as_pairs(run))
     ends = np.zeros((count, instance.weight + 1), np.uint16)
     for k, term in enumerate(terms):
         ends[k, : len(term) + 1] = len(term), *term
@@ -141,5 +140,5 @@ def _tracks(run: TermRun, terms: list[Term]) -> Tracks:
         pending=np.zeros((count, 3), np.int64),
     )
     kernels.find_closest(tracks)
-    tracks.tally[SWAPS], tracks.tally[UNMET] = 0, tracks.gap.sum()
+    tracks.tally[kernels.GAPS] = tracks.gap.sum()
     return tracks

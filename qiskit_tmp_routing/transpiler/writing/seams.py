@@ -86,7 +86,7 @@ def _rotations(mixer: list[tuple[Placed, set[int]]]) -> Iterator[Placed]:
         if len(wires) == 1:
             yield Placed(rotation.operation, tuple(wires))
         else:
-            graph.add_edge(*sorted(wires), rotation.operation)
+            graph.add_edge(min(wires), max(wires), rotation.operation)
     colours = (
         rx.graph_bipartite_edge_color if rx.is_bipartite(graph) else rx.graph_greedy_edge_color
     )(graph)
