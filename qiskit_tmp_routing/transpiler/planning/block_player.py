@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -33,6 +33,10 @@ class Choice(NamedTuple):
     source: str
 
 
+class Misplaced(Exception):
+    """The tokens are not where the way that was given for a block begins."""
+
+
 class _Known(NamedTuple):
     solved: Solved
     terms: frozenset[Term]
@@ -52,9 +56,14 @@ def heaviest_block(blocks: Sequence[Segment]) -> Segment:
 
 
 class BlockPlayer:
-    """Writes the blocks of one circuit, within one time limit for them all."""
+    """Writes the blocks of one circuit, within one time limit for them all.
 
-    def __init__(self, task: Task) -> None:
+    Args:
+        given: ways to play some blocks, which are taken as they are.
+    """
+
+    def __init__(self, task: Task, given: Mapping[Segment, Choice] | None = None) -> None:
+        self._given = given or {}
         self.task, blocks = task, task.circuit.blocks
         self.played: dict[Segment, Played] = {}
         self._known: list[_Known] = []
@@ -79,6 +88,11 @@ class BlockPlayer:
     def play(self, walk: Walk, block: Segment) -> None:
         """Write a block from where the tokens are."""
         order = self._required_order(walk, block)
+        if given := self._given.get(block):
+            if not _in_place(walk, block, given.play) or order not in (None, given.play.order()):
+                raise Misplaced
+            self.write(walk, block, given)
+            return
         if seamless := next(self._seamless(walk, block, order), None):
             self.write(walk, block, seamless)
             return
@@ -172,11 +186,9 @@ class BlockPlayer:
 
     def _seamless(self, walk: Walk, block: Segment, order: list[Pair] | None) -> Iterator[Choice]:
         """Whole replays that begin where the tokens are."""
-        tokens = {token for term in block.parities for token in term}
         for known in self._covering(block):
             for play in known.plays if len(known.terms) == len(block.parities) else ():
-                in_place = all(walk.node_of[token] == play.start[token] for token in tokens)
-                if in_place and (order is None or order == play.order()):
+                if _in_place(walk, block, play) and (order is None or order == play.order()):
                     yield Choice(play, known.solved, "replayed")
 
     def _bridged(self, walk: Walk, block: Segment, order: list[Pair] | None) -> Iterator[Choice]:
@@ -207,3 +219,8 @@ class BlockPlayer:
             walk.scheduled(None, play.schedule),
             write_network(block, network, self.task.device, fresh),
         ]
+
+
+def _in_place(walk: Walk, block: Segment, play: Play) -> bool:
+    tokens = {token for term in block.parities for token in term} | play.fresh
+    return all(walk.node_of[token] == play.start[token] for token in tokens)

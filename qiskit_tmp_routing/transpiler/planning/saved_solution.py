@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from qiskit.transpiler import TranspilerError
@@ -15,7 +16,7 @@ from ...problem.terms import TermInstance, in_order
 from ...results.labels import Labelled
 from ...results.solved import Solved, Synthesized
 from ..reading.segments import Segment
-from .block_player import BlockPlayer, Choice
+from .block_player import BlockPlayer, Choice, Misplaced
 from .planner import Anchor, Plan, Planner
 from .replay import first_play
 from .task import Origin, Task
@@ -26,7 +27,7 @@ def from_given(task: Task, given: Solved) -> Plan:
     whole = _renumbered(task, given)
     block = _largest_block(task, whole)
     solved = whole._replace(networks=_playable(task, whole, block))
-    player, choice, notes = BlockPlayer(task), Choice(first_play(solved), solved, "given"), []
+    choice, notes = Choice(first_play(solved), solved, "given"), []
     if not solved.networks and block.kind == "higher":
         raise TranspilerError(
             "The given network keeps only the state made from |+>; pass preserve='state' with a "
@@ -38,21 +39,31 @@ def from_given(task: Task, given: Solved) -> Plan:
     if task.wishes.synthesis == "parity" and not (solved.networks or task.why_swaps):
         edges = solved.problem.instance.algorithm.edges
         if block.kind == "pairs" and block.parities == edges:
-            choice = player.rewritten(block, solved)
+            choice = BlockPlayer(task).rewritten(block, solved)
         else:
             notes.append("the given swaps are for more than this block, and were not rewritten")
+    plan = _played(task, block, choice)
+    return plan._replace(notes=[*plan.notes, *notes])
+
+
+def _played(task: Task, block: Segment, choice: Choice) -> Plan:
+    """Come to the block as the run that pinned it did, or else let it choose the placement."""
+    pinned = task.origin in (Origin.PINNED, Origin.KEPT)
+    if (pinned or choice.solved.problem.instance.start) and not task.apart(task.start):
+        with suppress(Misplaced):
+            return Planner(BlockPlayer(task, {block: choice})).route(task.start)
     if task.apart(start := task.filled(choice.play.start)):
         raise TranspilerError(
             "The solution leaves qubits that share a gate on unconnected parts of the device; "
             "solve again for this circuit."
         )
-    plan = Planner(player, Anchor(block, choice)).route(start)
-    if task.origin in (Origin.PINNED, Origin.KEPT) and list(plan.routed.start) != list(task.start):
+    plan = Planner(BlockPlayer(task), Anchor(block, choice)).route(start)
+    if pinned and list(plan.routed.start) != list(task.start):
         raise TranspilerError(
             "The solution starts from another placement than the pinned layout; leave "
             "the layout free, or solve again with that initial_placement."
         )
-    return plan._replace(notes=[*plan.notes, *notes])
+    return plan
 
 
 def _largest_block(task: Task, given: Solved) -> Segment:
@@ -123,7 +134,7 @@ def _renumbered_network(
     fresh = frozenset(tokens[token] for token in instance.fresh)
     end = tuple(moves.get(node, node) for node in start)
     return Synthesized(
-        TermInstance(task.device.graph, task.width, terms, pinned, fresh=fresh),
+        TermInstance(task.device.graph, task.width, terms, pinned, task.device.noise, fresh),
         replace(outcome, network=ParityNetwork(start, network.gates, end)),
     )
 

@@ -41,6 +41,16 @@ def test_a_saved_network_gives_the_same_gates(circuit, preserve, tmp_path, monke
     assert_same_state(circuit, again)
 
 
+@pytest.mark.parametrize("pinned", [None, [5, 0, 3, 2, 6, 1]])
+def test_a_pinned_block_is_reached_the_same_way_again(pinned):
+    circuit = qaoa(6, [(0, 5), (2, 4)]).compose(qaoa(6, PRISM))
+    options = {"level": 0, "initial_layout": pinned}
+    first, report = route_and_report(circuit, DEVICE, **options)
+    again, given = route_and_report(circuit, DEVICE, solution=report.solution, **options)
+    assert given.blocks[0].source == "given" and given.swaps > given.blocks[0].swaps
+    assert list(two_qubit_edges(again)) == list(two_qubit_edges(first))
+
+
 def test_a_network_from_synthesize_serves_a_wider_circuit(monkeypatch):
     shifted = [(a + 1, b + 1) for a, b in PRISM]
     circuit, network = qaoa(8, shifted, reps=2), synthesize(DEVICE, shifted, effort=0)
