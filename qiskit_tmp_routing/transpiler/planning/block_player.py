@@ -3,45 +3,27 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
-from ...problem.graph import Pair
 from ...problem.terms import Term, TermInstance
 from ...results.solved import Solved, Synthesized
 from ...runtime.budget import Clock
 from ..costs import count
-from ..reading.segments import Layer, Segment
+from ..reading.segments import Segment
 from ..report import Played
 from ..writing.network_gates import write_network
 from ..writing.pieces import Piece
 from ..writing.walk import Walk
 from .block_solver import BlockSolver
 from .candidates import SECOND_SEARCH, Candidates, for_networks
-from .replay import Play, bridge, first_play, replays_of
+from .repertoire import Choice, Repertoire, in_place
+from .replay import Play, first_play
 from .task import Task
-
-SOLUTIONS_TRIED = 3
-
-
-class Choice(NamedTuple):
-    """A way to play a block, and where it comes from."""
-
-    play: Play
-    solved: Solved
-    source: str
 
 
 class Misplaced(Exception):
     """The tokens are not where the way that was given for a block begins."""
-
-
-class _Known(NamedTuple):
-    solved: Solved
-    terms: frozenset[Term]
-    is_layer: bool
-    plays: tuple[Play, ...]
 
 
 def heaviest_block(blocks: Sequence[Segment]) -> Segment:
@@ -66,8 +48,7 @@ class BlockPlayer:
         self._given = given or {}
         self.task, blocks = task, task.circuit.blocks
         self.played: dict[Segment, Played] = {}
-        self._known: list[_Known] = []
-        self._order_of_tie: dict[Hashable, list[Pair]] = {}
+        self._known = Repertoire(task.usable)
         self._clock = Clock(task.wishes.options.seconds)
         self._later_share = 1 / max(1, len(blocks) - 1)
         stretches = (it for it in task.circuit.segments if not it.is_block)
@@ -87,16 +68,16 @@ class BlockPlayer:
 
     def play(self, walk: Walk, block: Segment) -> None:
         """Write a block from where the tokens are."""
-        order = self._required_order(walk, block)
+        order = self._known.required_order(walk, block)
         if given := self._given.get(block):
-            if not _in_place(walk, block, given.play) or order not in (None, given.play.order()):
+            if not in_place(walk, block, given.play) or order not in (None, given.play.order()):
                 raise Misplaced
             self.write(walk, block, given)
             return
-        if seamless := next(self._seamless(walk, block, order), None):
+        if seamless := next(self._known.seamless(walk, block, order), None):
             self.write(walk, block, seamless)
             return
-        choices = list(self._bridged(walk, block, order))
+        choices = list(self._known.bridged(walk, block, order))
         if order is None:
             work = self._later_share if self._known else 1.0
             left = len(self.task.circuit.blocks) - len(self.played)
@@ -116,14 +97,9 @@ class BlockPlayer:
         """Write a block in a way that was chosen for it."""
         play, solved, source = choice
         if source != "replayed":
-            terms = solved.networks[-1].instance.terms if solved.networks else None
-            edges = solved.problem.instance.algorithm.edges
-            known = frozenset(terms or edges), block.kind == "layer", replays_of(solved)
-            self._known.append(_Known(solved, *known))
+            self._known.add(block, solved)
             play = play.only(block.connections)
-        if isinstance(block, Layer) and block.tie is not None:
-            order = play.order()[:: -1 if block.mirrored != walk.backwards else 1]
-            self._order_of_tie.setdefault(block.tie, order)
+        self._known.fix_order(walk, block, play)
         network = solved.networks[-1 if source == "replayed" else 0] if play.network else None
         if network and walk.backwards and (fresh := self._fresh(block)):
             play, network = self._shortened(play, network.instance, block, fresh)
@@ -166,43 +142,11 @@ class BlockPlayer:
         """Going backwards it is the end of a block that is pinned, and its start may be fresh."""
         assert play.network is not None
         first = replace(instance, terms=block.parities, start=None, fresh=fresh)
-        options, solver = (
-            for_networks(self.task.wishes.options),
-            self._solver(self._later_share, 0.5),
-        )
+        options = for_networks(self.task.wishes.options)
+        solver = self._solver(self._later_share, 0.5)
         outcome = solver.between_ends(first, play.network.reversed(), options, SECOND_SEARCH)
         shorter = play._replace(network=outcome.network.reversed(), fresh=fresh)
         return shorter, Synthesized(first, outcome)
-
-    def _required_order(self, walk: Walk, block: Segment) -> list[Pair] | None:
-        """The order in which the walk must meet a layer's gates to keep a formula symmetric."""
-        if not isinstance(block, Layer) or block.tie not in self._order_of_tie:
-            return None
-        return self._order_of_tie[block.tie][:: -1 if block.mirrored != walk.backwards else 1]
-
-    def _covering(self, block: Segment) -> list[_Known]:
-        alike = (it for it in self._known if it.is_layer == (block.kind == "layer"))
-        return [it for it in alike if it.terms.issuperset(block.parities)][-SOLUTIONS_TRIED:]
-
-    def _seamless(self, walk: Walk, block: Segment, order: list[Pair] | None) -> Iterator[Choice]:
-        """Whole replays that begin where the tokens are."""
-        for known in self._covering(block):
-            for play in known.plays if len(known.terms) == len(block.parities) else ():
-                if _in_place(walk, block, play) and (order is None or order == play.order()):
-                    yield Choice(play, known.solved, "replayed")
-
-    def _bridged(self, walk: Walk, block: Segment, order: list[Pair] | None) -> Iterator[Choice]:
-        """Replays after swaps that bring the tokens to their start."""
-        tokens = sorted({token for term in block.parities for token in term})
-        for known in self._covering(block):
-            for whole in known.plays:
-                play = whole.only(block.connections)
-                if order is None or order == play.order():
-                    run_up = bridge(
-                        self.task.usable, {walk.node_of[t]: play.start[t] for t in tokens}
-                    )
-                    if run_up is not None:
-                        yield Choice(play.after(run_up, walk.node_of), known.solved, "replayed")
 
     def _price(self, walk: Walk, block: Segment, choice: Choice) -> int:
         if self.task.why_swaps is not None and block.kind != "layer":
@@ -219,8 +163,3 @@ class BlockPlayer:
             walk.scheduled(None, play.schedule),
             write_network(block, network, self.task.device, fresh),
         ]
-
-
-def _in_place(walk: Walk, block: Segment, play: Play) -> bool:
-    tokens = {token for term in block.parities for token in term} | play.fresh
-    return all(walk.node_of[token] == play.start[token] for token in tokens)

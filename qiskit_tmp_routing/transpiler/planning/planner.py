@@ -16,8 +16,9 @@ from ..writing.bodies import with_bodies
 from ..writing.pieces import Piece, append_all, empty_on_nodes, joined
 from ..writing.swap_gates import write_schedule
 from ..writing.walk import Tally, Walk
-from .block_player import BlockPlayer, Choice
+from .block_player import BlockPlayer
 from .outline import Body, Nest
+from .repertoire import Choice
 from .replay import way_back
 from .task import Task
 

@@ -16,8 +16,9 @@ from ...problem.terms import TermInstance, in_order
 from ...results.labels import Labelled
 from ...results.solved import Solved, Synthesized
 from ..reading.segments import Segment
-from .block_player import BlockPlayer, Choice, Misplaced
+from .block_player import BlockPlayer, Misplaced
 from .planner import Anchor, Plan, Planner
+from .repertoire import Choice
 from .replay import first_play
 from .task import Origin, Task
 
