@@ -27,7 +27,7 @@ def improve_pairs(race: Race, routing: Routing, others: Sequence[Entry]) -> None
     )
     rivals = rival_starts(race, others)
     starts = [*framed[:1], *bred[:1], *rivals[:1], first, *framed[1:], *bred[1:], *rivals[1:]]
-    race.run(starts, (0.35 if bred else 1.0) * (1.5 if race.goal.shallow else 1.0))
+    race.run(starts, (0.4 if bred else 1.0) * (1.5 if race.goal.shallow else 1.0))
     _relocate(race)
 
 

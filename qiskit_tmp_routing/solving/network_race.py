@@ -20,7 +20,7 @@ Result = TypeVar("Result")
 Start = tuple[ParityNetwork, str]  # With the name of what made it.
 
 # For all runs together on a network of full size, by effort. Two cores do 6e6 in about 1 s.
-EFFORT_WINDOWS = (0.5e6, 1e6, 6e6, 36e6)
+EFFORT_WINDOWS = (0.5e6, 0.8e6, 4.5e6, 36e6)
 FULL_SIZE_GATES, LARGE_GATES = 130, 2_000
 FEWEST_WINDOWS = 3_000
 WINDOWS_TO_JUDGE = 500  # For each gate: a shorter run says little about a start.

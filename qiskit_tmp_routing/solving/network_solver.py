@@ -104,6 +104,29 @@ def solve_first_layer(
     return _outcome(instance, best, clock, began, later.final_placement)
 
 
+def line_networks(instance: TermInstance, options: Options) -> list[NetworkOutcome]:
+    """Return the network of all pairs on a line, if the graph is dense and a line is free to take.
+
+    Mixers can run in its frame, so it is the shallowest for several layers. With all tokens
+    fresh, the same network without its way into the frame comes first.
+    """
+    began, clock = time.perf_counter(), Clock(options.seconds)
+    if instance.start is not None or instance.weight != 2 or clock.expired:
+        return []
+    best = BestNetwork(_working_part(instance), Goal(shallow=True))
+    if best.instance.pairs.algorithm.density < 0.5 or (size := best.instance.tokens) < 8:
+        return []
+    from .pair_starts import line_start
+
+    outcomes = []
+    for network, engine in line_start(best.instance, clock, options.fixed_seed):
+        entered = replace(network, gates=network.gates[size - 2 :])
+        for candidate in [entered] * (len(instance.fresh) == size) + [network]:
+            best.entry = best.goal.rank_of(best.instance, candidate), candidate, engine
+            outcomes.append(_outcome(instance, best, clock, began))
+    return outcomes
+
+
 def check_terms(instance: TermInstance) -> None:
     """Refuse, with a :class:`ValueError`, terms that do not fit the hardware or the limits."""
     for what, count, limit in (

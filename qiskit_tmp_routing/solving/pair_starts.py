@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ..parity.plain_starts import from_schedule
 from ..parity.tree_starts import Tree, in_line_frame, in_tree_frame, leafy_trees
 from ..problem.instance import Instance
 from ..problem.routing import Routing
-from ..runtime.budget import Work
+from ..problem.terms import TermInstance
+from ..runtime.budget import Clock, Work
 from ..swaps.best_so_far import Entry
 from ..swaps.heuristics.constructions import line_network
 from ..swaps.heuristics.line_network import LINE_WORK
@@ -20,7 +23,7 @@ from .swap_solver import solve_instance
 
 MOST_RIVALS = 11
 # By effort: the trees that are grown, those that are routed, and the swap search's share on each.
-TREES = ((20, 1, 0.5), (30, 1, 1.0), (80, 2, 1.2), (200, 6, 2.5))
+TREES = ((20, 1, 0.4), (30, 1, 0.6), (60, 2, 0.8), (200, 6, 2.5))
 MOST_TREE_TOKENS = 200
 
 
@@ -59,7 +62,7 @@ def frame_starts(race: Race, routing: Routing) -> list[Start]:
     if hardware.components[1:]:
         return []
     tries, count, share = TREES[race.options.effort]
-    starts = _line_start(race) if race.goal.shallow else []
+    starts = line_start(race.instance, race.clock, race.seed()) if race.goal.shallow else []
     if device.start is None:
         trees = leafy_trees(device, tokens, tries, race.rng)
     else:
@@ -86,11 +89,11 @@ def frame_starts(race: Race, routing: Routing) -> list[Start]:
     return starts
 
 
-def _line_start(race: Race) -> list[Start]:
+def line_start(instance: TermInstance, clock: Clock, seed: int) -> list[Start]:
     """All pairs in 3 layers a token, like the swap network of a line, with a third fewer gates."""
-    instance = race.instance
     if instance.start is not None:
         return []
-    line = find_line(instance.hardware, instance.tokens, Work(LINE_WORK, race.clock), race.rng)
+    work, rng = Work(LINE_WORK, clock), np.random.default_rng(seed)
+    line = find_line(instance.hardware, instance.tokens, work, rng)
     network = in_line_frame(instance.tokens, line_network(instance.tokens + 1))
     return [(network.on_nodes(line), "line")] if line else []

@@ -16,11 +16,13 @@ from ...results.labels import Labelled
 from ...results.outcome import NetworkOutcome, Outcome
 from ...results.solved import Solved, Synthesized
 from ...runtime.options import Options
+from ...solving.network_solver import line_networks
 from ...solving.swap_solver import LOSS_OF_DEAD_PART
 from ..costs import count, measure
 from ..reading.segments import Layer, Segment
 from ..writing.network_gates import is_cz_angle, write_network
 from ..writing.pieces import Piece, append_all, empty_on_nodes
+from ..writing.seams import layers_saved
 from ..writing.swap_gates import write_schedule
 from .block_solver import BlockSolver
 from .replay import way_back, without_idle_tail
@@ -131,7 +133,16 @@ class Candidates:
             networks.insert(0, Synthesized(first, shorter))
         solved = self._result(swaps or found)
         spelled = [solved._replace(networks=(self._spelled(routing),)) for routing in routings]
-        return [solved._replace(networks=tuple(networks)), *spelled]
+        return [solved._replace(networks=tuple(networks)), *spelled, *self._on_a_line(solved)]
+
+    def _on_a_line(self, solved: Solved) -> list[Solved]:
+        """The network whose seams close, where depth over several layers is what counts."""
+        if self.options.objective != "depth" or self.copies < 2:
+            return []
+        fresh = replace(self.instance, fresh=self.fresh)
+        outcomes = line_networks(fresh, self.options)
+        networks = tuple(map(Synthesized, (fresh, self.instance)[-len(outcomes) :], outcomes))
+        return [solved._replace(networks=networks)] if networks else []
 
     def _spelled(self, routing: Outcome) -> Synthesized:
         """A swap routing as it is. As a network its gates are written in their shortest form."""
@@ -169,6 +180,8 @@ class Candidates:
                 pieces[-1].add_swap(*operation.edge)
         figures = [self._figures(piece) for piece in pieces]
         loss, gates, depth = (a + (self.copies - 1) * b for a, b in zip(figures[0], figures[-1]))
+        if self.options.objective == "depth" and self.copies > 1 and solved.networks:
+            depth -= (self.copies - 1) * layers_saved(pieces[-1].placed, end)
         loss += sum(min(self.instance.pairs.node_loss[node], LOSS_OF_DEAD_PART) for node in end)
         loss = round(loss, 9)
         return (depth, loss, gates) if self.options.objective == "depth" else (loss, gates, depth)

@@ -14,6 +14,7 @@ from ..report import Played
 from ..sabre import Routed, Sabre
 from ..writing.bodies import with_bodies
 from ..writing.pieces import Piece, append_all, empty_on_nodes, joined
+from ..writing.seams import with_closed_seams
 from ..writing.swap_gates import write_schedule
 from ..writing.walk import Tally, Walk
 from .block_player import BlockPlayer
@@ -66,7 +67,14 @@ class Planner:
         circuit, tally = self.task.circuit, self.tally
         piece, start, end = self._outwards(circuit, start)
         dag = circuit.dag.copy_empty_like()
-        append_all(dag, piece.placed)
+        placed, notes = piece.placed, []
+        if self.task.wishes.options.objective == "depth" and self.task.why_swaps is None:
+            placed = with_closed_seams(placed)
+            if [it.nodes for it in placed] != [it.nodes for it in piece.placed]:
+                notes.append(
+                    "mixers run inside the networks' frame, which saves layers between blocks"
+                )
+        append_all(dag, placed)
         dag.global_phase += piece.phase
         note = (
             f"SABRE added {tally.sabre_swaps} swaps for {tally.sabre_gates} two-qubit "
@@ -76,7 +84,7 @@ class Planner:
         return Plan(
             Routed(dag, start, end, tally.swaps),
             [played[block] for block in circuit.blocks if block in played],
-            [note] if tally.sabre_gates else [],
+            [*notes, note] if tally.sabre_gates else notes,
             not tally.sabre_gates,
         )
 

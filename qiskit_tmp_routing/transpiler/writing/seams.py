@@ -37,6 +37,17 @@ def with_closed_seams(placed: Sequence[Placed]) -> list[Placed]:
     return [it for index, old in enumerate(placed) for it in replaced.get(index, [old])]
 
 
+def layers_saved(network: Sequence[Placed], ends: Sequence[int]) -> int:
+    """What closing saves if a mixer on some nodes, and then the network backwards, follow it."""
+    both = [*network, *(Placed(RXGate(1.0), (node,)) for node in ends), *network[::-1]]
+    return _depth(both) - _depth(with_closed_seams(both))
+
+
+def _depth(placed: Sequence[Placed]) -> int:
+    gates = ((it.nodes[0], it.nodes[1]) for it in placed if len(it.nodes) == 2)
+    return max(layer_of_gates(gates), default=0)
+
+
 def _closed(
     placed: Sequence[Placed],
     on_wire: dict[int, list[int]],
@@ -71,8 +82,7 @@ def _closed(
             for node in gate:
                 before[node], after[node] = before[node] - 1, after[node] + 1
                 waiting.append(node)
-    gates = [(placed[k].nodes[0], placed[k].nodes[1]) for k, _ in cancelled]
-    if 2 * max(layer_of_gates(gates), default=0) <= MIXER_LAYERS:
+    if 2 * _depth([placed[k] for k, _ in cancelled]) <= MIXER_LAYERS:
         return {}
     gone: dict[int, list[Placed]] = {k: [] for k in (*mixer, *(k for it in cancelled for k in it))}
     return gone | {mixer[0]: list(_rotations([(placed[k], wires_of[k]) for k in mixer]))}
