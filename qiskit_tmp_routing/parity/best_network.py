@@ -2,10 +2,21 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from ..problem.network import ParityNetwork, verify_network
 from ..problem.network_bounds import depth_bound, gate_bound
 from ..problem.terms import TermInstance
 from .goal import Goal, Rank
+
+
+class Kept(NamedTuple):
+    """A verified network, what it was made from, its rank, and where it moves each node."""
+
+    network: ParityNetwork
+    engine: str
+    rank: Rank
+    moves: dict[int, int]
 
 
 class BestNetwork:
@@ -14,23 +25,23 @@ class BestNetwork:
     Attributes:
         instance: what networks must solve. It lacks idle tokens and dead parts.
         goal: what makes one better.
-        entry: the rank of the best network, the network, and what it was made from.
+        entry: the best network.
     """
 
     def __init__(self, instance: TermInstance, goal: Goal) -> None:
         self.instance, self.goal = instance, goal
-        self.entry: tuple[Rank, ParityNetwork, str] | None = None
+        self.entry: Kept | None = None
         self._gate_bound, self._depth_bound = gate_bound(instance), depth_bound(instance)
 
     def offer(self, network: ParityNetwork, engine: str) -> Rank:
         """Return a network's rank; verify and keep it if it is the best so far."""
         rank = self.goal.rank_of(self.instance, network)
-        if self.entry is None or rank < self.entry[0]:
+        if self.entry is None or rank < self.entry.rank:
             try:
-                verify_network(self.instance, network)
+                trace = verify_network(self.instance, network)
             except ValueError as error:
                 raise AssertionError(f"{engine} gave an invalid network: {error}") from error
-            self.entry = rank, network, engine
+            self.entry = Kept(network, engine, rank, trace.moves)
         return rank
 
     def proves(self, network: ParityNetwork) -> bool:
@@ -41,4 +52,4 @@ class BestNetwork:
 
     def standing(self) -> tuple[int, int]:
         """The gates of the best network, and the bound on them."""
-        return (len(self.entry[1].gates) if self.entry else 0), self._gate_bound
+        return (len(self.entry.network.gates) if self.entry else 0), self._gate_bound

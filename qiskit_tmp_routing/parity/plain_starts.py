@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+import rustworkx as rx
 
 from ..problem.graph import Graph, Pair
 from ..problem.network import ParityNetwork
@@ -39,6 +40,24 @@ def from_term_routing(hardware: Graph, routing: TermRouting) -> ParityNetwork:
             if token_at[node] != EMPTY:
                 node_of[token_at[node]] = node
     return ParityNetwork(routing.placement, tuple(gates), tuple(node_of))
+
+
+def in_two_rounds(placement: Sequence[int], pairs: Graph) -> list[ParityNetwork]:
+    """Add each token of one side of a bipartite graph to its partners, twice, by an edge colouring.
+
+    A wire with two partners then shows both pairs and their triple. Either side
+    may be the targets; neither need show all terms.
+    """
+    graph = pairs.to_rustworkx()
+    if (side := rx.two_color(graph)) is None:
+        return []
+    colour = rx.graph_bipartite_edge_color(graph)
+    edges = [pairs.edges[k] for k in sorted(range(len(pairs.edges)), key=colour.__getitem__)]
+    gates = [
+        (placement[p], placement[q]) if side[p] else (placement[q], placement[p]) for p, q in edges
+    ]
+    both_ways = gates, [(target, control) for control, target in gates]
+    return [ParityNetwork(tuple(placement), 2 * tuple(way), tuple(placement)) for way in both_ways]
 
 
 def gathering(hardware: Graph, nodes: Sequence[int], root: int | None = None) -> list[Pair]:

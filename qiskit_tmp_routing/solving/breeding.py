@@ -43,7 +43,7 @@ class _Child:
 def breed(race: Race, routing: Routing, others: Sequence[Entry], share: float) -> list[Start]:
     """Return rewritten relatives of some routings, best first; none if the budget is too small."""
     assert race.best.entry is not None
-    first = race.best.entry[1]
+    first = race.best.entry.network
     gates = len(first.gates)
     budget = EFFORT_WINDOWS[race.options.effort] * min(1, gates / FULL_SIZE_GATES) ** 4
     budget *= share * race.share

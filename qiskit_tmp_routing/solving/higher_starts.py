@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import cycle, islice
 from typing import NamedTuple
 
 from ..parity.beam import MOST_WIRES, BeamSearch, search_parities
-from ..parity.plain_starts import from_term_routing, steiner_branches
-from ..problem.network import ParityNetwork
+from ..parity.plain_starts import from_term_routing, in_two_rounds, steiner_branches
+from ..problem.network import ParityNetwork, verify_network
 from ..problem.packing import Share, share_out
 from ..problem.routing import Routing
 from ..problem.terms import TermInstance, TermRouting
@@ -58,6 +59,10 @@ def _where_pairs_meet(instance: TermInstance, pairs: Routing) -> list[Start]:
         for term in instance.terms
     ):
         return []
+    for network in in_two_rounds(placement, instance.pairs.algorithm):
+        with suppress(ValueError):
+            verify_network(instance, network)
+            return [(network, "embedding")]
     routing = TermRouting(placement, (list(instance.terms),))
     return [(from_term_routing(hardware, routing), "embedding")]
 

@@ -18,7 +18,7 @@ from .swap_engines import RELOCATION_WORK
 def improve_pairs(race: Race, routing: Routing, others: Sequence[Entry]) -> None:
     """Rewrite a swap routing, whose network is the best so far, and others beside it."""
     assert race.best.entry is not None
-    first = race.best.entry[1:]
+    first = race.best.entry[:2]
     framed = frame_starts(race, routing)
     bred = (
         breed(race, routing, others, 0.5 if framed else 1.0)
@@ -41,7 +41,7 @@ def _relocate(race: Race) -> None:
     instance = race.instance
     if instance.noise is None or instance.start is not None or race.best.entry is None:
         return
-    _, network, engine = race.best.entry
+    network, engine = race.best.entry[:2]
     work = Work(RELOCATION_WORK[race.options.effort] * race.share, race.clock)
     gates, measured = network.gates, network.final_placement
     if nodes := quietest_home(network.nodes, gates, measured, instance.chains, work):

@@ -28,7 +28,7 @@ from .swap_solver import check_size, solve_instance, usable_part, with_idle_toke
 logger = logging.getLogger(__name__)
 
 TIME_FOR_SWAPS = 0.7  # Of a time limit.
-SECONDS_PER_GATE = 5e-6  # To verify a network and hand it over.
+SECONDS_PER_GATE = 1e-5  # To verify a network and hand it over.
 SECONDS_TO_COMPILE = 5.0
 LAYERS_PER_TOKEN = 5  # A line shows all pairs in 3 layers a token, so much more is not worth it.
 
@@ -38,8 +38,8 @@ def solve_terms(
 ) -> tuple[Outcome, NetworkOutcome]:
     """Return a swap routing of the terms on two tokens, and a network for all terms.
 
-    If all terms are pairs, the network has no more gates and no more layers than the routing;
-    at effort 3, than that of effort 2.
+    If all terms are pairs, the network has no more gates than the routing (at effort 3, than that
+    of effort 2), and no more layers either unless that is the swap network of a line.
 
     Args:
         instance: what to show.
@@ -63,10 +63,10 @@ def solve_terms(
         first = from_schedule(
             _linked(instance, routings[0].routing).placement, routings[0].schedule
         )
-        best = _starting_with(first, instance, options, "swaps")
+        best = _starting_with(first, instance, options, "swaps", routings[0].engine == "line")
     else:
         best = BestNetwork(_working_part(instance), Goal(options.objective == "depth"))
-        clock.hold_back(20 * SECONDS_PER_GATE * sum(map(len, instance.terms)))
+        clock.hold_back(10 * SECONDS_PER_GATE * sum(map(len, instance.terms)))
 
     def search() -> None:
         # Imported here: loading numba takes time, which counts against the limit.
@@ -113,16 +113,17 @@ def line_networks(instance: TermInstance, options: Options) -> list[NetworkOutco
     began, clock = time.perf_counter(), Clock(options.seconds)
     if instance.start is not None or instance.weight != 2 or clock.expired:
         return []
-    best = BestNetwork(_working_part(instance), Goal(shallow=True))
-    if best.instance.pairs.algorithm.density < 0.5 or (size := best.instance.tokens) < 8:
+    part = _working_part(instance)
+    if part.pairs.algorithm.density < 0.5 or part.tokens < 8:
         return []
     from .pair_starts import line_start
 
     outcomes = []
-    for network, engine in line_start(best.instance, clock, options.fixed_seed):
-        entered = replace(network, gates=network.gates[size - 2 :])
-        for candidate in [entered] * (len(instance.fresh) == size) + [network]:
-            best.entry = best.goal.rank_of(best.instance, candidate), candidate, engine
+    for network, engine in line_start(part, clock, options.fixed_seed):
+        entered = replace(network, gates=network.gates[part.tokens - 2 :])
+        for candidate in [entered] * (len(part.fresh) == part.tokens) + [network]:
+            best = BestNetwork(part, Goal(shallow=True))
+            best.offer(candidate, engine)
             outcomes.append(_outcome(instance, best, clock, began))
     return outcomes
 
@@ -194,14 +195,21 @@ def _working_part(instance: TermInstance, first: ParityNetwork | None = None) ->
 
 
 def _starting_with(
-    first: ParityNetwork, instance: TermInstance, options: Options, engine: str
+    first: ParityNetwork,
+    instance: TermInstance,
+    options: Options,
+    engine: str,
+    is_line: bool = False,
 ) -> BestNetwork:
-    """Begin with a network that the result must match in both gates and depth."""
+    """Begin with a network that the result must match in both gates and depth.
+
+    A line's depth is bought with gates, so only the depth objective is held to it.
+    """
     part = _working_part(instance, first)
     enough = LAYERS_PER_TOKEN * part.tokens if part.weight == 2 else first.depth
-    best = BestNetwork(
-        part, Goal(options.objective == "depth", len(first.gates), first.depth, enough)
-    )
+    shallow = options.objective == "depth"
+    layers = max(first.depth, enough) if is_line and not shallow else first.depth
+    best = BestNetwork(part, Goal(shallow, len(first.gates), layers, enough))
     best.offer(first, engine)
     return best
 
@@ -232,8 +240,8 @@ def _outcome(
     end: Sequence[int] | None = None,
 ) -> NetworkOutcome:
     assert best.entry is not None
-    _, found, engine = best.entry
-    network = _with_idle_tokens(instance, found, verify_network(best.instance, found).moves, end)
+    found, engine, _, moves = best.entry
+    network = _with_idle_tokens(instance, found, moves, end)
     verify_network(instance, network)
     seconds = time.perf_counter() - began
     logger.info(

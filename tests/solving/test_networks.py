@@ -55,7 +55,7 @@ def test_random_instances(seed, objective):
     assert_solves(instance, outcome.network)
     if instance.weight == 2:
         assert len(outcome.network.gates) <= sum(it.cost for it in swaps.schedule)
-        assert outcome.network.depth <= depth_of(swaps.schedule)
+        assert outcome.network.depth <= depth_of(swaps.schedule) or swaps.engine == "line"
 
 
 @pytest.mark.parametrize("start", [None, (9, 0, 2, 4, 8, 5, 1, 11)])
@@ -103,6 +103,11 @@ def test_a_complete_graph_beats_the_line():
     assert len(shallow.gates) < 1.1 * 16**2 and shallow.depth <= 3 * 16 - 2
 
 
+def test_the_depth_of_a_line_does_not_hold_the_gates_up():
+    swaps, outcome = solve_terms(instance_of(line(14), complete(14)), Options(effort=0))
+    assert swaps.engine == "line" and len(outcome.network.gates) < 14**2
+
+
 def test_cubic_terms_along_the_device_take_two_gates_an_edge():
     device = nx.Graph(list(CouplingMap.from_heavy_hex(3).get_edges()))
     between = nx.bipartite.sets(device)[0]
@@ -112,4 +117,4 @@ def test_cubic_terms_along_the_device_take_two_gates_an_edge():
     name = random.Random(0).sample(range(len(device)), len(device))
     instance = instance_of(list(device.edges), [[name[k] for k in term] for term in terms])
     network = solved(instance, 1).network
-    assert len(network.gates) == 2 * len(device.edges) and network.depth <= 8
+    assert len(network.gates) == 2 * len(device.edges) and network.depth == 6
