@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from .circuits import assert_same_operator
 from .processes import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -21,7 +22,8 @@ def test_examples_hold_their_own_assertions(page, tmp_path, monkeypatch):
     for block in EXAMPLES[page]:
         exec(compile(block, page, "exec"), names)
     if page == "README.md":
-        assert names["routed"].count_ops()["cx"] == 15
+        assert names["routed"].count_ops()["cx"] == 9
+        assert_same_operator(names["circuit"], names["routed"])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

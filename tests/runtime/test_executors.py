@@ -28,7 +28,7 @@ def expected():
 def assert_jobs_ran_there(executor, expected, monkeypatch):
     """Other processes import the annealer anew, so only they still have one."""
     with monkeypatch.context() as patch:
-        patch.setattr(anneal, "_starting_tracks", None)
+        patch.setattr(anneal, "starting_tracks", None)
         assert routing(executor=executor) == expected
 
 

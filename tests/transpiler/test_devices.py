@@ -127,8 +127,11 @@ def test_fractional_rzz_keeps_its_angles(level, angle):
     circuit = qaoa(6, PRISM, reps=2, gamma=angle)
     routed = route(circuit, line(6), level, basis)
     assert_same_operator(circuit, routed)
+    swapped, _ = route_and_report(circuit, line(6), level, basis, synthesis="swaps")
+    assert len(list(two_qubit_edges(routed))) <= len(list(two_qubit_edges(swapped)))
     if level < 2 or isinstance(angle, Parameter):  # Later, Qiskit's own resynthesis picks angles.
-        assert {it.params[0] for it in routed.data if it.name == "rzz"} == {angle}
+        assert {it.params[0] for it in swapped.data if it.name == "rzz"} == {angle}
+        assert {it.params[0] for it in routed.data if it.name == "rzz"} <= {angle}
 
 
 @pytest.mark.parametrize("level", LEVELS)
@@ -136,9 +139,12 @@ def test_fractional_rzz_keeps_its_angles(level, angle):
 def test_fractional_backend_gets_angles_in_range(fake, level, angle):
     backend, circuit = fake("FakeFractionalBackend"), qaoa(5, complete(5), reps=2, gamma=angle)
     routed = transpile(circuit, backend, optimization_level=level, routing_method="tmp")
-    assert_same_operator(circuit, routed)
-    assert is_isa_circuit(routed, backend.target) == ""
-    angles = {it.params[0] for it in routed.data if it.name == "rzz"}
+    swapped = generate_tmp_pass_manager(level, backend, synthesis="swaps").run(circuit)
+    for result in routed, swapped:
+        assert_same_operator(circuit, result)
+        assert is_isa_circuit(result, backend.target) == ""
+    assert fidelity(routed, backend.target) >= fidelity(swapped, backend.target)
+    angles = {it.params[0] for it in (*routed.data, *swapped.data) if it.name == "rzz"}
     assert angles and all(it == angle or 0 <= it <= math.pi / 2 for it in angles)
 
 

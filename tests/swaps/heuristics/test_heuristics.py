@@ -23,9 +23,9 @@ HEAVY_HEX = list(CouplingMap.from_heavy_hex(7))
 def test_the_annealers_running_counts_match_a_recount(seed, slots):
     instance = read_instance(grid(3, 4), regular(3, 10, seed)).instance
     run = anneal.Run(instance, steps=6, work=0, seed=seed, slots=slots)
-    tracks = anneal._starting_tracks(run)
+    tracks = anneal.starting_tracks(run)
     kernel = anneal_kernels.anneal_slots if slots else anneal_kernels.anneal_meetings
-    kernel(tracks, anneal._climate(run, 0.3), 300_000)
+    kernel(tracks, anneal.climate_at(run, 0.3), 300_000)
 
     hops = dict(nx.all_pairs_shortest_path_length(nx.Graph(grid(3, 4))))
     paths = tracks.node_of.tolist()

@@ -92,7 +92,7 @@ def test_mixers_may_stand_between_other_qubits_cost_gates(level):
 
 @pytest.mark.parametrize("level", LEVELS)
 def test_gate_and_swap_on_one_pair_cost_three_cz(level):
-    routed = route(qaoa(3, complete(3)), line(3), level)
+    routed, _ = route_and_report(qaoa(3, complete(3)), line(3), level, synthesis="swaps")
     assert routed.count_ops()["cz"] == 2 + 2 + 3
 
 
