@@ -14,26 +14,28 @@ from .network_race import Race
 from .pair_starts import frame_starts, rival_starts
 from .swap_engines import RELOCATION_WORK
 
+# Of the effort's windows.
+SHARE_FOR_DEPTH, SHARE_FOR_HIGHER_TERMS, SHARE_AFTER_BREEDING = 1.5, 1.4, 0.4
+TOO_DENSE_TO_BREED = 0.6
+
 
 def improve_pairs(race: Race, routing: Routing, others: Sequence[Entry]) -> None:
     """Rewrite a swap routing, whose network is the best so far, and others beside it."""
     assert race.best.entry is not None
     first = race.best.entry[:2]
-    framed = frame_starts(race, routing)
-    bred = (
-        breed(race, routing, others, 0.5 if framed else 1.0)
-        if race.instance.pairs.algorithm.density < 0.6
-        else []
-    )
+    share = SHARE_FOR_DEPTH if race.goal.shallow else 1.0
+    framed, bred = frame_starts(race, routing), []
+    if race.instance.pairs.algorithm.density < TOO_DENSE_TO_BREED:
+        bred = breed(race, routing, others, share / 2 if framed else share)
     rivals = rival_starts(race, others)
     starts = [*framed[:1], *bred[:1], *rivals[:1], first, *framed[1:], *bred[1:], *rivals[1:]]
-    race.run(starts, (0.4 if bred else 1.0) * (1.5 if race.goal.shallow else 1.0))
+    race.run(starts, share * SHARE_AFTER_BREEDING if bred else share)
     _relocate(race)
 
 
 def improve_higher_terms(race: Race, pairs: Routing) -> None:
     """Build starts for terms of any weight, given a routing of their pairs, and rewrite them."""
-    race.run(higher_starts(race, pairs), 1.4)
+    race.run(higher_starts(race, pairs), SHARE_FOR_HIGHER_TERMS)
     _relocate(race)
 
 
