@@ -24,7 +24,7 @@ from .network_race import Race, Start
 from .pair_starts import promising
 
 # Windows for all children together, by effort; annealing them takes half as long again.
-EFFORT_WINDOWS = (0, 0, 2.2e6, 36e6)
+EFFORT_WINDOWS = (0, 0, 2.2e6, 27e6)
 FULL_SIZE_GATES, LARGE_GATES = 70, 300
 WINDOWS_PER_GATE, WORK_PER_GATE = 500, 110_000  # For one child.
 HOPELESS = 1.08  # Times the gates of the first routing.

@@ -23,11 +23,11 @@ from ..runtime.options import Options
 from ..runtime.progress import watching
 from ..swaps.best_so_far import Entry
 from ..swaps.heuristics.greedy import greedy_start
-from .swap_solver import check_size, solve_instance, usable_part, with_idle_tokens
+from .pair_routings import best_of, route_pairs, without_idle_tokens
+from .swap_solver import check_size, usable_part, with_idle_tokens
 
 logger = logging.getLogger(__name__)
 
-TIME_FOR_SWAPS = 0.7  # Of a time limit.
 SECONDS_PER_GATE = 1e-5  # To verify a network and hand it over.
 SECONDS_TO_COMPILE = 5.0
 LAYERS_PER_TOKEN = 5  # A line shows all pairs in 3 layers a token, so much more is not worth it.
@@ -55,15 +55,16 @@ def solve_terms(
     only_pairs = instance.weight <= 2
     others: list[Entry] = []
     _compile_meanwhile(instance, options)
-    routings = [swaps] if swaps else _swap_searches(instance, options, share, others)
+    routings = [swaps] if swaps else route_pairs(instance, options, share, others)
     clock.hurried = any(OUT_OF_TIME in it.notes for it in routings)
-    swaps = min(routings, key=lambda it: _merit(instance, it, options.objective))
-    routing = _linked(instance, swaps.routing)
+    swaps = best_of(instance, routings, options.objective)
+    routing = without_idle_tokens(instance, swaps.routing)
     if only_pairs:
+        usual = routings[0]
         first = from_schedule(
-            _linked(instance, routings[0].routing).placement, routings[0].schedule
+            without_idle_tokens(instance, usual.routing).placement, usual.schedule
         )
-        best = _starting_with(first, instance, options, "swaps", routings[0].engine == "line")
+        best = _starting_with(first, instance, options, "swaps", usual.engine == "line")
     else:
         best = BestNetwork(_working_part(instance), Goal(options.objective == "depth"))
         clock.hold_back(10 * SECONDS_PER_GATE * sum(map(len, instance.terms)))
@@ -150,39 +151,6 @@ def _compile_meanwhile(instance: TermInstance, options: Options) -> None:
     from ..parity import rewrite, rewrite_kernels
 
     compile_elsewhere(rewrite_kernels.sweep, rewrite.compile_kernels)
-
-
-def _swap_searches(
-    instance: TermInstance, options: Options, share: float, others: list[Entry]
-) -> list[Outcome]:
-    """Route the pairs. Past the default effort, rewriting has more to gain than the swap search."""
-    clock = Clock(options.seconds)
-
-    def search(effort: int, work: float, time: float) -> Outcome:
-        limit = None if options.seconds is None else clock.remaining * time
-        settings = replace(options, effort=effort, time_limit=limit)
-        return solve_instance(instance.pairs, settings, share * work, instance.weight <= 2, others)
-
-    if instance.weight > 2:  # Only a placement that needs no swap is of use to the other terms.
-        return [search(options.effort, 0.0, 0.2)]
-    if options.effort < 3:
-        return [search(options.effort, 1.0, TIME_FOR_SWAPS)]
-    first = search(2, 1.0, TIME_FOR_SWAPS / 2)
-    if first.proof == "hardware":
-        return [first]
-    tokens = len(instance.pairs.algorithm.linked)
-    return [first, search(3, min(0.55, max(0.15, tokens / 200)), TIME_FOR_SWAPS / 2)]
-
-
-def _merit(instance: TermInstance, swaps: Outcome, objective: str) -> tuple[float, ...]:
-    cost = Entry.of(instance.pairs, swaps.routing, swaps.schedule, swaps.engine).cost
-    return *cost.goal(objective), swaps.proof != "hardware", cost.gates
-
-
-def _linked(instance: TermInstance, routing: Routing) -> Routing:
-    """Leave out the tokens that are in no term."""
-    tokens = instance.chains.algorithm.linked
-    return replace(routing, placement=tuple(routing.placement[token] for token in tokens))
 
 
 def _working_part(instance: TermInstance, first: ParityNetwork | None = None) -> TermInstance:

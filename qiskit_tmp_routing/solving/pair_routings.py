@@ -1,0 +1,58 @@
+"""The swap searches that come before a network, and their share of the budget."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..problem.routing import Routing
+from ..problem.terms import TermInstance
+from ..results.outcome import Outcome
+from ..runtime.budget import Clock
+from ..runtime.options import Options
+from ..swaps.best_so_far import Entry
+from .swap_solver import solve_instance
+
+TIME_FOR_SWAPS = 0.7  # Of a time limit.
+
+
+def route_pairs(
+    instance: TermInstance, options: Options, share: float, others: list[Entry]
+) -> list[Outcome]:
+    """Return the routing of the effort, or at effort 3 that of effort 2 and a longer one.
+
+    Past the default effort, rewriting has more to gain than the swap search, on all but the
+    largest graphs. ``others`` gets the routings that were found on the way.
+    """
+    clock = Clock(options.seconds)
+
+    def search(effort: int, work: float, time: float) -> Outcome:
+        limit = None if options.seconds is None else clock.remaining * time
+        settings = replace(options, effort=effort, time_limit=limit)
+        return solve_instance(instance.pairs, settings, share * work, instance.weight <= 2, others)
+
+    if instance.weight > 2:  # Only a placement that needs no swap is of use to the other terms.
+        return [search(options.effort, 0.0, 0.2)]
+    if options.effort < 3:
+        return [search(options.effort, 1.0, TIME_FOR_SWAPS)]
+    first = search(2, 1.0, TIME_FOR_SWAPS / 2)
+    if first.proof == "hardware":
+        return [first]
+    tokens = len(instance.pairs.algorithm.linked)
+    return [first, search(3, min(0.55, max(0.15, tokens / 200)), TIME_FOR_SWAPS / 2)]
+
+
+def best_of(instance: TermInstance, routings: Sequence[Outcome], objective: str) -> Outcome:
+    """Return the routing to report."""
+
+    def merit(swaps: Outcome) -> tuple[float, ...]:
+        cost = Entry.of(instance.pairs, swaps.routing, swaps.schedule, swaps.engine).cost
+        return *cost.goal(objective), swaps.proof != "hardware", cost.gates
+
+    return min(routings, key=merit) if len(routings) > 1 else routings[0]
+
+
+def without_idle_tokens(instance: TermInstance, routing: Routing) -> Routing:
+    """Leave out the tokens that are in no term."""
+    tokens = instance.chains.algorithm.linked
+    return replace(routing, placement=tuple(routing.placement[token] for token in tokens))
