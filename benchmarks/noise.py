@@ -1,4 +1,4 @@
-"""Estimated fidelity on real calibrations, and one noisy simulation of a QAOA energy."""
+"""Estimated fidelity on real calibrations, and noisy simulations of QAOA energies."""
 
 import math
 from functools import partial
@@ -25,7 +25,7 @@ ROUTERS = {
     "qiskit": partial(generate_preset_pass_manager, 3),
 }
 SIMULATED_ROUTERS = ROUTERS | {"tmp, state": partial(ROUTERS["tmp"], preserve="state")}
-SIMULATED, SHOTS = "reg3-12", 4000
+SIMULATED, SHOTS = ["reg3-8", "reg3-10"], 200_000
 # Fixed angles that suit 3-regular graphs.
 ANGLES = {"gamma[0]": -0.488, "gamma[1]": -0.898, "beta[0]": 1.110, "beta[1]": 0.586}
 
@@ -45,16 +45,17 @@ def estimate(backend_name: str, name: str, router: str) -> Row:
     return {"log10": round(fidelity, 3), "dead": sum(e >= 1 for e in errors), "seconds": seconds}
 
 
-def energy(router: str) -> Row:
+def energy(name: str, router: str) -> Row:
     """The mean of the sum of ZZ over the edges, and its standard error."""
-    backend, circuit = fake_backend("FakeFez"), maxcut(SIMULATED)
+    backend, circuit = fake_backend("FakeFez"), maxcut(name)
     if router == "noiseless":
         weights = Statevector(circuit.remove_final_measurements(False)).probabilities_dict()
     else:
         routed = SIMULATED_ROUTERS[router](backend, seed_transpiler=1).run(circuit)
-        job = AerSimulator.from_backend(backend).run(routed, shots=SHOTS, seed_simulator=1)
+        simulator = AerSimulator.from_backend(backend, method="density_matrix")
+        job = simulator.run(routed, shots=SHOTS, seed_simulator=1)
         weights = job.result().get_counts()
-    edges, shares = graph(SIMULATED), list(weights.values())
+    edges, shares = graph(name), list(weights.values())
     values = np.array([sum(1 - 2 * (b[~p] != b[~q]) for p, q in edges) for b in weights])
     mean = np.average(values, weights=shares)
     error = math.sqrt(np.average((values - mean) ** 2, weights=shares) / SHOTS)
@@ -73,7 +74,8 @@ if __name__ == "__main__":
     heading = ["backend", "graph", *ROUTERS, *(f"dead: {router}" for router in ROUTERS)]
     show("log10 of the fidelity of the gates that work, and dead gates", heading, table)
     rows = [
-        results.measure(partial(energy, router), simulated=router)
+        results.measure(partial(energy, name, router), graph=name, simulated=router)
+        for name in SIMULATED
         for router in ["noiseless", *SIMULATED_ROUTERS]
     ]
     show("Energy on FakeFez; lower is better", list(rows[0]), (list(row.values()) for row in rows))

@@ -20,6 +20,7 @@ from .wires import Workpiece
 
 LONGEST_CHUNK, SHORTEST_CHUNK, CHUNKS = 50_000, 2_000, 200  # In windows; 50,000 take 15 ms.
 QUENCH, QUENCHED = 0.97, 0.1  # The progress from which the temperature is this low.
+UNBEARABLE = 100.0
 
 
 class Squeeze(NamedTuple):
@@ -32,6 +33,7 @@ class Squeeze(NamedTuple):
 
 
 HOLD = Squeeze((0.44, 0.18), (0.05, 0.6), 0.1, 0.0)
+GRIP = Squeeze((0.44, 0.18), (0.6, 4.0), 0.5, 0.0)
 LEAN = Squeeze((0.46, 0.18), (0.03, 0.25), 0.0, 0.01)
 PRESS = Squeeze((0.55, 0.25), (0.5, 2.0), 0.5, 0.06)
 CRUSH = Squeeze((0.85, 0.35), (1.5, 5.0), 0.2, 0.02)
@@ -80,17 +82,14 @@ def rewrite(run: Rewrite, clock: Clock) -> ParityNetwork:
         progress = cooled(
             min(1.0, piece.wires.tally[kernels.WINDOWS] / run.windows), clock, seconds
         )
-        excess = np.maximum(0, layers - cap)
         heat = QUENCHED if progress > QUENCH else _between(run.squeeze.temperature, progress)
-        climate = kernels.Climate(
-            temperature=heat,
-            odds=math.exp(-1 / heat),
-            penalty=_between(run.squeeze.pressure, progress)
-            * excess
-            * (1 + run.squeeze.stiffness * excess),
-            free_start=region.start is None,
-            free_end=run.free_end,
-        )
+        pressure, excess = _between(run.squeeze.pressure, progress), np.maximum(0, layers - cap)
+        if progress < 1 - QUENCH and best.depth <= run.cap == cap:
+            # A tight network may never return within the cap, so the easy gains come first.
+            heat, pressure = QUENCHED, UNBEARABLE
+        penalty = pressure * excess * (1 + run.squeeze.stiffness * excess)
+        free_start = region.start is None
+        climate = kernels.Climate(heat, math.exp(-1 / heat), penalty, free_start, run.free_end)
         kernels.sweep(piece.wires, tables, climate, max(1, chunk // (2 * gates)))
         gates, depth, price = piece.figures()
         if (rank := run.goal.rank(gates, depth, price)) < least:

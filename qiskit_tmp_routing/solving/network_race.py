@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..parity.best_network import BestNetwork
-from ..parity.rewrite import CRUSH, HOLD, LEAN, PRESS, Rewrite, rewrite
+from ..parity.rewrite import CRUSH, GRIP, HOLD, LEAN, PRESS, Rewrite, rewrite
 from ..problem.network import ParityNetwork
 from ..runtime.budget import Clock, run_jobs
 from ..runtime.early_compilation import await_compilation
@@ -34,6 +34,7 @@ class Race:
     ) -> None:
         self.best, self.instance, self.goal = best, best.instance, best.goal
         self.options, self.clock, self.share, self.free_end = options, clock, share, free_end
+        self._stuck: set[ParityNetwork] = set()  # Starts that a run could not improve.
         self.rng = np.random.default_rng(options.fixed_seed)
 
     def seed(self) -> int:
@@ -68,7 +69,9 @@ class Race:
                 self.new_run(network, windows / rounds / len(field), turn + k)
                 for k, (network, _) in enumerate(field)
             ]
-            found = zip(self.jobs(rewrite, runs), (name for _, name in field))
+            results = self.jobs(rewrite, runs)
+            self._stuck.update(it for it, run in zip(results, runs) if it == run.origin)
+            found = zip(results, (name for _, name in field))
             field = sorted(found, key=lambda start: self.best.offer(*start))
             del field[max(1, -(-len(field) // 2)) :]
 
@@ -81,7 +84,8 @@ class Race:
         elif self.instance.weight > 2:
             squeeze = LEAN
         else:
-            squeeze, cap = HOLD, int(min(goal.most_layers, goal.enough_layers))
+            squeeze = GRIP if variant % 2 and origin in self._stuck else HOLD
+            cap = int(min(goal.most_layers, goal.enough_layers))
         budget = max(FEWEST_WINDOWS, int(windows))
         return Rewrite(
             self.instance, origin, goal, budget, cap, self.seed(), squeeze, self.free_end

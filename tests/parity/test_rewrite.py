@@ -9,6 +9,8 @@ from qiskit_tmp_routing.parity.plain_starts import from_term_routing
 from qiskit_tmp_routing.parity.rewrite import CRUSH, HOLD, Rewrite, Squeeze, rewrite
 from qiskit_tmp_routing.parity.wires import Workpiece
 from qiskit_tmp_routing.problem.instance import Noise
+from qiskit_tmp_routing.problem.network import ParityNetwork
+from qiskit_tmp_routing.problem.routing import moved
 from qiskit_tmp_routing.problem.terms import TermRouting
 from qiskit_tmp_routing.runtime.budget import Clock
 from tests.parities import assert_solves, fewest, instance_of, random_instance
@@ -51,6 +53,21 @@ def test_it_reaches_the_optimum_on_a_few_wires(edges, fresh):
     terms = [(k, (k + 1) % size) for k in range(size)]
     instance = instance_of(edges, terms, fresh=frozenset(range(size * fresh)))
     assert len(rewritten(instance).gates) == fewest(instance)
+
+
+def test_a_network_with_no_layer_to_spare_still_loses_its_idle_gates():
+    ring = [(k, (k + 1) % 12) for k in range(12)]
+    even, odd = ring[::2], ring[1::2]
+    gates = (*even, *even, *odd, *((j, i) for i, j in odd), *odd, *even, *even)
+    origin = ParityNetwork(tuple(range(12)), gates, moved(range(12), odd))
+    token_at = {node: token for token, node in enumerate(origin.final_placement)}
+    terms = [*ring, *((token_at[i], token_at[j]) for i, j in even)]
+    instance = instance_of(ring, terms, fresh=frozenset(range(12)))
+    loose = Squeeze((0.6, 0.5), (1e-9, 1e-9), 0.0, 0.0)
+    run = Rewrite(instance, origin, Goal(False, 42, 7), 50_000, 7, squeeze=loose, free_end=False)
+    network = rewrite(run, Clock())
+    assert_solves(instance, network)
+    assert len(network.gates) <= 36 and network.depth <= 7
 
 
 def test_a_run_that_is_too_hot_ends_and_returns_nothing_worse():
