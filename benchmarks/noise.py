@@ -1,14 +1,15 @@
 """Estimated fidelity on real calibrations, and noisy simulations of QAOA energies."""
 
 import math
-from functools import partial
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import SparsePauliOp, Statevector
 from qiskit.transpiler import generate_preset_pass_manager
 from qiskit_aer import AerSimulator
+from scipy.optimize import minimize
 
 from qiskit_tmp_routing import generate_tmp_pass_manager
 from qiskit_tmp_routing.cli.circuits import qaoa_circuit
@@ -25,7 +26,7 @@ ROUTERS = {
     "qiskit": partial(generate_preset_pass_manager, 3),
 }
 SIMULATED_ROUTERS = ROUTERS | {"tmp, state": partial(ROUTERS["tmp"], preserve="state")}
-SIMULATED, SHOTS = ["reg3-8", "reg3-10"], 200_000
+SIMULATED, SHOTS = ["reg3-8", "reg3-10", "er50-9", "complete-8"], 200_000
 # Fixed angles that suit 3-regular graphs.
 ANGLES = {"gamma[0]": -0.488, "gamma[1]": -0.898, "beta[0]": 1.110, "beta[1]": 0.586}
 
@@ -33,6 +34,23 @@ ANGLES = {"gamma[0]": -0.488, "gamma[1]": -0.898, "beta[0]": 1.110, "beta[1]": 0
 def maxcut(name: str) -> QuantumCircuit:
     """Measured QAOA of depth 2."""
     return qaoa_circuit(int(name.split("-")[1]), graph(name), 2).assign_parameters(ANGLES)
+
+
+@cache
+def tuned(name: str) -> QuantumCircuit:
+    """The same with angles that were optimised without noise."""
+    size, edges = int(name.split("-")[1]), graph(name)
+    circuit = qaoa_circuit(size, edges, 2)
+    bare = circuit.remove_final_measurements(False)
+    cost = SparsePauliOp.from_sparse_list([("ZZ", edge, 1) for edge in edges], size)
+    start = [ANGLES[it.name] / 2 for it in circuit.parameters]
+    best = minimize(
+        lambda angles: Statevector(bare.assign_parameters(angles)).expectation_value(cost).real,
+        start,
+        method="COBYLA",
+        options={"rhobeg": 0.1, "maxiter": 150},
+    )
+    return circuit.assign_parameters(best.x)
 
 
 def estimate(backend_name: str, name: str, router: str) -> Row:
@@ -47,7 +65,7 @@ def estimate(backend_name: str, name: str, router: str) -> Row:
 
 def energy(name: str, router: str) -> Row:
     """The mean of the sum of ZZ over the edges, and its standard error."""
-    backend, circuit = fake_backend("FakeFez"), maxcut(name)
+    backend, circuit = fake_backend("FakeFez"), maxcut(name) if "reg3" in name else tuned(name)
     if router == "noiseless":
         weights = Statevector(circuit.remove_final_measurements(False)).probabilities_dict()
     else:
