@@ -1,7 +1,6 @@
 """Taking any basis back to single tokens, by Gaussian elimination along Steiner trees.
 
-This is RowCol of Wu et al. (arXiv:1910.14478) with the free final placement of Meijer-van de
-Griend and Li (arXiv:2205.00724).
+This is the RowCol method of Wu et al., with the final placement left free.
 """
 
 from __future__ import annotations
