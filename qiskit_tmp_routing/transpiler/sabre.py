@@ -50,7 +50,9 @@ class Sabre:
         """Route a circuit on physical qubits from where its tokens are."""
         trials = self.trials or TRIALS[self.level]
         heuristic = "decay" if self.level else "basic"
-        routed, found = run_pass(SabreSwap(device, heuristic, self._seed, trials=trials), dag)
+        routed, found = run_pass(
+            SabreSwap(_for_sabre(device), heuristic, self._seed, trials=trials), dag
+        )
         end = [found["final_layout"][routed.qubits[node]] for node in start]
         return Routed(routed, start, end, _count_swaps(routed) - _count_swaps(dag))
 
@@ -62,7 +64,7 @@ class Sabre:
         virtual.remove_qubits(*virtual.qubits[width:])
         trials = self.trials or TRIALS[self.level]
         sabre = SabreLayout(
-            device,
+            _for_sabre(device),
             seed=self._seed,
             max_iterations=LAYOUT_ITERATIONS[self.level],
             swap_trials=trials,
@@ -98,3 +100,10 @@ def run_pass(
 
 def _count_swaps(dag: DAGCircuit) -> int:
     return dag.count_ops(recurse=True).get("swap", 0)
+
+
+def _for_sabre(device: Target | CouplingMap) -> Target | CouplingMap:
+    """SABRE refuses a target that lists a gate on three or more given qubits."""
+    if isinstance(device, Target) and any(len(qubits or ()) > 2 for qubits in device.qargs or ()):
+        return device.build_coupling_map()
+    return device
