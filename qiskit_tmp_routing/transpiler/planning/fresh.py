@@ -7,13 +7,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from qiskit.circuit import Barrier, Delay, Gate, Reset
+from qiskit.circuit import Barrier, Delay, Reset
 from qiskit.dagcircuit import DAGOpNode
-from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Operator
 
 from ..reading.couplings import AXIS_OF_GATE, TURNS, is_along
-from ..reading.instructions import Item
+from ..reading.instructions import Item, matrix_of
 from ..reading.segments import Layer, Segment
 from .outline import Body
 
@@ -80,11 +78,7 @@ def _evolved(qubit: _Prepared, node: DAGOpNode) -> _Prepared | None:
         if axis is None or qubit.axis not in (None, axis):
             return None
         return _Prepared(qubit.state, axis, qubit.angle + node.params[0])
-    if not isinstance(node.op, Gate):
-        return None
-    try:
-        matrix = Operator(node.op).data
-    except (QiskitError, TypeError):  # Opaque, or with parameters inside its definition.
+    if (matrix := matrix_of(node)) is None:
         return None
     if qubit.axis is not None and not is_along(matrix, qubit.axis):
         return None

@@ -10,8 +10,6 @@ from qiskit.circuit import Gate, Qubit
 from qiskit.circuit.library import UnitaryGate
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
-from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Operator
 
 from .couplings import (
     AXIS_OF_GATE,
@@ -24,6 +22,7 @@ from .couplings import (
     total,
     z_rotation,
 )
+from .matrices import certain_matrix, definition_of
 
 LONGEST_DETOUR = 64  # Gates on the control that may stand between the two CX of a coupling.
 
@@ -113,17 +112,12 @@ def commute_with(parts: Sequence[Part], axis: str) -> bool:
 
 
 def matrix_of(node: DAGOpNode) -> np.ndarray | None:
-    """Return the matrix of an instruction, if it is a gate that has one."""
+    """Return the matrix of an instruction, if it is a gate whose matrix is certain."""
     if node.is_parameterized():
         return None
     if node.is_standard_gate():
         return node.matrix
-    if not isinstance(node.op, Gate):
-        return None
-    try:
-        return node.op.to_matrix() if isinstance(node.op, UnitaryGate) else Operator(node.op).data
-    except (QiskitError, TypeError):  # Opaque, or with parameters inside its definition.
-        return None
+    return certain_matrix(node.op) if isinstance(node.op, Gate) else None
 
 
 def _successors(parts: Sequence[Part]) -> list[dict[int, int]]:
@@ -217,7 +211,7 @@ def _local_items(matrices: Sequence[np.ndarray], tokens: Sequence[int]) -> Itera
 
 def defined_coupling(gate: Any) -> Coupling | None:
     """Read a gate with unbound parameters whose definition is couplings along the same axes."""
-    definition = gate.definition if isinstance(gate, Gate) else None
+    definition = definition_of(gate) if isinstance(gate, Gate) else None
     if definition is None:
         return None
     couplings = []

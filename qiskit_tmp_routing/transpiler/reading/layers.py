@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import rustworkx as rx
 from qiskit.dagcircuit import DAGCircuit
@@ -14,6 +14,7 @@ from qiskit.dagcircuit import DAGCircuit
 from ...problem.graph import Pair, ordered
 from .blocks import SMALLEST_BLOCK, stand_in
 from .instructions import Item, Part, classical_wires
+from .matrices import definition_of
 from .segments import Layer
 
 _NAME = re.compile(r"any_order_([0-9a-f]+)_(\d+)_on_(\d+)_(\d+)(?:_(with|against)_([0-9a-f]+))?")
@@ -39,9 +40,18 @@ class Mark(NamedTuple):
         return f"{text}_{'against' if self.mirrored else 'with'}_{self.tie}" if self.tie else text
 
 
+def is_marked(instruction: Any) -> bool:
+    """Tell whether a DAG node or an operation is a pair gate of a layer in any order."""
+    if not _NAME.fullmatch(instruction.name):
+        return False
+    operation = getattr(instruction, "op", instruction)
+    shape = operation.num_qubits, operation.num_clbits
+    return shape == (2, 0) and definition_of(operation) is not None
+
+
 def _mark_of(part: Part) -> Mark | None:
     found = _NAME.fullmatch(part.node.name) if len(part.tokens) == 2 else None
-    if found is None or part.node.cargs or part.node.op.definition is None:
+    if found is None or not is_marked(part.node):
         return None
     layer, position, first, second, way, tie = found.groups()
     return Mark(layer, int(position), (int(first), int(second)), tie, way == "against")

@@ -12,6 +12,7 @@ from qiskit.dagcircuit import DAGCircuit, DAGCircuitError, DAGOpNode
 from qiskit.synthesis import LieTrotter, SuzukiTrotter
 from qiskit.transpiler import TransformationPass
 
+from ..reading.matrices import definition_of
 from .formulas import PauliTerm, product_formula, share_axes
 from .marks import any_order
 
@@ -66,9 +67,8 @@ class _Marker:
                 if (formula := self._formula(operation)) is not None:
                     dag.substitute_node_with_dag(node, circuit_to_dag(formula))
             elif type(operation) in (Gate, Instruction) and len(node.qargs) > 2:
-                inner = (
-                    None if operation.definition is None else circuit_to_dag(operation.definition)
-                )
+                definition = definition_of(operation)
+                inner = None if definition is None else circuit_to_dag(definition)
                 if inner is not None and self.mark(inner):
                     dag.substitute_node_with_dag(node, inner)
         return self.gates > before

@@ -1,0 +1,65 @@
+"""What an operation does once Qiskit has compiled it, as far as that can be known."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import AnnotatedOperation, Barrier, CircuitInstruction, QuantumCircuit
+from qiskit.circuit.library import UnitaryGate
+from qiskit.quantum_info import Operator
+from qiskit.synthesis import QDrift
+
+from .couplings import TOLERANCE
+
+
+def definition_of(operation: Any) -> QuantumCircuit | None:
+    """Return an operation's definition, or ``None`` if it has none or cannot build it yet."""
+    try:
+        return operation.definition
+    except Exception:  # Any class may raise anything, as an unbound HamiltonianGate does.
+        return None
+
+
+def certain_matrix(operation: Any) -> np.ndarray | None:
+    """Return an operation's matrix, unless it has none or may be compiled to another.
+
+    A ``PauliEvolutionGate``, for one, states the exact evolution but is defined as a Trotter step.
+    Which of the two runs depends on the later passes, so it has a matrix only if they agree.
+    """
+    if isinstance(operation, UnitaryGate) or CircuitInstruction(operation).is_standard_gate():
+        return _stated_matrix(operation)
+    if isinstance(operation, AnnotatedOperation):
+        return None if certain_matrix(operation.base_op) is None else _stated_matrix(operation)
+    if isinstance(getattr(operation, "synthesis", None), QDrift):  # Drawn anew when compiled.
+        return None
+    if (definition := definition_of(operation)) is None:
+        return _stated_matrix(operation)
+    defined = _product(definition)
+    if defined is None or not hasattr(operation, "__array__"):
+        return defined
+    stated = _stated_matrix(operation)
+    return stated if stated is not None and np.abs(stated - defined).max() < TOLERANCE else None
+
+
+def _stated_matrix(operation: Any) -> np.ndarray | None:
+    try:
+        if hasattr(operation, "__array__"):
+            return np.asarray(operation, complex)
+        return Operator(operation).data
+    except Exception:  # Opaque, unbound, or not unitary.
+        return None
+
+
+def _product(circuit: QuantumCircuit) -> np.ndarray | None:
+    if circuit.num_parameters:
+        return None
+    product = Operator(np.exp(1j * float(circuit.global_phase)) * np.eye(2**circuit.num_qubits))
+    for instruction in circuit.data:
+        if isinstance(instruction.operation, Barrier):
+            continue
+        if (matrix := certain_matrix(instruction.operation)) is None:
+            return None
+        qubits = [circuit.find_bit(qubit).index for qubit in instruction.qubits]
+        product = product.compose(Operator(matrix), qubits) if qubits else product * matrix.item()
+    return product.data
