@@ -36,17 +36,16 @@ def certain_matrix(operation: Any) -> np.ndarray | None:
     if (definition := definition_of(operation)) is None:
         return _stated_matrix(operation)
     defined = _product(definition)
-    if defined is None or not hasattr(operation, "__array__"):
+    if defined is None or (stated := _stated_matrix(operation)) is None:
         return defined
-    stated = _stated_matrix(operation)
-    return stated if stated is not None and np.abs(stated - defined).max() < TOLERANCE else None
+    return stated if np.abs(stated - defined).max() < TOLERANCE else None
 
 
 def _stated_matrix(operation: Any) -> np.ndarray | None:
     try:
-        if hasattr(operation, "__array__"):
-            return np.asarray(operation, complex)
-        return Operator(operation).data
+        if isinstance(operation, AnnotatedOperation):
+            return Operator(operation).data
+        return operation.to_matrix()
     except Exception:  # Opaque, unbound, or not unitary.
         return None
 
