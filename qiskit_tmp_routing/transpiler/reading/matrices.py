@@ -35,7 +35,7 @@ def certain_matrix(operation: Any) -> np.ndarray | None:
         return None
     if (definition := definition_of(operation)) is None:
         return _stated_matrix(operation)
-    defined = _product(definition)
+    defined = circuit_matrix(definition)
     if defined is None or (stated := _stated_matrix(operation)) is None:
         return defined
     return stated if np.abs(stated - defined).max() < TOLERANCE else None
@@ -50,7 +50,8 @@ def _stated_matrix(operation: Any) -> np.ndarray | None:
         return None
 
 
-def _product(circuit: QuantumCircuit) -> np.ndarray | None:
+def circuit_matrix(circuit: QuantumCircuit) -> np.ndarray | None:
+    """Return a circuit's matrix, if that of each of its gates is certain."""
     if circuit.num_parameters:
         return None
     product = Operator(np.exp(1j * float(circuit.global_phase)) * np.eye(2**circuit.num_qubits))

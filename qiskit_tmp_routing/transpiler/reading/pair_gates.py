@@ -3,19 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
-from qiskit.circuit.library import RXXGate, RYYGate, RZGate, RZZGate, XXMinusYYGate, XXPlusYYGate
+from qiskit.circuit.library import (
+    RXXGate,
+    RYYGate,
+    RZGate,
+    RZZGate,
+    UnitaryGate,
+    XXMinusYYGate,
+    XXPlusYYGate,
+)
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 from qiskit.synthesis import two_qubit_cnot_decompose
 
-from .couplings import Coupling, spell_out, standard_coupling
+from .cartan import cartan_form
+from .couplings import TOLERANCE, Coupling, spell_out, standard_coupling
+from .frames.turns import spell_turn, turn_of
+from .matrices import certain_matrix, circuit_matrix, definition_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +64,52 @@ def _count_cx(circuit: QuantumCircuit) -> int:
 
 
 def _spelled(terms: QuantumCircuit, swap: bool) -> QuantumCircuit:
-    if not terms.num_parameters:
-        with suppress(QiskitError):  # An opaque gate has no matrix.
-            matrix = Operator(terms).data
-            return two_qubit_cnot_decompose(
-                matrix[[0, 2, 1, 3]] if swap else matrix, approximate=False
-            )
+    if (matrix := circuit_matrix(terms)) is None and not terms.num_parameters:
+        matrix = circuit_matrix(_opened(terms))
+    spelled = None if matrix is None else _from_matrix(matrix[[0, 2, 1, 3]] if swap else matrix)
+    return _term_by_term(terms, swap) if spelled is None else spelled
+
+
+def _opened(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Replace each gate whose matrix is not certain, such as an evolution, by its definition."""
+    opened = circuit.copy_empty_like()
+    for instruction in circuit.data:
+        gate = instruction.operation
+        if certain_matrix(gate) is None and (definition := definition_of(gate)) is not None:
+            opened.compose(_opened(definition), instruction.qubits, inplace=True)
+        else:
+            opened.append(instruction)
+    return opened
+
+
+def _from_matrix(matrix: np.ndarray) -> QuantumCircuit | None:
+    """Qiskit's spelling is the shortest, but may be that of a special gate nearby."""
+    for spell in partial(two_qubit_cnot_decompose, approximate=False), _from_cartan_form:
+        with suppress(QiskitError):
+            spelled = spell(matrix)
+            if np.abs(Operator(spelled).data - matrix).max() < TOLERANCE:
+                return spelled
+    return None
+
+
+def _from_cartan_form(matrix: np.ndarray) -> QuantumCircuit:
+    form, spelled = cartan_form(matrix), QuantumCircuit(2)
+    _add_locals(spelled, form.before)
+    _add_exchange(spelled, form.angles, swap=False)
+    _add_locals(spelled, form.after)
+    return spelled
+
+
+def _add_locals(circuit: QuantumCircuit, matrices: Sequence[np.ndarray]) -> None:
+    for qubit, matrix in enumerate(matrices):
+        parts, phase = spell_turn(turn_of(matrix), qubit)
+        circuit.global_phase += phase
+        for part in parts:
+            circuit.append(part.node.op, part.tokens)
+
+
+def _term_by_term(terms: QuantumCircuit, swap: bool) -> QuantumCircuit:
+    """Spell the terms from their angles, which may be symbolic."""
     spelled = QuantumCircuit(2)
     gates = list(_rotations(terms, [0, 1], spelled))
     last = max((k for k, (_, qubits) in enumerate(gates) if len(qubits) == 2), default=-1)
@@ -100,10 +152,15 @@ def _rotations(
             yield from ((RZGate(sign * turn), [qubit]) for qubit in turned)
             yield from ((RXXGate(angle / 2), qubits), (RYYGate(sign * angle / 2), qubits))
             yield from ((RZGate(-sign * turn), [qubit]) for qubit in turned)
-        elif len(qubits) < 2 or _coupling_of(gate) or gate.definition is None:
+        elif len(qubits) < 2 or _coupling_of(gate) or (inner := _exact_definition(gate)) is None:
             yield gate, qubits
         else:
-            yield from _rotations(gate.definition, qubits, phased)
+            yield from _rotations(inner, qubits, phased)
+
+
+def _exact_definition(gate: Any) -> QuantumCircuit | None:
+    """A unitary's own definition is rounded."""
+    return _from_matrix(gate.to_matrix()) if isinstance(gate, UnitaryGate) else definition_of(gate)
 
 
 def _add_coupling(circuit: QuantumCircuit, coupling: Coupling, swap: bool) -> None:
