@@ -22,7 +22,7 @@ _FIELDS = "rx", "ry", "rz", "x", "y"
 _ODD_ENTRIES = np.array([[0, 1, 1, 0], [1, 0, 0, 1], [1, 0, 0, 1], [0, 1, 1, 0]], bool)
 _ANY_ORDER = (
     "if any order will do, pass reorder_terms=True to generate_tmp_pass_manager for a "
-    "PauliEvolutionGate, or mark the gates with any_order"
+    "PauliEvolutionGate or an unbound ansatz, or mark the gates with any_order"
 )
 
 

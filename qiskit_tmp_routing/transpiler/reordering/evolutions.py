@@ -17,7 +17,9 @@ from .formulas import PauliTerm, product_formula, share_axes
 from .marks import any_order
 
 _ROTATIONS = "rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx"
-_QAOA_ANGLES = "\N{GREEK SMALL LETTER BETA}", "\N{GREEK SMALL LETTER GAMMA}"
+# What Qiskit's library calls the ansatzes that it makes from operators, and their angles.
+_ANSATZ_NAMES = "HVA", "EvolvedOps"
+_ANSATZ_ANGLES = "\N{GREEK SMALL LETTER BETA}", "\N{GREEK SMALL LETTER GAMMA}", "t"
 
 
 class MarkEvolutionSteps(TransformationPass):
@@ -38,6 +40,7 @@ class _Marker:
     def __init__(self) -> None:
         self.gates = self.steps = 0
         self.obstacles: Counter[str] = Counter()
+        self.met_loose_terms = False
 
     def remarks(self) -> tuple[str, ...]:
         remarks = [
@@ -49,7 +52,14 @@ class _Marker:
                 f"reorder_terms changed the order of the terms in {_counted(self.steps, 'step')} "
                 f"of {_counted(self.gates, 'evolution gate')}"
             )
-        return tuple(remarks) or ("reorder_terms found no PauliEvolutionGate whose order matters",)
+        remarks = remarks or ["reorder_terms found no PauliEvolutionGate whose order matters"]
+        if self.met_loose_terms:
+            remarks.append(
+                "reorder_terms cannot tell which step a plain rotation belongs to; route an ansatz "
+                "such as qaoa_ansatz first and bind its angles afterwards, or mark each layer with "
+                "any_order"
+            )
+        return tuple(remarks)
 
     def mark(self, dag: DAGCircuit) -> bool:
         """Change a circuit in place, and tell whether anything was marked."""
@@ -90,20 +100,21 @@ class _Marker:
         return product_formula(gate.num_qubits, terms, gate.time, order, steps)
 
     def _mark_flattened(self, dag: DAGCircuit) -> None:
-        """``qaoa_ansatz`` leaves no evolution gate, but its angles still tell the layers apart."""
+        """A library ansatz has no evolution gate, but its angles still tell the layers apart."""
         layers: dict[Any, list[DAGOpNode]] = defaultdict(list)
         for node in dag.topological_op_nodes():
-            if node.name in _ROTATIONS and node.is_standard_gate() and node.is_parameterized():
-                angle, *others = node.params[0].parameters
-                if not others and _is_qaoa_angle(angle):
-                    layers[angle].append(node)
-        for nodes in layers.values():
+            if node.name in _ROTATIONS and node.is_standard_gate():
+                layers[_ansatz_angle(node, dag.name)].append(node)
+        for angle, nodes in layers.items():
             index = {
                 qubit: k for k, qubit in enumerate(dict.fromkeys(q for n in nodes for q in n.qargs))
             }
             terms = [
                 PauliTerm(n.name[1:].upper(), tuple(index[q] for q in n.qargs), 1.0) for n in nodes
             ]
+            if angle is None:
+                self.met_loose_terms |= _order_matters(terms)
+                continue
             if len(set(terms)) < len(terms) or not _order_matters(terms):
                 continue  # A term that comes twice belongs to a formula of the user's own.
             layer = QuantumCircuit(len(index))
@@ -122,8 +133,14 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def _is_qaoa_angle(parameter: Any) -> bool:
-    return isinstance(parameter, ParameterVectorElement) and parameter.vector.name in _QAOA_ANGLES
+def _ansatz_angle(rotation: DAGOpNode, circuit_name: str | None) -> ParameterVectorElement | None:
+    """Return the parameter that a rotation shares with its layer, if an ansatz made it."""
+    if not rotation.is_parameterized():
+        return None
+    angle, *others = rotation.params[0].parameters
+    if others or not isinstance(angle, ParameterVectorElement):
+        return None
+    return angle if circuit_name in _ANSATZ_NAMES or angle.vector.name in _ANSATZ_ANGLES else None
 
 
 def _order_matters(terms: list[PauliTerm]) -> bool:

@@ -21,6 +21,10 @@ def any_order(layer: QuantumCircuit) -> QuantumCircuit:
     gates on one pair of qubits stay together, in their order. Add the result to a circuit with
     ``compose``, as often as you like; two layers never mix.
 
+    The marks are instructions and not gates, so that Qiskit does not merge them before routing.
+    ``to_gate``, ``control`` and OpenQASM 3 export therefore refuse a marked circuit. Use them on
+    the routed circuit, or take the marks off with ``circuit.decompose("any order")``.
+
     Args:
         layer: two-qubit gates, such as ``rxx``, ``ryy`` and ``rzz``, and one-qubit rotations.
 

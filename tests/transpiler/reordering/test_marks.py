@@ -6,14 +6,22 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, qpy
+from qiskit import QuantumCircuit, qasm3, qpy
 from qiskit.circuit import Parameter, ParameterVector
-from qiskit.circuit.library import PauliEvolutionGate, QAOAAnsatz, qaoa_ansatz
+from qiskit.circuit.library import (
+    PauliEvolutionGate,
+    QAOAAnsatz,
+    evolved_operator_ansatz,
+    hamiltonian_variational_ansatz,
+    qaoa_ansatz,
+)
+from qiskit.converters import circuit_to_dag
 from qiskit.quantum_info import SparseObservable, SparsePauliOp
 from qiskit.synthesis import LieTrotter, QDrift, SuzukiTrotter
 from qiskit.transpiler import PassManager
 from scipy.linalg import expm
 
+from qiskit_tmp_routing.transpiler.reading.layers import is_marked
 from qiskit_tmp_routing.transpiler.reordering.evolutions import MarkEvolutionSteps
 from qiskit_tmp_routing.transpiler.reordering.marks import any_order
 from tests.transpiler.reading.spellings import assert_rebuilds, blocks_of, matrix, read, rebuild
@@ -122,6 +130,38 @@ def test_an_xy_mixer_keeps_the_number_of_ones(build, flatten):
     assert np.allclose(unitary @ ones, ones @ unitary)
 
 
+@pytest.mark.parametrize("prefix", ["t", "theta"])
+def test_each_operator_of_an_evolved_ansatz_is_a_layer(prefix):
+    operators = [hamiltonian(["XX", "YY"]), hamiltonian(["YY", "ZZ"], RING)]
+    circuit, remarks = marked(evolved_operator_ansatz(operators, 2, parameter_prefix=prefix))
+    assert layers_in(circuit) == [tuple(K4), tuple(sorted(RING))] * 2
+    assert "4 steps" in remarks and "bind" not in remarks
+
+
+def test_a_variational_ansatz_keeps_its_unitary():
+    """Each of its angles belongs to terms that commute."""
+    bonds = [(0, 1), (2, 3), (4, 5)], [(1, 2), (3, 4), (0, 5)]
+    terms = [[(p, bond, 0.2 + bond[0]) for bond in part for p in ("XX", "ZZ")] for part in bonds]
+    ansatz = hamiltonian_variational_ansatz([SparsePauliOp.from_sparse_list(t, 6) for t in terms])
+    assert layers_in(marked(ansatz)[0]) == [tuple(sorted(part)) for part in bonds]
+    assert np.allclose(matrix(shuffled(ansatz)), matrix(ansatz))
+
+
+def test_a_bound_ansatz_is_told_to_bind_afterwards():
+    ansatz = qaoa_ansatz(hamiltonian(["ZZ"]), mixer_operator=hamiltonian(["XX", "YY"], RING))
+    assert "bind its angles afterwards" in marked(ansatz.assign_parameters([0.1, 0.2]))[1]
+    assert "bind" not in marked(ansatz)[1]
+
+
+def test_angles_of_the_users_own_make_no_step():
+    circuit, (angle,) = QuantumCircuit(4), ParameterVector("theta", 1)
+    for pair in RING:
+        circuit.rxx(angle, *pair)
+        circuit.ryy(angle, *pair)
+    result, remarks = marked(circuit)
+    assert result == circuit and "any_order" in remarks
+
+
 def test_bodies_of_control_flow_are_marked():
     circuit = QuantumCircuit(4)
     with circuit.for_loop(range(2)):
@@ -197,6 +237,18 @@ def test_marks_survive_binding_wrapping_and_qpy():
     qpy.dump(circuit.assign_parameters([0.2]), file)
     file.seek(0)
     assert [len(pairs) for pairs in layers_in(qpy.load(file)[0])] == [5]
+
+
+def test_marks_are_recognised_and_can_be_taken_off():
+    layer = exchange(RING)
+    layer.rx(0.2, 0)
+    circuit = any_order(layer)
+    assert [is_marked(it.operation) for it in circuit.data] == [False] + [True] * 4
+    assert sum(map(is_marked, circuit_to_dag(circuit).op_nodes())) == 4
+    plain = circuit.decompose("any order")
+    assert plain.count_ops() == layer.count_ops()
+    assert np.allclose(matrix(plain.to_gate().definition), matrix(circuit))
+    assert "rxx" in qasm3.dumps(plain)
 
 
 def test_nothing_is_reordered_unasked():
