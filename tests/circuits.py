@@ -114,16 +114,21 @@ def _assert_same(kind, source, routed):
     values = {p: 0.37 + 0.61 * k for k, p in enumerate(source.parameters)}
     expected = expected_circuit(unrolled(source.assign_parameters(values)), routed)
     actual = unrolled(routed.assign_parameters(values, strict=False))
-    assert np.allclose(kind(expected).data, kind(actual).data, atol=2e-4)
+    wanted, found = kind(expected).data, kind(actual).data
+    assert np.allclose(wanted, found, atol=2e-4)
+    # At any width a lost angle of 1e-3 makes this 2.5e-4 or more. Qiskit's own rounding is less.
+    assert np.linalg.norm(wanted - found) < 1.5e-4 * np.linalg.norm(wanted)
 
 
 def unrolled(circuit):
-    """Write out boxes and for loops."""
+    """Write out boxes, for loops, and one-qubit evolutions as the steps that they compile to."""
     flat = QuantumCircuit(circuit.num_qubits, global_phase=circuit.global_phase)
     for it in circuit.data:
         qubits = [circuit.find_bit(qubit).index for qubit in it.qubits]
         if it.name == "box":
             flat.compose(unrolled(it.operation.body), qubits, inplace=True)
+        elif it.name == "PauliEvolution" and len(qubits) == 1:
+            flat.compose(it.operation.definition, qubits, inplace=True)
         elif it.name == "for_loop":
             turns, variable, body = it.params
             for turn in turns:

@@ -24,10 +24,10 @@ from tests.circuits import (
     noisy_target,
 )
 from tests.reference import complete
-from tests.transpiler.reading.spellings import SPELLINGS
+from tests.transpiler.reading.spellings import SPELLINGS, add_ladder
 
 A, B = Parameter("a"), Parameter("b")
-ANGLES = st.sampled_from([0.3, -1.1, 2.4, 0.0, math.pi / 2, math.pi, A, -2 * B])
+ANGLES = st.sampled_from([0.3, -1.1, 2.4, 0.0, math.pi / 2, math.pi, -math.pi, 1e-3, A, -2 * B])
 
 
 def spelled(middle):
@@ -53,6 +53,17 @@ def evolution(pauli):
     return lambda c, angle, a, b: c.append(PauliEvolutionGate(SparsePauliOp(pauli), angle), [a, b])
 
 
+def field(circuit, time, qubit, _=None):
+    """Its matrix is not its Trotter step. The barriers keep Qiskit from merging it by the first."""
+    circuit.barrier(qubit)
+    circuit.append(PauliEvolutionGate(SparsePauliOp(["X", "Z"]), time), [qubit])
+    circuit.barrier(qubit)
+
+
+def evolution_of_one(pauli):
+    return lambda c, angle, a, _: c.append(PauliEvolutionGate(SparsePauliOp(pauli), angle), [a])
+
+
 def rotation(name):
     return lambda circuit, angle, a, b: getattr(circuit, name)(angle, a, b)
 
@@ -76,6 +87,8 @@ STRAY = [
     *map(fixed, ["cx", "swap", "iswap", "ch", "barrier"]),
     *map(rotation, ["rzz", "rxx", "rzx"]),
     spelled("rx"),
+    field,
+    *map(evolution_of_one, "XZ"),
     lambda circuit, angle, a, b: circuit.append(XXPlusYYGate(angle, 0.2), [a, b]),
     lambda circuit, _, a, b: circuit.unitary(random_unitary(4, seed=a), [a, b]),
     *(lambda c, angle, a, _, n=name: getattr(c, n)(angle, a) for name in ["rz", "rx", "ry", "p"]),
@@ -90,6 +103,8 @@ PREPARATIONS = [
     lambda c, q: (c.h(q), c.rz(A, q), c.t(q)),
     lambda c, q: (c.x(q), c.sx(q)),
     lambda c, q: c.ry(0.9, q),
+    lambda c, q: field(c, math.pi / 8**0.5, q),  # A Hadamard gate, by its matrix alone.
+    lambda c, q: evolution_of_one("Y")(c, math.pi / 4, q, None),
     lambda c, q: None,
 ]
 
@@ -97,16 +112,40 @@ PREPARATIONS = [
 @st.composite
 def pair_layer(draw, circuit, graph):
     family = draw(st.sampled_from(FAMILIES))
+    written = []
     for a, b in graph[::-1] if draw(st.booleans()) else graph:
-        draw(st.sampled_from(family))(circuit, draw(ANGLES), a, b)
+        written.append((draw(st.sampled_from(family)), draw(ANGLES), a, b))
+        written[-1][0](circuit, *written[-1][1:])
         if draw(st.integers(0, 9)) == 9:
             draw(st.sampled_from(STRAY))(circuit, draw(ANGLES), *draw(pairs(circuit.num_qubits)))
+    for add, angle, a, b in draw(cancelled(written)):
+        add(circuit, -angle, a, b)
+
+
+def cancelled(terms):
+    """The terms to undo at the end of a layer: mostly none, sometimes a few, sometimes all."""
+    few = st.lists(st.sampled_from(terms), min_size=1, max_size=2)
+    return st.sampled_from([st.just([])] * 4 + [few, few, st.just(terms)]).flatmap(lambda it: it)
+
+
+def lone_term(circuit, angle, qubit, other):
+    """A one-qubit term between gates that cancel, which draw its qubit into the block."""
+    circuit.cz(qubit, other)
+    circuit.rz(angle, qubit)
+    circuit.cz(qubit, other)
 
 
 @st.composite
 def higher_layer(draw, circuit, terms):
     rng = np.random.default_rng(draw(st.integers(0, 9)))
-    draw(st.sampled_from(list(SPELLINGS.values())))(circuit, {t: draw(ANGLES) for t in terms}, rng)
+    spell, angles = (
+        draw(st.sampled_from(list(SPELLINGS.values()))),
+        {t: draw(ANGLES) for t in terms},
+    )
+    spell(circuit, angles, rng)
+    spell(circuit, {term: -angles[term] for term in draw(cancelled(terms))}, rng)
+    if draw(st.integers(0, 3)) == 3:
+        lone_term(circuit, draw(ANGLES), *draw(pairs(circuit.num_qubits)))
     triple = rng.permutation(circuit.num_qubits)[:3].tolist()
     if (extra := draw(st.integers(0, 5))) == 4:
         circuit.ccz(*triple)
@@ -147,6 +186,31 @@ def circuits(draw, qubits, higher=False, bodies=False):
 
 
 @st.composite
+def repeated_layers(draw, qubits):
+    """One layer again and again. Gates between its uses move qubits in it and outside it."""
+    inside = draw(st.integers(3, max(3, qubits - 1)))
+    term = st.sets(st.integers(0, inside - 1), min_size=2, max_size=3).map(sorted).map(tuple)
+    terms = draw(st.lists(term, min_size=2, max_size=5, unique=True))
+    lone = [(qubit, draw(st.integers(0, inside - 1))) for qubit in range(inside, qubits)]
+    lone = lone[: draw(st.sampled_from([1, 1, 2, 0]))]
+    circuit = QuantumCircuit(qubits)
+    for qubit in range(qubits) if draw(st.booleans()) else ():
+        draw(st.sampled_from(PREPARATIONS))(circuit, qubit)
+    for _ in range(draw(st.integers(2, 3))):
+        angles = {term: draw(st.just(0.3) | ANGLES) for term in terms}
+        for term, angle in angles.items():
+            add_ladder(circuit, term, angle)
+        for term in draw(cancelled(terms)):
+            add_ladder(circuit, term, -angles[term])
+        for pair in lone:
+            lone_term(circuit, draw(st.just(A) | ANGLES), *pair)
+        circuit.rx(0.4, range(qubits))
+        for pair in draw(st.lists(pairs(qubits), min_size=1, max_size=3)):
+            draw(st.just(fixed("cx")) | st.sampled_from(STRAY))(circuit, draw(ANGLES), *pair)
+    return circuit
+
+
+@st.composite
 def devices(draw, qubits):
     nodes = draw(st.integers(qubits, 7))
     names = draw(st.permutations(range(nodes)))
@@ -156,11 +220,11 @@ def devices(draw, qubits):
 
 
 @st.composite
-def cases(draw, **kinds):
-    qubits = draw(st.integers(3, 6))
+def cases(draw, build=circuits, fewest=3, **kinds):
+    qubits = draw(st.integers(fewest, 6))
     nodes, edges = draw(devices(qubits))
     pinned = draw(st.none() | st.permutations(range(nodes)).map(lambda p: p[:qubits]))
-    return draw(circuits(qubits, **kinds)), edges, pinned
+    return draw(build(qubits, **kinds)), edges, pinned
 
 
 BASES = st.sampled_from(
@@ -204,6 +268,16 @@ def assert_right(circuit, routed, preserve):
 
 @given(st.booleans().flatmap(lambda it: cases(higher=it)), LEVEL, BASES, OPTIONS, st.data())
 def test_routed_equals_source(case, level, basis, options, data):
+    check_any_way(case, level, basis, options, data)
+
+
+@hypothesis.settings(max_examples=hypothesis.settings().max_examples // 3)
+@given(cases(repeated_layers, fewest=5), LEVEL, BASES, OPTIONS, st.data())
+def test_replays_after_qubits_have_moved(case, level, basis, options, data):
+    check_any_way(case, level, basis, options, data)
+
+
+def check_any_way(case, level, basis, options, data):
     circuit, edges, pinned = case
     target, original = target_of(basis, edges), contents(circuit)
     way = data.draw(st.sampled_from(["transpile", "preset", "pass"]))

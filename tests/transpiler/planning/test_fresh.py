@@ -1,15 +1,22 @@
 """preserve="state": which qubits count as being in |+>, and what they save."""
 
+import math
+
 import pytest
 from qiskit import QuantumCircuit
-from qiskit.circuit import Parameter
-from qiskit.transpiler import TranspilerError
+from qiskit.circuit import ForLoopOp, Parameter
+from qiskit.circuit.library import PauliEvolutionGate
+from qiskit.quantum_info import SparsePauliOp
+from qiskit.transpiler import PassManager, Target, TranspilerError
 
+from qiskit_tmp_routing import TMPRouting
 from tests.circuits import (
+    CZ_BASIS,
     LEVELS,
     assert_same_operator,
     assert_same_state,
     count_gates,
+    coupling,
     qaoa,
     route,
     route_and_report,
@@ -80,3 +87,58 @@ def test_without_a_plus_state_the_unitary_is_kept():
     routed, report = route_and_report(circuit, DEVICE, **STATE)
     assert "the unitary is kept" in str(report)
     assert_same_operator(circuit, routed)
+
+
+def fresh_in_each_block(circuit):
+    """Route with the pass alone, so that Qiskit merges no gate first, and check the state."""
+    target = Target.from_configuration(CZ_BASIS, coupling_map=coupling(DEVICE))
+    target.add_instruction(ForLoopOp, name="for_loop")
+    manager = PassManager([TMPRouting(target, synthesis="parity", seed=1, **STATE)])
+    assert_same_state(circuit, manager.run(circuit))
+    blocks = manager.property_set["tmp_report"].blocks
+    return [set(block.network.fresh) if block.network else set() for block in blocks]
+
+
+def test_a_block_uses_up_its_fresh_qubits():
+    circuit = QuantumCircuit(6)
+    circuit.h(range(6))
+    circuit.rzz(0.4, *zip(*PRISM))
+    circuit.barrier()
+    circuit.rzz(0.7, *zip(*complete(6)))
+    assert fresh_in_each_block(circuit) == [set(range(6)), set()]
+
+
+def test_a_gate_across_an_unbound_rotation_ends_freshness():
+    circuit = QuantumCircuit(6)
+    circuit.h(range(6))
+    circuit.rz(Parameter("angle"), [0, 1, 2])
+    circuit.x([0, 1])  # It leaves |+> as it is, but changes the sign of the angle.
+    circuit.rzz(0.4, *zip(*PRISM))
+    assert fresh_in_each_block(circuit) == [{2, 3, 4, 5}]
+
+
+def test_a_block_in_a_loop_is_not_fresh():
+    circuit = QuantumCircuit(6)
+    circuit.h(range(6))
+    with circuit.for_loop(range(2)):
+        circuit.rzz(0.4, *zip(*PRISM))
+        circuit.rx(0.7, range(6))
+    assert fresh_in_each_block(circuit) == [set()]
+
+
+def test_the_gates_of_a_loop_do_not_count_once():
+    circuit = QuantumCircuit(6)
+    circuit.h(range(2, 6))
+    with circuit.for_loop(range(2)):
+        circuit.h([0, 1])
+    circuit.rzz(0.4, *zip(*PRISM))
+    assert fresh_in_each_block(circuit) == [{2, 3, 4, 5}]
+
+
+def test_an_evolution_is_not_read_by_its_exact_matrix():
+    circuit = QuantumCircuit(6)
+    circuit.append(PauliEvolutionGate(SparsePauliOp(["X", "Z"]), math.pi / 8**0.5), [0])
+    circuit.append(PauliEvolutionGate(SparsePauliOp("Y"), math.pi / 4), [1])
+    circuit.h(range(2, 6))
+    circuit.rzz(0.4, *zip(*PRISM))
+    assert fresh_in_each_block(circuit) == [{1, 2, 3, 4, 5}]
