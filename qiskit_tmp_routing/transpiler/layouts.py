@@ -3,19 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
 from itertools import count
-from typing import Any
 
-from qiskit.circuit import QuantumCircuit, QuantumRegister
+from qiskit.circuit import QuantumRegister
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import Layout, PassManager, PropertySet, TranspilerError
-from qiskit.transpiler.passes import (
-    ApplyLayout,
-    EnlargeWithAncilla,
-    FullAncillaAllocation,
-    SetLayout,
-)
+from qiskit.transpiler import Layout, PropertySet, TranspilerError
+from qiskit.transpiler.passes import ApplyLayout, EnlargeWithAncilla, FullAncillaAllocation
 
 from .device import Device, coupling_map_of
 from .sabre import Routed, run_pass
@@ -24,64 +17,15 @@ from .writing.pieces import append_all, empty_on_nodes, instructions_of
 APPLY_IT = "FullAncillaAllocation, EnlargeWithAncilla and ApplyLayout"
 
 
+def spans(layout: Layout, dag: DAGCircuit) -> bool:
+    """Tell whether a layout's physical qubits are the circuit's indices, as once it is applied."""
+    return set(layout.get_physical_bits()) == set(range(dag.num_qubits()))
+
+
 def looks_physical(dag: DAGCircuit, layout: Layout) -> bool:
-    """Tell whether a circuit has the shape that applying a layout leaves."""
+    """Tell whether a circuit has the shape that ApplyLayout leaves."""
     one_register = "q" in dag.qregs and [list(r) for r in dag.qregs.values()] == [dag.qubits]
-    return one_register and set(layout.get_physical_bits()) == set(range(dag.num_qubits()))
-
-
-def is_applied(dag: DAGCircuit, properties: PropertySet, inherited: bool) -> bool:
-    """Tell whether the circuit is on the physical qubits of the layout that is set.
-
-    ``inherited`` says that the layout came with the property set, from another run or by hand.
-
-    Raises:
-        TranspilerError: if that cannot be known.
-    """
-    layout = properties["layout"]
-    if not looks_physical(dag, layout):
-        return False
-    if any(qubit not in layout for qubit in dag.qubits):
-        return True
-    # A circuit with one register "q" has the same qubits before and after.
-    applied = _applied_by_history(properties)
-    if applied and inherited and properties["final_layout"] is None:
-        applied = None  # The end of a run leaves the same trace as ApplyLayout.
-    if applied is not None and _history_tells():
-        return applied
-    if any(layout[qubit] != node for node, qubit in enumerate(dag.qubits)):
-        raise TranspilerError(
-            "A layout is set, but it is not known whether it has been applied to the circuit; "
-            f"choose it in the same pass manager and follow it with {APPLY_IT}, or pass it as "
-            "initial_placement."
-        )
-    return False
-
-
-def _applied_by_history(properties: PropertySet) -> bool | None:
-    """Qiskit keeps no flag, but the order of the property set's keys shows what has run."""
-    rank = {key: k for k, (key, value) in enumerate(properties.items()) if value is not None}
-    layout, indices = rank["layout"], rank.get("original_qubit_indices")
-    if indices is None:
-        return False
-    if rank.get("final_layout", -1) > layout:  # The circuit was routed on this layout.
-        return True
-    if indices < layout:  # As a pass manager writes them.
-        return False
-    # ApplyLayout takes the two out and puts them back, after the rest.
-    return True if rank.get("num_input_qubits", layout) < layout else None
-
-
-@cache
-def _history_tells() -> bool:
-    """Whether this version of Qiskit leaves the traces that are read above."""
-    verdicts = []
-
-    def look(property_set: PropertySet, **_: Any) -> None:
-        verdicts.append(_applied_by_history(property_set))
-
-    PassManager([SetLayout([1, 0]), ApplyLayout()]).run(QuantumCircuit(2), callback=look)
-    return verdicts == [False, True]
+    return one_register and spans(layout, dag)
 
 
 def lay_out(
@@ -109,14 +53,20 @@ def lay_out(
 def with_ancillas(dag: DAGCircuit, size: int, properties: PropertySet) -> DAGCircuit:
     """Widen a circuit whose layout was applied on the first qubits of a device to all of them."""
     width, layout = dag.num_qubits(), properties["layout"]
-    if width == size:
+    if not spans(layout, dag):
+        raise TranspilerError(
+            f"layout_applied=True, but the layout is not one of the circuit's {width} qubits; "
+            f"apply it with {APPLY_IT}, or pass layout_applied=False."
+        )
+    if width == size and looks_physical(dag, layout):
         return dag
     names = {register.name for register in layout.get_registers()}
     name = next(name for k in count() if (name := "ancilla" + "_" * k) not in names)
     ancillas = QuantumRegister(size - width, name)
     for node, qubit in enumerate(ancillas, width):
         layout[node], properties["original_qubit_indices"][qubit] = qubit, node
-    layout.add_register(ancillas)
+    if ancillas:
+        layout.add_register(ancillas)
     wide = empty_on_nodes(dag, size)
     append_all(wide, instructions_of(dag))
     if (moves := properties["final_layout"]) is not None:

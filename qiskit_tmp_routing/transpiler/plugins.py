@@ -11,6 +11,7 @@ from typing import Any
 from qiskit.transpiler import (
     PassManager,
     PassManagerConfig,
+    PropertySet,
     StagedPassManager,
     TranspilerError,
     generate_preset_pass_manager,
@@ -54,6 +55,24 @@ class ZIEQPlugin(TMPPlugin):
     _name = "tmp-zieq"
 
 
+class _ReportingPassManager(StagedPassManager):
+    """Brings each circuit's report back with it, since a worker's property set is thrown away."""
+
+    def run(self, circuits: Any, *args: Any, **kwargs: Any) -> Any:
+        """Run as Qiskit does, and leave the reports of this run in ``property_set``."""
+        self.property_set = PropertySet()
+        results = super().run(circuits, *args, **kwargs)
+        is_list = isinstance(results, list)
+        reports = [report for _, report in (results if is_list else [results])]
+        self.property_set["tmp_reports"] = reports
+        if reports:
+            self.property_set["tmp_report"] = reports[-1]
+        return [circuit for circuit, _ in results] if is_list else results[0]
+
+    def _passmanager_backend(self, *args: Any, **kwargs: Any) -> tuple[Any, Any]:
+        return super()._passmanager_backend(*args, **kwargs), self.property_set["tmp_report"]
+
+
 def generate_tmp_pass_manager(
     optimization_level: int = DEFAULT_LEVEL,
     backend: Any = None,
@@ -63,7 +82,9 @@ def generate_tmp_pass_manager(
 ) -> StagedPassManager:
     """Return a preset pass manager that routes with :class:`TMPRouting`.
 
-    After a run, ``property_set["tmp_report"]`` of the pass manager holds the :class:`Report`.
+    After a run, ``property_set["tmp_report"]`` of the pass manager holds the :class:`Report` of
+    the last circuit, and ``property_set["tmp_reports"]`` a list with one for each circuit. That
+    holds whether a list of circuits ran in parallel or not.
 
     Args:
         optimization_level: 0 to 3, and the default ``effort``.
@@ -108,6 +129,8 @@ def generate_tmp_pass_manager(
     manager = generate_preset_pass_manager(
         optimization_level, backend, routing_method="tmp", **preset
     )
+    stages = {stage: getattr(manager, stage) for stage in manager.expanded_stages}
+    manager = _ReportingPassManager(manager.stages, **stages)
     options = {**PLUGIN_OPTIONS[name], **options}
     if reorder_terms:
         manager.pre_init = PassManager([MarkEvolutionSteps()]) + (manager.pre_init or PassManager())

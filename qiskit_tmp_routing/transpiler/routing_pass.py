@@ -21,7 +21,8 @@ from ..runtime.options import Options, Preserve, check_choice
 from .costs import count_circuit
 from .device import Device, read_device
 from .directions import KeepOffDeadDirections
-from .layouts import is_applied, lay_out, node_of_token, record_layouts, with_ancillas
+from .layout_history import is_applied
+from .layouts import lay_out, node_of_token, record_layouts, with_ancillas
 from .planning.remarks import remarks
 from .planning.router import route
 from .planning.task import Origin, Synthesis, Task, Wishes
@@ -36,7 +37,9 @@ class TMPRouting(TransformationPass):
     """Route a circuit by its blocks of commuting gates, and the rest of it by SABRE.
 
     The circuit may be laid out already, or have no layout yet. The pass sets ``layout`` and
-    ``final_layout``, and leaves a :class:`Report` in ``property_set["tmp_report"]``.
+    ``final_layout``, and leaves a :class:`Report` in ``property_set["tmp_report"]``. Qiskit does
+    not update a pass manager's property set when it runs a list in parallel; the pass manager
+    from :func:`generate_tmp_pass_manager` keeps the reports even then.
 
     Args:
         coupling_map: a ``Target``, a backend or a ``CouplingMap``. With a target, the pass also
@@ -48,6 +51,9 @@ class TMPRouting(TransformationPass):
             for a block that starts from |+⟩.
         keep_layout: whether to start from the layout that an earlier pass chose. By default it
             is kept, unless a ``solution`` is given.
+        layout_applied: whether the circuit is on the physical qubits of the layout that is set.
+            By default the pass finds out, and refuses where it cannot: for some layouts that
+            come from another run, or that a third-party pass may have applied.
         solution: a :class:`Solution` or a :class:`Network`, or the path of a saved one, to use
             instead of solving.
         **options: those of :func:`~qiskit_tmp_routing.solve`. ``initial_placement`` gives the
@@ -64,6 +70,7 @@ class TMPRouting(TransformationPass):
         synthesis: Synthesis = "auto",
         preserve: Preserve = "unitary",
         keep_layout: bool | None = None,
+        layout_applied: bool | None = None,
         solution: Result | str | os.PathLike[str] | None = None,
         **options: Any,
     ) -> None:
@@ -72,6 +79,7 @@ class TMPRouting(TransformationPass):
         initial_placement = options.pop("initial_placement", None)
         if unknown := sorted(set(options) - set(Options.names())):
             names = [*Options.names(), "synthesis", "preserve", "keep_layout", "solution"]
+            names.append("layout_applied")
             raise TranspilerError(f"Unknown options {unknown}; choose from {names}.")
         try:
             check_choice("synthesis", synthesis, get_args(Synthesis))
@@ -86,6 +94,11 @@ class TMPRouting(TransformationPass):
             raise TranspilerError(
                 "solution must be a Solution, a Network or the path of a saved one."
             )
+        if layout_applied is not None and not isinstance(layout_applied, bool):
+            raise TranspilerError(
+                f"layout_applied must be True, False or None, not {layout_applied!r}."
+            )
+        self._layout_applied = layout_applied
         given = None if solution is None else unwrap(solution)
         self._wishes = Wishes(checked, synthesis, preserve, given)
         self.device = read_device(coupling_map)
@@ -135,7 +148,20 @@ class TMPRouting(TransformationPass):
         return Task(dag, start, origin, inputs, device, self._wishes, default)
 
     def _layout_is_applied(self, dag: DAGCircuit) -> bool:
-        return is_applied(dag, self.property_set, getattr(self._per_thread, "is_first", False))
+        if self._layout_applied is not None:
+            return self._layout_applied
+        applied = is_applied(dag, self.property_set)
+        if applied is None and not self._is_handed_physical(dag):
+            raise TranspilerError(
+                "A layout is set, but it is not known whether it has been applied to the circuit: "
+                "it comes from another run, or a third-party pass may have applied it. Pass "
+                "layout_applied=True if the circuit is on physical qubits, or layout_applied=False."
+            )
+        return applied is not False
+
+    def _is_handed_physical(self, dag: DAGCircuit) -> bool:
+        """Whether the pass's place in the pass manager implies a laid-out circuit."""
+        return False
 
     def _default_routing(self, origin: Origin) -> Sabre:
         """How Qiskit would route the circuit."""
@@ -146,7 +172,9 @@ class TMPRouting(TransformationPass):
         """Who chose the placement, and the placement if it is the pass's own option."""
         has_layout = self.property_set["layout"] is not None
         if self._placement is None:
-            return self._origin_of_layout if has_layout else Origin.OPEN, None
+            # A routing stage that is run alone gets the laid-out circuit without its layout.
+            kept = self._origin_of_layout is not Origin.SUGGESTED and self._is_handed_physical(dag)
+            return self._origin_of_layout if has_layout or kept else Origin.OPEN, None
         if has_layout:
             raise TranspilerError(
                 "initial_placement was given, but the circuit has a layout already; "
@@ -167,11 +195,6 @@ class TMPRouting(TransformationPass):
     @property_set.setter
     def property_set(self, value: PropertySet) -> None:
         self._per_thread.property_set = value
-
-    def execute(self, passmanager_ir: DAGCircuit, state: Any, callback: Any = None) -> Any:
-        """Run in a pass manager, noting whether any pass ran before."""
-        self._per_thread.is_first = state.workflow_status.count == 0
-        return super().execute(passmanager_ir, state, callback)
 
     def __call__(self, circuit: QuantumCircuit, property_set: Any = None) -> QuantumCircuit:
         """Run the pass alone. Nothing is carried over from an earlier call."""

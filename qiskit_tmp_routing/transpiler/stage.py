@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -27,7 +26,7 @@ from qiskit.transpiler.preset_passmanagers import common
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
 from .directions import KeepOffDeadDirections
-from .layouts import looks_physical
+from .layout_history import walk
 from .perfect_layouts import BetterQubits, PerfectLayout
 from .planning.task import Origin
 from .routing_pass import TMPRouting
@@ -72,12 +71,10 @@ class _PresetRouting(TMPRouting):
             dag, _ = run_pass(BarrierBeforeFinalMeasurements(self.guard), dag)
         return super().run(dag)
 
-    def _layout_is_applied(self, dag: DAGCircuit) -> bool:
-        # A layout stage ends with that, by whatever passes.
+    def _is_handed_physical(self, dag: DAGCircuit) -> bool:
+        # A layout stage ends with one register "q" of all the device's qubits, by whatever passes.
         whole = self.device is not None and dag.num_qubits() == self.device.graph.size
-        if whole and looks_physical(dag, self.property_set["layout"]):
-            return True
-        return super()._layout_is_applied(dag)
+        return whole and list(dag.qregs) == ["q"]
 
     def _default_routing(self, origin: Origin) -> Sabre:
         if origin is Origin.OPEN:
@@ -126,18 +123,12 @@ def _qiskits_settings(level: int) -> tuple[str, int]:
     config = PassManagerConfig(coupling_map=CouplingMap([(0, 1)]))
     stage = PassManagerStagePluginManager().get_passmanager_stage("routing", "sabre", config, level)
     label, trials = OWN_GUARD, TRIALS[level]
-    for task in _passes(stage.to_flow_controller()):
+    for task, _ in walk(stage.to_flow_controller()):
         if isinstance(task, BarrierBeforeFinalMeasurements):
             label = getattr(task, "label", None) or label
         elif isinstance(task, SabreSwap):
             trials = getattr(task, "trials", trials)
     return label, trials
-
-
-def _passes(task: Any) -> Iterator[Any]:
-    yield task
-    for inner in getattr(task, "tasks", ()):
-        yield from _passes(inner)
 
 
 def _has_perfect_layout(properties: PropertySet) -> bool:

@@ -5,21 +5,24 @@ import random
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, QuantumRegister, transpile
+from qiskit import QuantumCircuit, QuantumRegister, generate_preset_pass_manager, transpile
 from qiskit.circuit import Qubit
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.quantum_info import SparsePauliOp
-from qiskit.transpiler import CouplingMap, PassManager, TranspilerError
+from qiskit.transpiler import CouplingMap, PassManager, TransformationPass, TranspilerError
 from qiskit.transpiler.passes import (
     ApplyLayout,
+    DenseLayout,
     ElidePermutations,
     EnlargeWithAncilla,
     FullAncillaAllocation,
+    SabreLayout,
     SabreSwap,
     SetLayout,
+    Unroll3qOrMore,
 )
 
-from qiskit_tmp_routing import TMPRouting, solve
+from qiskit_tmp_routing import TMPRouting, generate_tmp_pass_manager, solve
 from tests.circuits import (
     LEVELS,
     assert_on_device,
@@ -193,6 +196,128 @@ def test_a_layout_from_another_run_is_refused_where_it_is_in_doubt():
     for properties in earlier.property_set, {"layout": earlier.property_set["layout"]}:
         with pytest.raises(TranspilerError, match="not known whether it has been applied"):
             TMPRouting(coupling(line(4)))(circuit, properties)
+
+
+NODES, LINE = [2, 0, 3, 1], coupling(line(4))
+
+
+def lopsided(register="q", swap=False):
+    circuit = QuantumCircuit(QuantumRegister(4, register))
+    circuit.compose(qaoa(4, complete(4)), inplace=True)
+    circuit.ry(0.4, 0)
+    if swap:
+        circuit.swap(0, 1)
+    return circuit
+
+
+class ApplyByHand(TransformationPass):
+    def run(self, dag):
+        moved = dag.copy_empty_like()
+        moved.global_phase = 0
+        moved.compose(dag, [dag.qubits[self.property_set["layout"][q]] for q in dag.qubits])
+        return moved
+
+
+class Idle(TransformationPass):
+    def run(self, dag):
+        return dag
+
+
+@pytest.mark.parametrize("others", [[], [Unroll3qOrMore()], [Unroll3qOrMore(), Idle()]])
+@pytest.mark.parametrize("elide", [False, True])
+@pytest.mark.parametrize("applied", [False, True])
+def test_an_inherited_layout_is_refused_until_settled(applied, elide, others):
+    circuit = lopsided(swap=True)
+    first = PassManager(
+        [ElidePermutations()] * elide + [SetLayout(NODES)] + [ApplyLayout()] * applied
+    )
+    halfway = first.run(circuit)
+    with pytest.raises(TranspilerError, match="layout_applied=True"):
+        PassManager([*others, TMPRouting(LINE)]).run(halfway, property_set=first.property_set)
+    if applied or not elide:  # Qiskit's own final layout is wrong in the fourth case.
+        second = PassManager([*others, TMPRouting(LINE, effort=0, layout_applied=applied)])
+        assert_same_operator(circuit, second.run(halfway, property_set=first.property_set))
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ([SetLayout(NODES)], [ApplyLayout(), Unroll3qOrMore()]),
+        ([SetLayout(NODES)], [SetLayout([1, 3, 0, 2]), Unroll3qOrMore()]),
+        ([SetLayout(NODES), ApplyLayout(), SabreSwap(LINE, seed=1)], [Unroll3qOrMore()]),
+    ],
+)
+def test_an_inherited_layout_is_accepted_where_it_is_certain(before, after):
+    first, second = PassManager(before), PassManager([*after, TMPRouting(LINE, effort=0)])
+    halfway = first.run(lopsided())
+    assert_same_operator(lopsided(), second.run(halfway, property_set=first.property_set))
+
+
+def test_the_layouts_of_a_routed_circuit_are_not_taken_for_those_of_its_source():
+    first = PassManager([SetLayout(NODES), ApplyLayout(), SabreSwap(LINE, seed=1)])
+    first.run(lopsided())
+    with pytest.raises(TranspilerError, match="layout_applied"):
+        PassManager([TMPRouting(LINE)]).run(lopsided(), property_set=first.property_set)
+
+
+@pytest.mark.parametrize("register", ["q", "a"])
+@pytest.mark.parametrize("nodes", [4, 6])
+def test_a_layout_that_a_third_party_applied_is_refused_until_settled(register, nodes):
+    circuit, device = lopsided(register), coupling(line(nodes))
+    earlier = [SetLayout(NODES), ApplyByHand()]
+    with pytest.raises(TranspilerError, match="layout_applied=True"):
+        PassManager([*earlier, TMPRouting(device)]).run(circuit)
+    routed = PassManager([*earlier, TMPRouting(device, effort=0, layout_applied=True)]).run(circuit)
+    assert routed.layout.initial_index_layout(filter_ancillas=True) == NODES
+    assert_same_operator(circuit, routed)
+
+
+@pytest.mark.parametrize(
+    "earlier",
+    [
+        [SetLayout(NODES), ElidePermutations(), Unroll3qOrMore()],
+        [SetLayout(NODES), Idle()],
+        [SetLayout(NODES), ApplyLayout(), Idle()],
+        [Idle(), ElidePermutations(), SetLayout(NODES)],
+        [DenseLayout(LINE), Unroll3qOrMore()],
+        [SabreLayout(LINE, seed=1)],
+        [SabreLayout(LINE, seed=1, skip_routing=True)],
+        [SetLayout(NODES), TMPRouting(LINE, effort=1)],
+        [TMPRouting(LINE, effort=1)],
+    ],
+)
+def test_a_layout_of_the_same_run_needs_no_argument(earlier):
+    circuit = lopsided(swap=True)
+    assert_same_operator(circuit, PassManager([*earlier, TMPRouting(LINE, effort=0)]).run(circuit))
+
+
+@pytest.mark.parametrize("settings", [{}, {"initial_layout": NODES}, {"routing_method": "basic"}])
+def test_the_pass_as_the_routing_stage_of_a_preset(settings):
+    manager = generate_preset_pass_manager(1, coupling_map=LINE, seed_transpiler=1, **settings)
+    manager.routing = PassManager([TMPRouting(LINE, effort=0)])
+    assert_same_operator(lopsided(), manager.run(lopsided()))
+
+
+def test_bad_layout_applied():
+    with pytest.raises(TranspilerError, match="True, False or None"):
+        TMPRouting(LINE, layout_applied="yes")
+    routing = TMPRouting(coupling(line(6)), layout_applied=True)
+    with pytest.raises(TranspilerError, match="layout_applied=False"):
+        PassManager([SetLayout([5, 0, 1, 2]), routing]).run(lopsided())
+
+
+@pytest.mark.parametrize("generate", [generate_preset_pass_manager, generate_tmp_pass_manager])
+@pytest.mark.parametrize("settings", [{"initial_layout": [6, 4, 3, 0]}, {"layout_method": "dense"}])
+@pytest.mark.parametrize("level", [0, 2])
+def test_stages_run_one_by_one_keep_the_layout(generate, settings, level):
+    manager = generate(level, coupling_map=coupling(line(7)), routing_method="tmp", **settings)
+    placed = manager.layout.run(lopsided())
+    routed = manager.routing.run(placed)
+    assert routed.layout.initial_index_layout() == list(range(7))
+    assert_same_operator(placed, routed)
+    routed = manager.routing.run(placed, property_set=manager.layout.property_set)
+    assert routed.layout.initial_index_layout() == placed.layout.initial_index_layout()
+    assert_same_operator(lopsided(), routed)
 
 
 def test_level_0_on_a_disconnected_map_names_the_qubits_and_the_way_out():
