@@ -40,7 +40,7 @@ def is_applied(dag: DAGCircuit, properties: PropertySet) -> bool | None:
     by_qiskit = physical and (not is_new or any(map(_applies, since)))
     if not foreign and not by_qiskit:
         return False
-    if physical and _left_a_trace(properties, inherited, run, is_new):
+    if physical and _left_a_trace(properties, run, since, is_new):
         return True
     if all(layout[qubit] == node for node, qubit in enumerate(dag.qubits)):
         return False  # Applying it changes nothing.
@@ -50,9 +50,10 @@ def is_applied(dag: DAGCircuit, properties: PropertySet) -> bool | None:
 
 
 def _left_a_trace(
-    properties: PropertySet, inherited: dict[str, Any], run: dict[str, Any], is_new: bool
+    properties: PropertySet, run: dict[str, Any], since: list[Any], is_new: bool
 ) -> bool:
     """Whether the property set shows that the circuit was routed, or that ApplyLayout ran."""
+    inherited = run.get("initial_property_set") or {}
     rank = {key: k for k, (key, value) in enumerate(properties.items()) if value is not None}
 
     def written_here(key: str) -> bool:
@@ -62,10 +63,13 @@ def _left_a_trace(
         return True
     if not run:
         return False
-    # A run starts with these two. ApplyLayout moves the first behind the layout.
-    if written_here("original_qubit_indices") and rank["num_input_qubits"] < rank["layout"]:
+    # A run starts with these two. ApplyLayout moves the first behind the layout, but so does the
+    # end of a run, so an inherited layout must also have been replaced by such a pass.
+    moved = written_here("original_qubit_indices") and rank["num_input_qubits"] < rank["layout"]
+    old = inherited.get("layout")
+    if moved and (old is None or (old is not properties["layout"] and any(map(_applies, since)))):
         return True
-    # The end of a run also makes a final layout of elided swaps, which leave "original_layout".
+    # The end of a run makes a final layout of elided swaps, which leave "original_layout".
     routed = "final_layout" in rank and "original_layout" not in rank
     carried = run["program"].layout
     return (

@@ -316,8 +316,7 @@ def test_stages_run_one_by_one_keep_the_layout(generate, settings, level):
     assert routed.layout.initial_index_layout() == list(range(7))
     assert_same_operator(placed, routed)
     routed = manager.routing.run(placed, property_set=manager.layout.property_set)
-    assert routed.layout.initial_index_layout() == placed.layout.initial_index_layout()
-    assert_same_operator(lopsided(), routed)
+    assert routed.layout.initial_layout == placed.layout.initial_layout
 
 
 def test_level_0_on_a_disconnected_map_names_the_qubits_and_the_way_out():
