@@ -28,6 +28,7 @@ from ..visualization import draw, require_matplotlib
 from .circuits import encode_circuit, qaoa_circuit, read_circuit
 from .comparison import QISKIT_LEVEL, transpile_and_count
 from .devices import KINDS, named_device
+from .openqasm2 import check_opaque_gates
 from .output import as_json, as_text
 
 DEMO_QUBITS, DEMO_DEVICE = 40, "heavy-hex:7"
@@ -107,6 +108,8 @@ def _run(args: argparse.Namespace) -> str:
     _check_outputs(args)
     device = named_device(args.device or DEMO_DEVICE)
     circuit, kind = (_demo(device.num_qubits), "qasm3") if args.demo else read_circuit(args.circuit)
+    if kind == "qasm2":
+        check_opaque_gates(circuit, device.operation_names)
     shared = {"target" if isinstance(device, Target) else "backend": device}
     shared |= {"seed_transpiler": args.seed % SEEDS, "initial_layout": args.initial_placement}
     names = [*Options.names(), *PASS_CHOICES, "reorder_terms", "solution"]

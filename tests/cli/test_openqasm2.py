@@ -1,9 +1,11 @@
 """OpenQASM 2 files mean what they declare, and their conditions are written back."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 from qiskit import QuantumCircuit, qasm2, qpy
+from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
 
@@ -88,3 +90,87 @@ def test_conditions_are_written_back(route, level):
     routed = QuantumCircuit.from_qasm_file("out.qasm")
     assert_on_device(routed, line(4))
     assert AerSimulator().run(routed, shots=20).result().get_counts() == {"1010 10": 20}
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        ["defs.inc", "c/defs.inc", "c/sub/defs.inc"],
+        ["c/defs.inc", "c/sub/defs.inc"],
+        ["defs.inc"],
+        ["defs.inc", "qelib1.inc", "c/qelib1.inc"],
+    ],
+)
+@pytest.mark.parametrize("include", ["defs.inc", "sub/outer.inc"])
+def test_includes_are_those_that_qiskit_reads(files, include):
+    Path("c/sub").mkdir(parents=True)
+    Path("c/sub/outer.inc").write_text('include "defs.inc";')
+    for k, name in enumerate(files):
+        Path(name).write_text(f"gate g a {{ {'t a;' * (k + 1)} }}")
+    Path("c/in.qasm").write_text(HEADER + f'include "{include}"; qreg q[1]; h q; g q;')
+    assert Operator(read_circuit(Path("c/in.qasm"))[0]) == Operator(qasm2.load("c/in.qasm"))
+
+
+@pytest.mark.parametrize(
+    "opaque", ["rzz(s, t) a,b", "swap a", "p() a", "delay a,b", "asin a", "ecr a,b", "magic(t) a"]
+)
+def test_opaque_declarations_are_valid(route, opaque):
+    text = HEADER + f"opaque {opaque}; gate g a,b {{ cy a,b; }}" + TRIANGLE.format("g")
+    assert routed_operator(route, text) == Operator(qasm2.loads(text))
+
+
+def test_gates_declared_after_an_opaque_delay_are_not_mixed_up():
+    gates = "gate f a { x a; } gate g a { h a; } qreg q[1]; g q; delay(8) q; f q;"
+    Path("in.qasm").write_text(HEADER + "opaque delay(t) a;" + gates)
+    assert [it.name for it in read_circuit(Path("in.qasm"))[0]] == ["h", "delay", "x"]
+
+
+@pytest.mark.parametrize(("name", "angles"), [("rzz", [0.4]), ("ryy", [0.4]), ("ecr", [])])
+def test_an_opaque_gate_that_qiskit_knows_is_qiskits(route, name, angles):
+    expected = QuantumCircuit(3)
+    expected.h(range(3))
+    getattr(expected, name)(*angles, [0, 1, 0], [1, 2, 2])
+    declaration = f"opaque {name}({'t' * len(angles)}) a,b;"
+    text = HEADER + declaration + TRIANGLE.format(f"{name}({'0.4' * len(angles)})")
+    assert routed_operator(route, text) == Operator(expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "use"),
+    [
+        ("magic", "magic q[0];"),
+        ("swap", "swap q[0];"),
+        ("delay", "if (c == 1) delay q[0];"),
+        ("magic", "gate sx a { magic a; } sx q[0];"),
+    ],
+)
+def test_applying_another_opaque_gate_names_it_and_the_fix(capsys, name, use):
+    Path("in.qasm").write_text(HEADER + f"opaque {name} a; qreg q[2]; creg c[1]; {use}")
+    assert main(["in.qasm", "--device", "line:2"]) == 1
+    error = capsys.readouterr().err
+    assert f"opaque gate '{name}'" in error and "a body" in error and "not valid" not in error
+
+
+def test_registers_of_any_name_are_written_so_that_qiskit_reads_them(route):
+    def is_free(name):
+        try:
+            return bool(qasm2.loads(f"creg {name}[1];").cregs)
+        except qasm2.QASM2ParseError:
+            return False
+
+    legacy = (it.name for it in qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+    others = "asin", "acos", "atan", "q", "q_", "q0", "u0_"
+    names = list(filter(is_free, sorted({*get_standard_gate_name_mapping(), *legacy, *others})))
+    # Each register is set only if the one before it was, so every condition must find its own.
+    program = "OPENQASM 2.0; qreg bits[2]; U(pi, 0, pi) bits[0];"
+    program += "".join(f"creg {name}[1];" for name in names) + f"measure bits[0] -> {names[0]}[0];"
+    for before, name in pairwise(names):
+        program += f"if ({before} == 1) measure bits[0] -> {name}[0];"
+    Path("in.qasm").write_text(program)
+    route("in.qasm", "-o", "out.qasm", device="line:2")
+    routed = QuantumCircuit.from_qasm_file("out.qasm")
+    assert [it.name.rstrip("_") for it in routed.cregs] == [it.rstrip("_") for it in names]
+    conditions = [it.operation.condition[0] for it in routed if it.is_control_flow()]
+    assert conditions == routed.cregs[:-1]
+    counts = AerSimulator().run(routed, shots=1, seed_simulator=1).result().get_counts()
+    assert counts == {" ".join("1" * len(names)): 1}
