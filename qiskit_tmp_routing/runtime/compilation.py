@@ -2,8 +2,14 @@
 
 from __future__ import annotations
 
+import ast
+import hashlib
 import logging
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from functools import cache
+from importlib.util import resolve_name
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -35,14 +41,70 @@ _jit: Any = numba.njit
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk where that is possible.
 
-    The cache notices edits to the kernel's own file only: keep its helpers in that file.
+    numba watches only the kernel's own file, yet compiles in the helpers and constants of others.
+    It names its cache files after the function, so the name gets a digest of all those sources.
     """
     try:
+        function.__qualname__ += "_" + _digest_of_sources(function.__module__)
         return cast(Function, _jit(cache=True, **_KERNEL)(function))
-    except RuntimeError:  # No cache folder is writable.
+    except (ImportError, RuntimeError):  # There is no source, or no writable cache folder.
         return cast(Function, _jit(**_KERNEL)(function))
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
     return cast(Function, _jit(**_HELPER)(function))
+
+
+def needs_compiling(kernel: Any) -> bool:
+    """Whether a kernel has a cache, but numba would find it neither there nor in memory.
+
+    What makes an entry valid differs between numba's versions, so its own code is asked. That is
+    private; where it fails, the answer is no.
+    """
+    try:
+        if kernel.signatures:
+            return False
+        files, codegen = kernel._cache._cache_file, kernel.targetctx.codegen()
+        return not any(
+            key == kernel._cache._index_key(key[0], codegen)
+            and Path(files._data_path(name)).is_file()
+            for key, name in files._load_index().items()
+        )
+    except Exception as error:
+        logger.debug("Cannot read numba's cache: %r", error)
+        return False
+
+
+@cache
+def _digest_of_sources(module: str) -> str:
+    """Hash a module and all that it imports from its own package, directly or not."""
+    sources: dict[str, str] = {}
+    waiting = [module]
+    while waiting:
+        if (name := waiting.pop()) not in sources:
+            sources[name] = _source_of(name)
+            waiting += _own_imports(name, sources[name])
+    return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()[:12]
+
+
+def _source_of(module: str) -> str:
+    read = getattr(getattr(sys.modules.get(module), "__loader__", None), "get_source", None)
+    if read is None or (source := read(module)) is None:
+        raise ImportError(f"{module} has no source.")
+    return str(source)
+
+
+def _own_imports(module: str, source: str) -> Iterator[str]:
+    """The loaded modules of the same top-level package that a module imports at its top level."""
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            relative = "." * node.level + (node.module or "")
+            home = resolve_name(relative, sys.modules[module].__package__)
+            names = [home, *(f"{home}.{alias.name}" for alias in node.names)]
+        else:
+            continue
+        top = module.partition(".")[0]
+        yield from (it for it in names if it.partition(".")[0] == top and it in sys.modules)

@@ -14,6 +14,17 @@ from .budget import POLL_SECONDS, Clock, thread_count
 
 LONGEST_WAIT = 30.0
 
+# The child takes this process's search path, and the very copy of the package that is loaded here.
+_CHILD = """
+import sys
+module, function, home, *sys.path[:] = sys.argv[1:]
+from importlib import import_module, machinery, util
+spec = machinery.PathFinder.find_spec(module.partition(".")[0], [home])
+sys.modules[spec.name] = util.module_from_spec(spec)
+spec.loader.exec_module(sys.modules[spec.name])
+getattr(import_module(module), function)()
+"""
+
 _processes: list[subprocess.Popen[bytes]] = []
 
 
@@ -22,17 +33,19 @@ def compile_elsewhere(kernel: Any, exercise: Callable[[], None]) -> None:
 
     Nothing depends on it: where it cannot start or fails, the kernel is compiled when it is called.
     """
+    from .compilation import needs_compiling  # Imported here, since it loads numba.
+
     is_python = Path(sys.executable or "").name.lower().startswith("python")
-    if _processes or thread_count() < 2 or not is_python or not _is_missing(kernel):
+    if _processes or thread_count() < 2 or not is_python or not needs_compiling(kernel):
         return
-    code = f"from {exercise.__module__} import {exercise.__name__} as call; call()"
-    paths = os.pathsep.join(os.path.abspath(path) for path in sys.path)
+    module = exercise.__module__
+    # Relative entries follow the working directory, which may hold anything by now.
+    paths = [path for path in sys.path if isinstance(path, str) and os.path.isabs(path)]
+    command = [sys.executable, "-c", _CHILD, module, exercise.__name__, _home_of(module), *paths]
+    environment = os.environ | {"PYTHONPATH": "", "PYTHONSAFEPATH": "1"}
     quiet: Any = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
     with suppress(OSError):
-        command = [sys.executable, "-c", code]
-        _processes.append(
-            subprocess.Popen(command, env=os.environ | {"PYTHONPATH": paths}, **quiet)
-        )
+        _processes.append(subprocess.Popen(command, env=environment, **quiet))
 
 
 def await_compilation(clock: Clock) -> None:
@@ -44,13 +57,8 @@ def await_compilation(clock: Clock) -> None:
                 process.wait(POLL_SECONDS)
 
 
-def _is_missing(kernel: Any) -> bool:
-    folder = getattr(getattr(kernel, "stats", None), "cache_path", None)
-    if folder is None or kernel.signatures:
-        return False
-    source = Path(kernel.py_func.__code__.co_filename)
-    try:
-        indices = Path(folder).glob(f"{source.stem}.{kernel.__name__}-*.nbi")
-        return all(index.stat().st_mtime < source.stat().st_mtime for index in indices)
-    except OSError:
-        return False
+def _home_of(module: str) -> str:
+    """The folder from which a module's top-level package was imported."""
+    top = sys.modules[module.partition(".")[0]]
+    folder = Path(top.__file__ or "").absolute().parent
+    return str(folder.parent if hasattr(top, "__path__") else folder)

@@ -1,4 +1,4 @@
-"""Kernels compile whatever numba lacks."""
+"""Kernels compile whatever numba lacks, and are never stale."""
 
 from tests.processes import run_python
 
@@ -33,3 +33,28 @@ def test_kernels_compile_when_numba_loses_an_undocumented_setting():
         print(kernel(lambda x: double(x) + 1)(20))
     """)
     assert output.startswith("41\n") and "lacks the settings ['_nrt']" in output
+
+
+def test_an_edit_to_an_imported_file_renews_the_cache(tmp_path):
+    package = tmp_path / "tiny"
+    package.mkdir()
+    decorators = "from qiskit_tmp_routing.runtime.compilation import helper, kernel\n"
+    helpers = decorators + "from . import sizes\n@helper\ndef scale(x): return sizes.FACTOR * x"
+    kernels = decorators + "from .helpers import scale\n@kernel\ndef run(x): return scale(x)"
+    code = f"""
+        import sys
+        sys.path.insert(0, {str(tmp_path)!r})
+        from tiny.kernels import run
+        print(run(10), len(run.stats.cache_hits))
+    """
+
+    def result_and_hits(**files):
+        for name, text in files.items():
+            (package / f"{name}.py").write_text(text)
+        return run_python(code, PYTHONDONTWRITEBYTECODE="1").strip()
+
+    first = {"__init__": "", "sizes": "FACTOR = 2", "helpers": helpers, "kernels": kernels}
+    assert result_and_hits(**first) == "20 0"
+    assert result_and_hits(helpers=helpers, unrelated="") == "20 1"
+    assert result_and_hits(helpers=helpers + " + 1") == "21 0"
+    assert result_and_hits(sizes="FACTOR = 3") == "31 0"

@@ -2,7 +2,7 @@
 
 Its *gap* is what a spanning tree of its tokens has beyond one edge between each two. The annealer
 makes the moves of `anneal_kernels.py`, where `ends` lists each term's tokens after their number
-and `busy` is scratch. After an edit to the helpers there, touch this file to renew its cache.
+and `busy` is scratch.
 """
 
 from __future__ import annotations
