@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from qiskit import transpile
 
 from .circuits import assert_same_operator
 from .processes import ROOT
@@ -22,7 +23,8 @@ def test_examples_hold_their_own_assertions(page, tmp_path, monkeypatch):
     for block in EXAMPLES[page]:
         exec(compile(block, page, "exec"), names)
     if page == "README.md":
-        assert names["routed"].count_ops()["cx"] == 9
+        default = transpile(names["circuit"], names["backend"], seed_transpiler=1)
+        assert names["routed"].count_ops()["cx"] < default.count_ops()["cx"]
         assert_same_operator(names["circuit"], names["routed"])
 
 
