@@ -188,25 +188,27 @@ def circuits(draw, qubits, higher=False, bodies=False):
 @st.composite
 def repeated_layers(draw, qubits):
     """One layer again and again. Gates between its uses move qubits in it and outside it."""
-    inside = draw(st.integers(3, max(3, qubits - 1)))
+    inside = draw(st.integers(4, qubits - 1))
     term = st.sets(st.integers(0, inside - 1), min_size=2, max_size=3).map(sorted).map(tuple)
-    terms = draw(st.lists(term, min_size=2, max_size=5, unique=True))
+    terms = list(dict.fromkeys([(0, 1, 2), (1, 2, 3), *draw(st.lists(term, max_size=3))]))
     lone = [(qubit, draw(st.integers(0, inside - 1))) for qubit in range(inside, qubits)]
     lone = lone[: draw(st.sampled_from([1, 1, 2, 0]))]
     circuit = QuantumCircuit(qubits)
     for qubit in range(qubits) if draw(st.booleans()) else ():
         draw(st.sampled_from(PREPARATIONS))(circuit, qubit)
-    for _ in range(draw(st.integers(2, 3))):
-        angles = {term: draw(st.just(0.3) | ANGLES) for term in terms}
+    for use in range(draw(st.integers(2, 3))):
+        plain = draw(st.integers(0, 3)) < 3  # Special angles often leave no block to replay.
+        angles = {term: 0.3 + use if plain else draw(ANGLES) for term in terms}
         for term, angle in angles.items():
             add_ladder(circuit, term, angle)
-        for term in draw(cancelled(terms)):
+        for term in () if plain else draw(cancelled(terms)):
             add_ladder(circuit, term, -angles[term])
         for pair in lone:
-            lone_term(circuit, draw(st.just(A) | ANGLES), *pair)
+            lone_term(circuit, A if plain else draw(ANGLES), *pair)
         circuit.rx(0.4, range(qubits))
-        for pair in draw(st.lists(pairs(qubits), min_size=1, max_size=3)):
-            draw(st.just(fixed("cx")) | st.sampled_from(STRAY))(circuit, draw(ANGLES), *pair)
+        circuit.cx(qubits - 1, draw(st.integers(0, qubits - 2)))
+        for pair in draw(st.lists(pairs(qubits), max_size=2)):
+            draw(st.sampled_from(STRAY))(circuit, draw(ANGLES), *pair)
     return circuit
 
 
