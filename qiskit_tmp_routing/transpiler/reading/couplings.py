@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,10 +58,16 @@ class Coupling(NamedTuple):
         return Coupling(self.axes[::-1], self.both, self.second, self.first, self.phase)
 
 
+def add_angles(first: Any, second: Any) -> Any:
+    """Add angles, which may be symbolic."""
+    # Symbols that cancel leave an integer zero, on which Qiskit's level 3 raises a TypeError.
+    return first + second + 0.0
+
+
 def total(couplings: Sequence[Coupling]) -> Coupling:
     """Multiply couplings that have the same axes."""
-    first, *rest = couplings
-    return Coupling(first.axes, *(sum((c[k] for c in rest), first[k]) for k in range(1, 5)))
+    sums = (reduce(add_angles, (it[k] for it in couplings)) for k in range(1, 5))
+    return Coupling(couplings[0].axes, *sums)
 
 
 def standard_coupling(name: str, params: Sequence[Any]) -> Coupling | None:

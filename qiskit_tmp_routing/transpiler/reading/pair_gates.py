@@ -25,7 +25,7 @@ from qiskit.quantum_info import Operator
 from qiskit.synthesis import two_qubit_cnot_decompose
 
 from .cartan import cartan_form
-from .couplings import TOLERANCE, Coupling, spell_out, standard_coupling
+from .couplings import TOLERANCE, Coupling, add_angles, spell_out, standard_coupling
 from .frames.turns import spell_turn, turn_of
 from .matrices import certain_matrix, circuit_matrix, definition_of
 
@@ -117,7 +117,7 @@ def _term_by_term(terms: QuantumCircuit, swap: bool) -> QuantumCircuit:
     due = swap
     for position, (gate, qubits) in enumerate(gates[: last + 1]):
         if isinstance(gate, (RXXGate, RYYGate, RZZGate)):
-            angles[gate.name[1]] = angles.get(gate.name[1], 0) + gate.params[0]
+            angles[gate.name[1]] = add_angles(angles.get(gate.name[1], 0.0), gate.params[0])
             continue
         _add_exchange(spelled, angles, swap=False)
         angles = {}

@@ -11,7 +11,7 @@ from qiskit.circuit.library import CXGate, RZGate
 
 from ...problem.graph import Pair, ordered
 from ...problem.terms import Term, in_order
-from .couplings import Coupling
+from .couplings import Coupling, add_angles
 from .instructions import Item, new_item
 from .pair_gates import PairGate
 
@@ -65,7 +65,7 @@ class Segment:
             parts = (ordered(p, q), coupling.both), ((p,), coupling.first), ((q,), coupling.second)
             for term, angle in parts:
                 if len(term) == 2 or not (isinstance(angle, float) and angle == 0):
-                    angles[term] = angles[term] + angle if term in angles else angle
+                    angles[term] = add_angles(angles[term], angle) if term in angles else angle
         return Polynomial(axes, dict(sorted(angles.items())), phase)
 
 

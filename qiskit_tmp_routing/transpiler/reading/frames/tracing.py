@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ....problem.terms import Term
+from ..couplings import add_angles
 from .roles import Targets
 from .steps import Step
 from .stints import Stint, across
@@ -134,7 +135,8 @@ class _Tracer:
             self.numbers[parity] += sign * angle
             return
         angle = angle if sign > 0 else -angle
-        self.symbols[parity] = self.symbols[parity] + angle if parity in self.symbols else angle
+        earlier = self.symbols.get(parity)
+        self.symbols[parity] = angle if earlier is None else add_angles(earlier, angle)
 
     def _add_phase(self, phase: Any) -> None:
         if not isinstance(phase, float) or phase:
