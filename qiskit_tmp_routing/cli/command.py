@@ -22,8 +22,8 @@ from ..results.storage import encode
 from ..runtime.options import CHOICES, Options, Preserve
 from ..transpiler.planning.task import Synthesis
 from ..transpiler.plugins import generate_tmp_pass_manager
+from ..transpiler.qiskit_stages import SEEDS
 from ..transpiler.report import Report
-from ..transpiler.sabre import SEEDS
 from ..visualization import draw, require_matplotlib
 from .circuits import encode_circuit, qaoa_circuit, read_circuit
 from .comparison import QISKIT_LEVEL, transpile_and_count

@@ -9,11 +9,12 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..problem.bounds import step_bound, swap_bound
-from ..problem.graph import Graph, Pair
+from ..problem.colouring import edge_layers
+from ..problem.graph import Graph, Pair, ordered
 from ..problem.instance import Instance, Noise
 from ..problem.packing import Share, merge, share_out
 from ..problem.routing import Routing, verify
-from ..problem.schedule import Schedule, verify_schedule
+from ..problem.schedule import Operation, Schedule, verify_schedule
 from ..results.outcome import OUT_OF_TIME, Outcome, Proof
 from ..runtime.budget import Clock, OutOfBudget, run_aside
 from ..runtime.options import Options
@@ -64,6 +65,14 @@ def solve_instance(
     if options.uses_ip:
         check_feasible(whole, options)
 
+    if usable.start is not None and _have_all_met(usable) and not options.uses_ip:
+        routing = Routing(usable.start)
+        schedule, seconds = _in_colours(usable, routing), time.perf_counter() - began
+        cost = Entry.of(usable, routing, schedule, "greedy").cost
+        is_best = options.objective != "depth" or cost.depth == 2 * max(whole.algorithm.degrees)
+        routing = _checked(instance, tokens, routing, schedule)
+        return Outcome(routing, schedule, 0, "hardware" if is_best else "none", "greedy", seconds)
+
     parts = [usable.part(*part) for part in shares]
     starts = [greedy_start(part) for part in parts]
     if hasty := _in_haste(usable, merge(shares, starts).placement, clock):
@@ -95,6 +104,10 @@ def solve_instance(
     if clock.had_a_part:
         record.note(OUT_OF_TIME)
 
+    if not record.best.cost.swaps:
+        routing, engine = record.best.routing, record.best.engine
+        coloured = Entry.of(usable, routing, _in_colours(usable, routing), engine)
+        record.best = min(coloured, record.best, key=lambda entry: entry.cost.depth)
     best = record.best
     schedule, cost = best.schedule, best.cost
     routing = _checked(instance, tokens, best.routing, schedule)
@@ -138,6 +151,18 @@ def usable_part(whole: Instance, needed: Iterable[Pair] = ()) -> tuple[Instance,
     losses = whole.noise.edge_loss, whole.noise.node_loss
     capped = Noise(*(tuple(min(loss, LOSS_OF_DEAD_PART) for loss in row) for row in losses))
     return replace(whole, noise=capped), share_out(whole)
+
+
+def _have_all_met(instance: Instance) -> bool:
+    start = instance.start or ()
+    return all(instance.hardware.has_edge(start[p], start[q]) for p, q in instance.algorithm.edges)
+
+
+def _in_colours(instance: Instance, routing: Routing) -> Schedule:
+    """Schedule a routing without swaps in a few full layers, as people do by hand."""
+    node_of = routing.placement
+    pairs = (pair for layer in edge_layers(instance.algorithm) for pair in layer)
+    return tuple(Operation(ordered(node_of[p], node_of[q]), True, False) for p, q in pairs)
 
 
 def _in_haste(

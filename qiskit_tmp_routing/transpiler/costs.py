@@ -4,20 +4,24 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from qiskit.circuit import CircuitInstruction, ControlFlowOp, QuantumCircuit
+from qiskit.circuit.controlflow import get_control_flow_name_mapping
 from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
-from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.synthesis import two_qubit_cnot_decompose
-from qiskit.transpiler import Target, generate_preset_pass_manager
+from qiskit.transpiler import Target
 
 from ..problem.graph import Pair, ordered
 from ..problem.schedule import GATE_COST, SWAP_COST
 from .device import Device
+from .directions import with_turnable_gates
 from .gate_set import LIKE_CX
+from .qiskit_stages import QiskitStages
+from .reading.matrices import definition_of
 
 Instructions = Iterable[tuple[Any, ...]]  # Each an operation, its nodes, and perhaps more.
 
@@ -48,9 +52,10 @@ def count(instructions: Instructions, device: Device) -> Cost:
     """Price each instruction by itself."""
     on_edge: dict[Pair, int] = defaultdict(int)
     free_at: dict[int, int] = defaultdict(int)
-    for price, i, j in _priced(instructions, device.gates.entanglers):
-        on_edge[ordered(i, j)] += price
-        free_at[i] = free_at[j] = max(free_at[i], free_at[j]) + price
+    for price, nodes in _priced(instructions, device.gates.entanglers):
+        if price:
+            on_edge[ordered(*nodes)] += price
+        free_at.update(dict.fromkeys(nodes, max(map(free_at.__getitem__, nodes)) + price))
     return Cost(dict(on_edge), max(free_at.values(), default=0))
 
 
@@ -63,36 +68,37 @@ def count_circuit(dag: DAGCircuit, device: Device) -> Cost:
     return count(((it, [index[qubit] for qubit in qubits]) for it, qubits in named), device)
 
 
-def measure(dag: DAGCircuit, device: Device, level: int) -> Cost:
+def measure(dag: DAGCircuit, device: Device, stages: QiskitStages) -> Cost:
     """Count what is left after Qiskit has translated and optimized a circuit."""
-    exact = device.gates.names and device.gates.is_universal
+    if not (device.gates.names and device.gates.is_universal):
+        stages = stages.changed(target=_cx_target(), basis_gates=[], coupling_map=None)
     try:
-        return count_circuit(finished(dag, device.source if exact else None, level), device)
+        return count_circuit(stages.finished(with_turnable_gates(dag, device)), device)
     except QiskitError:  # An instruction that only a pass of the user's knows.
         return count_circuit(dag, device)
 
 
-def finished(dag: DAGCircuit, target: Target | None, level: int) -> DAGCircuit:
-    """Run Qiskit's translation and optimization stages; without a target, for ``cx`` and ``u``."""
-    basis = {"basis_gates": ["cx", "u"]} if target is None else {"target": target}
-    preset = generate_preset_pass_manager(
-        level, layout_method="trivial", qubits_initially_zero=False, **basis
-    )
-    preset.init = preset.layout = preset.routing = preset.scheduling = None
-    return circuit_to_dag(preset.run(dag_to_circuit(dag)), copy_operations=False)
+@cache
+def _cx_target() -> Target:
+    flow = get_control_flow_name_mapping()
+    return Target.from_configuration(["cx", "u", *flow], custom_name_mapping=flow)
 
 
-def _priced(instructions: Instructions, native: frozenset[str]) -> Iterator[tuple[int, int, int]]:
+def _priced(
+    instructions: Instructions, native: frozenset[str]
+) -> Iterator[tuple[int, Sequence[int]]]:
     for operation, nodes, *_ in instructions:
         if len(nodes) < 2:
             continue
         if len(nodes) == 2 and operation.name in native:
-            yield 1, nodes[0], nodes[1]
+            yield 1, nodes
         elif operation.name not in _PRICES and isinstance(operation, ControlFlowOp):
             for body in operation.blocks:
                 yield from _priced(_inside(body, nodes), native)
-        elif len(nodes) == 2 and (price := _price(operation, native)):
-            yield price, nodes[0], nodes[1]
+        elif len(nodes) == 2:
+            yield _price(operation, native), nodes
+        elif operation.name == "barrier":
+            yield 0, nodes
 
 
 def _price(operation: Any, native: frozenset[str]) -> int:
@@ -105,9 +111,9 @@ def _price(operation: Any, native: frozenset[str]) -> int:
         return 0
     if isinstance(operation, UnitaryGate):
         return two_qubit_cnot_decompose.num_basis_gates(operation.to_matrix())
-    if (definition := getattr(operation, "definition", None)) is None:
+    if (definition := definition_of(operation)) is None:
         return 1
-    return sum(price for price, _, _ in _priced(_inside(definition, (0, 1)), native))
+    return sum(price for price, _ in _priced(_inside(definition, (0, 1)), native))
 
 
 def _inside(body: QuantumCircuit, nodes: Sequence[int]) -> Instructions:

@@ -1,13 +1,19 @@
-"""Couplers that are dead in one direction, or for one of their gates, only."""
+"""Couplers that work in one direction, or for one of their gates, only."""
 
 from __future__ import annotations
 
+import math
+from copy import copy
+
+from qiskit.circuit import QuantumCircuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Target, TransformationPass
 
 from ..problem.graph import ordered
-from .costs import count_circuit, finished
 from .device import Device
+from .qiskit_stages import QiskitStages
+from .reading.control_flow import coupled_pairs
+from .stand_ins import replace_nodes
 
 
 class KeepOffDeadDirections(TransformationPass):
@@ -24,10 +30,46 @@ class KeepOffDeadDirections(TransformationPass):
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Return the circuit as it is, unless it uses such a coupler."""
         device = self._device
+        dag = with_turnable_gates(dag, device)
         couplers = {ordered(*qubits) for _, qubits in device.dead_gates}
-        if not couplers or couplers.isdisjoint(count_circuit(dag, device).on_edge):
+        if not couplers or couplers.isdisjoint(coupled_pairs(dag)):
             return dag
-        return finished(dag, _without_dead_gates(device), self._level)
+        return QiskitStages.on(_without_dead_gates(device), self._level, 0).finished(dag)
+
+
+def with_turnable_gates(dag: DAGCircuit, device: Device) -> DAGCircuit:
+    """Write ``cx`` and ``ecr`` as ``cz`` where Qiskit would fail to turn them round.
+
+    It does on a target that has one of the two on some couplers, and another gate elsewhere.
+    """
+    native = device.gates.entanglers
+    if len(native) < 2 or not (names := native & {"cx", "ecr"} & _one_way_gates(device)):
+        return dag
+    return replace_nodes(copy(dag), lambda node: _as_cz(node.name) if node.name in names else None)
+
+
+def _one_way_gates(device: Device) -> set[str]:
+    """The gates that some couplers lack, and others have in one direction."""
+    couplers = {name: set(device.source[name]) - {None} for name in device.gates.entanglers}
+    return {
+        name
+        for name, listed in couplers.items()
+        if any(pair[::-1] not in listed for pair in listed)
+        and len({ordered(*pair) for pair in listed}) < len(device.graph.edges)
+    }
+
+
+def _as_cz(name: str) -> QuantumCircuit:
+    circuit = QuantumCircuit(2, global_phase=-math.pi / 4 * (name == "ecr"))
+    if name == "ecr":
+        circuit.s(0)
+        circuit.sx(1)
+    circuit.h(1)
+    circuit.cz(0, 1)
+    circuit.h(1)
+    if name == "ecr":
+        circuit.x(0)
+    return circuit
 
 
 def _without_dead_gates(device: Device) -> Target:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
-from qiskit.circuit import Parameter, QuantumCircuit, SessionEquivalenceLibrary
+from qiskit.circuit import Parameter, ParameterExpression, QuantumCircuit, SessionEquivalenceLibrary
 from qiskit.converters import circuit_to_dag
 from qiskit.transpiler import Target, TranspilerError
 from qiskit.transpiler.passes import BasisTranslator
@@ -19,7 +20,7 @@ class GateSet:
 
     Attributes:
         names: of all instructions.
-        entanglers: the names of those on two qubits.
+        entanglers: the names of those on two qubits, less any that is fixed to one angle.
         bounds_rzz: whether Qiskit knows the range of angles that ``rzz`` takes.
     """
 
@@ -31,7 +32,7 @@ class GateSet:
     def of(cls, target: Target) -> GateSet:
         """Read a target."""
         names = frozenset(target.operation_names)
-        pairs = {name for name in names if target.operation_from_name(name).num_qubits == 2}
+        pairs = {name for name in names if _is_entangler(target.operation_from_name(name))}
         return cls(names, frozenset(pairs), "rzz" in names and target.gate_has_angle_bounds("rzz"))
 
     @property
@@ -52,7 +53,7 @@ class GateSet:
     @property
     def has_open_rzz(self) -> bool:
         """Whether Qiskit may turn CX into ``rzz`` of either sign, and leave them out of range."""
-        return "rzz" in self.names and not self.bounds_rzz
+        return "rzz" in self.entanglers and not self.bounds_rzz
 
     @property
     def fuses(self) -> bool:
@@ -63,6 +64,10 @@ class GateSet:
     def spells_swaps(self) -> bool:
         """Whether a swap will become other gates, into which its neighbour can be merged."""
         return bool(self.names) and "swap" not in self.names and self.takes_networks
+
+
+def _is_entangler(gate: Any) -> bool:
+    return gate.num_qubits == 2 and all(isinstance(it, ParameterExpression) for it in gate.params)
 
 
 @lru_cache(maxsize=32)

@@ -8,16 +8,15 @@ call stack. Whatever is not found there makes the answer unknown, never a guess.
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterator
 from typing import Any
 
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.passmanager import BaseController, FlowControllerLinear
 from qiskit.transpiler import AnalysisPass, PropertySet, passes
 from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
 
 from .layouts import looks_physical, spans
+from .qiskit_stages import walk
 
 
 def is_applied(dag: DAGCircuit, properties: PropertySet) -> bool | None:
@@ -97,15 +96,6 @@ def _this_run(properties: PropertySet) -> tuple[dict[str, Any], list[tuple[Any, 
     if not here:
         return {}, []
     return run, [(it, always and k < here[0]) for k, (it, always) in enumerate(tasks[: here[-1]])]
-
-
-def walk(task: Any, always: bool = True) -> Iterator[tuple[Any, bool]]:
-    """Yield the passes of a flow controller, each with whether it runs unconditionally."""
-    if isinstance(task, BaseController) and hasattr(task, "tasks"):
-        for inner in task.tasks:
-            yield from walk(inner, always and isinstance(task, FlowControllerLinear))
-    else:
-        yield task, always
 
 
 def _chooses(task: Any, properties: PropertySet) -> bool:

@@ -11,7 +11,7 @@ from qiskit.transpiler import Layout, PropertySet, TranspilerError
 from qiskit.transpiler.passes import ApplyLayout, EnlargeWithAncilla, FullAncillaAllocation
 
 from .device import Device, coupling_map_of
-from .sabre import Routed, run_pass
+from .qiskit_stages import Routed, run_pass
 from .writing.pieces import append_all, empty_on_nodes, instructions_of
 
 APPLY_IT = "FullAncillaAllocation, EnlargeWithAncilla and ApplyLayout"

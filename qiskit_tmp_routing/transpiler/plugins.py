@@ -16,6 +16,7 @@ from qiskit.transpiler import (
     TranspilerError,
     generate_preset_pass_manager,
 )
+from qiskit.transpiler.preset_passmanagers.common import generate_unroll_3q
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
 DEFAULT_LEVEL = 2
@@ -99,8 +100,9 @@ def generate_tmp_pass_manager(
     """
     from ..results.labels import read_placement
     from ..runtime.options import Options
+    from .planning.unmarking import KeepOriginal
+    from .qiskit_stages import SEEDS
     from .reordering.evolutions import MarkEvolutionSteps
-    from .sabre import SEEDS
     from .stage import perfect_layout_stage, routing_stage
 
     known = inspect.signature(generate_preset_pass_manager).parameters
@@ -133,9 +135,14 @@ def generate_tmp_pass_manager(
     manager = _ReportingPassManager(manager.stages, **stages)
     options = {**PLUGIN_OPTIONS[name], **options}
     if reorder_terms:
-        manager.pre_init = PassManager([MarkEvolutionSteps()]) + (manager.pre_init or PassManager())
-    if manager.routing is None:  # Without a coupling map there is only a report to write.
+        marking = PassManager([KeepOriginal(), MarkEvolutionSteps()])
+        manager.pre_init = marking + (manager.pre_init or PassManager())
+    if manager.routing is None:  # All qubits are coupled.
         manager.routing = routing_stage(PassManagerConfig(), DEFAULT_LEVEL, **options)
+        if options.get("objective") == "depth" and optimization_level < 2:
+            # From level 2 on, the init stage has taken evolution gates apart.
+            unrolling = generate_unroll_3q(preset.get("target"), preset.get("basis_gates"))
+            manager.routing = unrolling + manager.routing
         return manager
     config, level = manager.routing._tmp_settings
     manager.routing = routing_stage(config, level, **options)

@@ -6,6 +6,7 @@ import logging
 import os
 import threading
 import time
+from copy import copy
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -23,11 +24,12 @@ from .device import Device, read_device
 from .directions import KeepOffDeadDirections
 from .layout_history import is_applied
 from .layouts import lay_out, node_of_token, record_layouts, with_ancillas
+from .planning.all_coupled import coloured
 from .planning.remarks import remarks
 from .planning.router import route
 from .planning.task import Origin, Synthesis, Task, Wishes
+from .qiskit_stages import QiskitStages, run_pass
 from .report import Report
-from .sabre import Sabre, run_pass
 from .wide_gates import check_wide_gates, wide_gates_are_native
 
 logger = logging.getLogger(__name__)
@@ -110,12 +112,15 @@ class TMPRouting(TransformationPass):
         began, properties, device = time.perf_counter(), self.property_set, self.device
         reordered = properties["tmp_reordered"] or ()
         if device is None:
-            properties["tmp_report"] = Report((), 0, 0.0, ("all qubits are coupled", *reordered))
+            dag, done = coloured(dag, self._wishes)
+            seconds = time.perf_counter() - began
+            properties["tmp_report"] = Report((), 0, seconds, (*done, *reordered))
             return dag
         task = self._task(dag, device)
         plan = route(task)
         if not wide_gates_are_native(plan.routed.dag, device):
-            task = replace(task, dag=run_pass(Unroll3qOrMore(), task.dag)[0])
+            unrolled = run_pass(Unroll3qOrMore(), task.dag)[0]
+            task = replace(task, dag=unrolled, before_layout=None, before_marks=None)
             plan = route(task)
         routed = plan.routed
         record_layouts(task.dag, task.start, routed, properties)
@@ -141,11 +146,22 @@ class TMPRouting(TransformationPass):
         inputs = min(properties["num_input_qubits"] or dag.num_qubits(), dag.num_qubits())
         origin, placement = self._origin(dag, size)
         if properties["layout"] is not None and self._layout_is_applied(dag):
-            dag = with_ancillas(dag, size, properties)
+            dag, before_layout = with_ancillas(dag, size, properties), None
         else:
+            before_layout = copy(dag)
             dag = lay_out(dag, device, properties, placement)
-        start, default = node_of_token(dag, properties), self._default_routing(origin)
-        return Task(dag, start, origin, inputs, device, self._wishes, default)
+        return Task(
+            dag,
+            node_of_token(dag, properties),
+            origin,
+            inputs,
+            device,
+            self._wishes,
+            *self._qiskits_default(device, origin),
+            before_layout,
+            properties.pop("tmp_original", None),
+            properties["virtual_permutation_layout"],
+        )
 
     def _layout_is_applied(self, dag: DAGCircuit) -> bool:
         if self._layout_applied is not None:
@@ -163,10 +179,11 @@ class TMPRouting(TransformationPass):
         """Whether the pass's place in the pass manager implies a laid-out circuit."""
         return False
 
-    def _default_routing(self, origin: Origin) -> Sabre:
-        """How Qiskit would route the circuit."""
+    def _qiskits_default(self, device: Device, origin: Origin) -> tuple[QiskitStages, bool]:
+        """Return the stages that Qiskit would run, and whether SABRE would choose the layout."""
         options = self._wishes.options
-        return Sabre(options.effort, options.fixed_seed, lays_out=origin is not Origin.PINNED)
+        stages = QiskitStages.on(device.source, options.effort, options.fixed_seed)
+        return stages, origin is not Origin.PINNED
 
     def _origin(self, dag: DAGCircuit, size: int) -> tuple[Origin, tuple[int, ...] | None]:
         """Who chose the placement, and the placement if it is the pass's own option."""

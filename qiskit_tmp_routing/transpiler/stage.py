@@ -2,40 +2,27 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.passmanager import ConditionalController
-from qiskit.transpiler import (
-    CouplingMap,
-    PassManager,
-    PassManagerConfig,
-    PropertySet,
-    TranspilerError,
-)
-from qiskit.transpiler.passes import (
-    ApplyLayout,
-    BarrierBeforeFinalMeasurements,
-    FilterOpNodes,
-    SabreSwap,
-)
+from qiskit.transpiler import PassManager, PassManagerConfig, PropertySet, TranspilerError
+from qiskit.transpiler.passes import ApplyLayout, FilterOpNodes
 from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
 from qiskit.transpiler.passes.layout.vf2_post_layout import VF2PostLayoutStopReason
 from qiskit.transpiler.preset_passmanagers import common
-from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
+from .device import Device
 from .directions import KeepOffDeadDirections
-from .layout_history import walk
 from .perfect_layouts import BetterQubits, PerfectLayout
 from .planning.task import Origin
+from .qiskit_stages import QiskitStages, run_pass
 from .routing_pass import TMPRouting
-from .sabre import TRIALS, Sabre, run_pass
 
-OWN_GUARD = "tmp.final_measurements"
 # Qiskit's limits, by optimization level, on the search for a layout that needs no swap.
 PERFECT_LAYOUT_CALLS = {1: (50_000, 1_000), 2: (5_000_000, 10_000), 3: (30_000_000, 100_000)}
-UNSEEDED_TRIALS_FACTOR = 5
 
 
 class _PresetRouting(TMPRouting):
@@ -48,6 +35,7 @@ class _PresetRouting(TMPRouting):
     def __init__(self, config: PassManagerConfig, level: int, **options: Any) -> None:
         options = {"effort": level, "seed": config.seed_transpiler, **options}
         super().__init__(config.coupling_map if config.target is None else config.target, **options)
+        self._wishes = replace(self._wishes, at_level_0=level == 0)
         if self._wishes.preserve == "state" and not config.qubits_initially_zero:
             raise TranspilerError(
                 "preserve='state' keeps the state made from |0...0>, so it cannot be combined "
@@ -57,18 +45,14 @@ class _PresetRouting(TMPRouting):
             self._origin_of_layout = _origin_of_layout(
                 config, level, self._wishes.given is not None
             )
-        self._level, self._seed = level, config.seed_transpiler
-        self._laid_out_by_sabre = config.initial_layout is None and (
-            config.layout_method == "sabre"
-            or (config.layout_method in (None, "default") and level > 0)
-        )
-        self.guard, self._trials = _qiskits_settings(level)
+        self._config, self._level = config, level
+        self.guard = QiskitStages(config, level).guard.label
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Route a circuit, keeping its final measurements after all swaps."""
         guarded = any(node.label == self.guard for node in dag.named_nodes("barrier"))
         if self.device is not None and not guarded and "measure" in dag.count_ops(recurse=False):
-            dag, _ = run_pass(BarrierBeforeFinalMeasurements(self.guard), dag)
+            dag, _ = run_pass(QiskitStages(self._config, self._level).guard, dag)
         return super().run(dag)
 
     def _is_handed_physical(self, dag: DAGCircuit) -> bool:
@@ -76,14 +60,13 @@ class _PresetRouting(TMPRouting):
         whole = self.device is not None and dag.num_qubits() == self.device.graph.size
         return whole and list(dag.qregs) == ["q"]
 
-    def _default_routing(self, origin: Origin) -> Sabre:
-        if origin is Origin.OPEN:
-            return Sabre(self._level, self._seed, True, self._trials)
-        if self._laid_out_by_sabre and self._seed is None:
-            # There is no one routing to reproduce, so more trials from SABRE's layout will do.
-            return Sabre(self._level, None, False, UNSEEDED_TRIALS_FACTOR * self._trials)
-        # SabreLayout threw its routing away; the same seed brings it back.
-        return Sabre(self._level, self._seed, self._laid_out_by_sabre, self._trials)
+    def _qiskits_default(self, device: Device, origin: Origin) -> tuple[QiskitStages, bool]:
+        config, level = self._config, self._level
+        by_default = config.layout_method in (None, "default") and level > 0
+        by_sabre = config.initial_layout is None and (by_default or config.layout_method == "sabre")
+        # For a plugin, SabreLayout threw its routing away; the same seed brings it back.
+        lays_out = origin is Origin.OPEN or (by_sabre and origin is not Origin.PINNED)
+        return QiskitStages(config, level), lays_out
 
 
 def routing_stage(config: PassManagerConfig, level: int, **options: Any) -> PassManager:
@@ -116,19 +99,6 @@ def _origin_of_layout(config: PassManagerConfig, level: int, has_solution: bool)
         return Origin.PINNED
     chooses = config.layout_method is None and (level > 0 or has_solution)
     return Origin.SUGGESTED if chooses else Origin.KEPT
-
-
-def _qiskits_settings(level: int) -> tuple[str, int]:
-    """Read the barrier's label and SABRE's trials, which are not public, off Qiskit's own stage."""
-    config = PassManagerConfig(coupling_map=CouplingMap([(0, 1)]))
-    stage = PassManagerStagePluginManager().get_passmanager_stage("routing", "sabre", config, level)
-    label, trials = OWN_GUARD, TRIALS[level]
-    for task, _ in walk(stage.to_flow_controller()):
-        if isinstance(task, BarrierBeforeFinalMeasurements):
-            label = getattr(task, "label", None) or label
-        elif isinstance(task, SabreSwap):
-            trials = getattr(task, "trials", trials)
-    return label, trials
 
 
 def _has_perfect_layout(properties: PropertySet) -> bool:

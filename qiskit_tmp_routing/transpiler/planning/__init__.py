@@ -1,4 +1,5 @@
 """Choosing between blocks and SABRE, and for each block between solving and replaying.
 
-Imports `reading`, `writing`, the device, costs, SABRE, the report, and all below `transpiler`.
+Imports `reading`, `writing`, `checking`, the device, its `gate_set`, costs, `qiskit_stages`,
+`stand_ins`, the report, and all below `transpiler`.
 """

@@ -14,6 +14,7 @@ from ..reading.segments import Segment
 from ..report import Played
 from ..writing.network_gates import write_network
 from ..writing.pieces import Piece
+from ..writing.swap_gates import add_as_written
 from ..writing.walk import Walk
 from .block_solver import BlockSolver
 from .candidates import SECOND_SEARCH, Candidates, for_networks
@@ -48,7 +49,7 @@ class BlockPlayer:
         self._given = given or {}
         self.task, blocks = task, task.circuit.blocks
         self.played: dict[Segment, Played] = {}
-        self._known = Repertoire(task.usable)
+        self._known = Repertoire(task.usable, task.merges_gates)
         self._clock = Clock(task.wishes.options.seconds)
         self._later_share = 1 / max(1, len(blocks) - 1)
         stretches = (it for it in task.circuit.segments if not it.is_block)
@@ -65,6 +66,24 @@ class BlockPlayer:
         start, solver = given.problem.instance.start, self._solver(1.0, 0.6)
         solved = Candidates(self.task, block, start, self._fresh(block), solver).best(given.outcome)
         return Choice(first_play(solved), given._replace(networks=solved.networks), "given")
+
+    def as_written(self, start: Sequence[int]) -> list[Played]:
+        """Describe the blocks of a circuit that needs no swap, and is left as it is."""
+        task, described, seen = self.task, [], set()
+        for block in (it for it in task.circuit.blocks if it.kind != "higher"):
+            solver = self._solver(1.0, 1.0)
+            solved = Candidates(task, block, start, frozenset(), solver).swaps()
+            source = "solved" if solver.searched else "cached"
+            piece = Piece(task.device.gates)
+            for item in block.items:
+                add_as_written(piece, item, start)
+            cost, size = count(piece.placed, task.device), len(block.parities)
+            source = "replayed" if block.parities in seen else source
+            described.append(
+                Played(size, size, cost.gates, cost.depth, 0, solved, None, source, True)
+            )
+            seen.add(block.parities)
+        return described
 
     def play(self, walk: Walk, block: Segment) -> None:
         """Write a block from where the tokens are."""

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qiskit.circuit import ParameterExpression
-
 from ...parity.plain_starts import from_schedule
 from ...problem.network import ParityNetwork, verify_network
 from ...problem.network_bounds import gate_bound
@@ -20,6 +18,7 @@ from ...solving.network_solver import line_networks
 from ...solving.swap_solver import LOSS_OF_DEAD_PART
 from ..costs import count, measure
 from ..reading.segments import Layer, Segment
+from ..stand_ins import without_stand_ins
 from ..writing.network_gates import is_cz_angle, write_network
 from ..writing.pieces import Piece, append_all, empty_on_nodes
 from ..writing.seams import layers_saved
@@ -61,14 +60,37 @@ class Candidates:
         if isinstance(self.block, Layer):
             return self._best_for_layer(self.block)
         if self.task.why_swaps is not None or self._would_lose_angles():
-            return self._result(self.solver.swaps(self.instance.pairs, self.options))
-        found = self._with_networks(swaps)
+            return self.swaps()
+        found = self._in_place() if self._is_in_place() else self._with_networks(swaps)
         if self.task.wishes.synthesis == "auto" and self.block.kind == "pairs":
             found.insert(0, found[0]._replace(networks=()))  # A tie keeps the user's own gates.
         best = min(found, key=self._cost) if len(found) > 1 else found[0]
         if self.block in self.task.circuit.round_trips:
             return min(best, self._round_trip(best), key=self._cost)
         return best
+
+    def swaps(self) -> Solved:
+        """Return the swap routing alone."""
+        return self._result(self.solver.swaps(self.instance.pairs, self.options))
+
+    def _is_in_place(self) -> bool:
+        """Whether all terms are on couplers already, and no search would find fewer layers.
+
+        A network can only save gates within those layers where three qubits are all coupled.
+        """
+        start, pairs = self.instance.start, self.instance.pairs.algorithm
+        if start is None or self.block.kind != "pairs" or self.fresh:
+            return False
+        around = list(map(set, pairs.neighbours))
+        asked = self.options.objective == "gates" or self.task.wishes.synthesis == "parity"
+        return not asked and all(
+            self.task.usable.has_edge(start[p], start[q]) and around[p].isdisjoint(around[q])
+            for p, q in pairs.edges
+        )
+
+    def _in_place(self) -> list[Solved]:
+        routing = self.solver.swaps(self.instance.pairs, self.options)
+        return [self._result(routing)._replace(networks=(self._spelled(routing),))]
 
     def _round_trip(self, solved: Solved) -> Solved:
         """Rewrite a block together with the swaps that put its qubits back."""
@@ -87,9 +109,10 @@ class Candidates:
         """Unbound ``rzz`` keep the user's angles, but from level 2 on a network's CZ would not."""
         task, block = self.task, self.block
         free_choice = task.wishes.synthesis == "auto" and block.kind == "pairs" and not self.fresh
-        if not (free_choice and task.device.gates.has_open_rzz and task.default.level >= 2):
+        if not (free_choice and task.device.gates.has_open_rzz and task.qiskit.level >= 2):
             return False
-        return any(isinstance(it, ParameterExpression) for it in block.polynomial.angles.values())
+        gates = (node for item in block.items for node, _ in item.parts)
+        return any(node.name == "rzz" and node.is_parameterized() for node in gates)
 
     def _best_for_layer(self, layer: Layer) -> Solved:
         """A swap after a general gate is free, so more swaps may be fewer gates."""
@@ -194,7 +217,7 @@ class Candidates:
         else:
             dag = empty_on_nodes(self.task.dag, device.graph.size)
             append_all(dag, piece.placed)
-            cost = measure(dag, device, self.task.default.level)
+            cost = measure(without_stand_ins(dag), device, self.task.qiskit)
         loss = sum(n * min(edge_loss[edge], LOSS_OF_DEAD_PART) for edge, n in cost.on_edge.items())
         return loss, cost.gates, cost.depth
 

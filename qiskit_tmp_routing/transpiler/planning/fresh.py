@@ -12,8 +12,8 @@ from qiskit.dagcircuit import DAGOpNode
 
 from ..reading.couplings import AXIS_OF_GATE, TURNS, is_along
 from ..reading.instructions import Item, matrix_of
+from ..reading.outline import Body
 from ..reading.segments import Layer, Segment
-from .outline import Body
 
 TOLERANCE = 1e-10
 

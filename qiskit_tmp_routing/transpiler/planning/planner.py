@@ -9,16 +9,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..checking.check import check_routing
+from ..qiskit_stages import SEEDS, Routed
+from ..reading.outline import Body, Nest
 from ..reading.segments import Segment
 from ..report import Played
-from ..sabre import Routed, Sabre
+from ..stand_ins import without_stand_ins
 from ..writing.bodies import with_bodies
 from ..writing.pieces import Piece, append_all, empty_on_nodes, joined
 from ..writing.seams import with_closed_seams
 from ..writing.swap_gates import write_schedule
 from ..writing.walk import Tally, Walk
 from .block_player import BlockPlayer
-from .outline import Body, Nest
 from .repertoire import Choice
 from .replay import way_back
 from .task import Task
@@ -44,6 +46,7 @@ class Plan(NamedTuple):
     notes: Sequence[str] = ()
     only_blocks: bool = False
     swaps_over_dead_parts: int | None = None
+    is_as_written: bool = False
 
 
 class _Passage(NamedTuple):
@@ -60,7 +63,8 @@ class Planner:
     def __init__(self, player: BlockPlayer, anchor: Anchor | None = None) -> None:
         self.task: Task = player.task
         self.player, self.anchor, self.tally = player, anchor, Tally()
-        self.sabre = Sabre(self.task.default.level, self.task.wishes.options.fixed_seed)
+        seed = self.task.wishes.options.fixed_seed % SEEDS
+        self.sabre = self.task.qiskit.changed(seed_transpiler=seed)
 
     def route(self, start: Sequence[int]) -> Plan:
         """Route everything. ``start`` holds just before the anchor, or else at the beginning."""
@@ -76,13 +80,14 @@ class Planner:
                 )
         append_all(dag, placed)
         dag.global_phase += piece.phase
+        check_routing(circuit, dag, start, end)
         note = (
             f"SABRE added {tally.sabre_swaps} swaps for {tally.sabre_gates} two-qubit "
             "gates that are in no commuting block"
         )
         played = self.player.played
         return Plan(
-            Routed(dag, start, end, tally.swaps),
+            Routed(without_stand_ins(dag), start, end, tally.swaps),
             [played[block] for block in circuit.blocks if block in played],
             [*notes, note] if tally.sabre_gates else notes,
             not tally.sabre_gates,

@@ -13,9 +13,11 @@ from .task import Origin, Task
 def remarks(task: Task, plan: Plan, cost: Cost) -> Iterator[str]:
     """Yield the notes on a plan that costs so much."""
     yield from plan.notes
-    yield from _on_synthesis(task, plan)
+    if not plan.is_as_written:
+        yield from _on_synthesis(task, plan)
     if plan.blocks or plan.routed.swaps:
-        yield from task.outliner.notes
+        tried = task.before_marks is not None
+        yield from (it for it in task.outliner.notes if not (tried and "pass reorder_terms" in it))
     if task.device.has_dead_parts:
         yield from _on_dead_parts(task, plan, cost)
 
@@ -23,7 +25,9 @@ def remarks(task: Task, plan: Plan, cost: Cost) -> Iterator[str]:
 def _on_synthesis(task: Task, plan: Plan) -> Iterator[str]:
     networks = [block.network for block in plan.blocks if block.network]
     if networks:
-        yield f"the swaps of {_counted(len(networks), 'block')} were rewritten as a parity network"
+        had_swaps = any(block.swaps for block in plan.blocks if block.network)
+        what = "the swaps of" if had_swaps else "the gates of"
+        yield f"{what} {_counted(len(networks), 'block')} were rewritten as a parity network"
     elif plan.blocks and task.wishes.synthesis == "parity" and task.why_swaps:
         yield f"swaps were written: {task.why_swaps}"
     if any(network.instance.fresh for network in networks):

@@ -31,10 +31,15 @@ class _Known(NamedTuple):
 
 
 class Repertoire:
-    """Offers replays, with their run-ups on the couplers of ``hardware``."""
+    """Offers replays, with their run-ups on the couplers of ``hardware``.
 
-    def __init__(self, hardware: Graph) -> None:
-        self._hardware = hardware
+    Args:
+        merges: whether Qiskit will merge the last gates of a block with a mirrored copy's first.
+    """
+
+    def __init__(self, hardware: Graph, merges: bool) -> None:
+        self._hardware, self._merges = hardware, merges
+        self._latest: Play | None = None
         self._known: list[_Known] = []
         self._order_of_tie: dict[Hashable, list[Pair]] = {}
 
@@ -49,6 +54,7 @@ class Repertoire:
 
     def fix_order(self, walk: Walk, block: Segment, play: Play) -> None:
         """Let the first layer of a tie decide the order of the others."""
+        self._latest = play
         if isinstance(block, Layer) and block.tie is not None:
             order = play.order()[:: -1 if block.mirrored != walk.backwards else 1]
             self._order_of_tie.setdefault(block.tie, order)
@@ -64,15 +70,21 @@ class Repertoire:
         return [it for it in alike if it.terms.issuperset(block.parities)][-SOLUTIONS_TRIED:]
 
     def seamless(self, walk: Walk, block: Segment, order: list[Pair] | None) -> Iterator[Choice]:
-        """Whole replays that begin where the tokens are."""
+        """Whole replays that begin where the tokens are.
+
+        A block that moves no token can go either way. It repeats its layers, unless mirroring
+        them saves gates or, for gates that do not commute, Trotter error.
+        """
+        mirrors = self._merges or block.kind == "layer"
         for known in self._covering(block):
-            for play in known.plays if len(known.terms) == len(block.parities) else ():
+            plays = sorted(known.plays, key=lambda play: (play == self._latest) == mirrors)
+            for play in plays if len(known.terms) == len(block.parities) else ():
                 if in_place(walk, block, play) and (order is None or order == play.order()):
                     yield Choice(play, known.solved, "replayed")
 
     def bridged(self, walk: Walk, block: Segment, order: list[Pair] | None) -> Iterator[Choice]:
         """Replays after swaps that bring the tokens to their start."""
-        tokens = sorted({token for term in block.parities for token in term})
+        tokens = sorted(_tokens_of(block))
         for known in self._covering(block):
             for whole in known.plays:
                 play = whole.only(block.connections)
@@ -86,5 +98,11 @@ class Repertoire:
 
 def in_place(walk: Walk, block: Segment, play: Play) -> bool:
     """Tell whether the tokens of a block are where a play begins."""
-    tokens = {token for term in block.parities for token in term} | play.fresh
+    tokens = _tokens_of(block) | play.fresh
     return all(walk.node_of[token] == play.start[token] for token in tokens)
+
+
+def _tokens_of(block: Segment) -> set[int]:
+    """A token may be in a block by a one-qubit term alone."""
+    terms = block.polynomial.angles if block.kind == "higher" else block.parities
+    return {token for term in terms for token in term}

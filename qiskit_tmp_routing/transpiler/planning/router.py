@@ -2,43 +2,79 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+import warnings
+from collections.abc import Sequence
 
 from qiskit.transpiler import TranspilerError
 
 from ...problem.graph import Graph
 from ...problem.instance import Instance
 from ...problem.packing import share_out
-from ..sabre import Routed
+from ..checking.check import WrongCircuit
+from ..qiskit_stages import Routed, relabelled
 from .block_player import BlockPlayer, heaviest_block
+from .comparison import improves_on, needs_no_comparison, why_sabre_wins
 from .planner import Anchor, Plan, Planner
-from .rival import by_sabre, defeat, is_beyond_sabre
+from .sabre_baseline import sabre_baseline
 from .saved_solution import from_given
 from .task import Origin, Task
+
+AS_WRITTEN = "the circuit needs no swap, and stays as it was written"
 
 
 def route(task: Task) -> Plan:
     """Route a circuit by its blocks where it has some, and never worse than by SABRE."""
-    if task.wishes.given is not None:
-        return from_given(task, task.wishes.given)
+    try:
+        return _best_plan(task)
+    except WrongCircuit as error:
+        fault = f"qiskit-tmp-routing's check rejected its own routing: {error}"
+        if task.has_exit:  # SABRE mishandles early exits.
+            raise TranspilerError(f"{fault}; please report this circuit.") from error
+        warnings.warn(f"{fault}; SABRE's is returned. Please report this circuit.", stacklevel=2)
+        return sabre_baseline(task)._replace(notes=[f"SABRE routed the circuit: {fault}"])
+
+
+def _best_plan(task: Task) -> Plan:
+    wishes = task.wishes
+    if wishes.given is not None:
+        plan = from_given(task, wishes.given)
+        is_plain = not plan.routed.swaps and not any(block.network for block in plan.blocks)
+        return _unless_as_written(task, plan)._replace(blocks=plan.blocks) if is_plain else plan
     _check_solvable(task)
     needs_no_swap = task.fits(task.usable) and task.suits(task.start)
-    if not task.circuit.blocks:
-        if needs_no_swap:
-            return Plan(Routed(task.dag, task.start, task.start, 0))
-        if not task.has_exit:
-            note = "SABRE routed the circuit: it has no block of commuting gates"
-            return by_sabre(task, task.default)._replace(notes=[note])
+    stays_at_level_0 = wishes.at_level_0 and not (wishes.ask_for_changes or task.has_layers)
+    if needs_no_swap and (stays_at_level_0 or not task.circuit.blocks):
+        return _as_written(task, task.start)
+    if not task.circuit.blocks and not task.has_exit:
+        note = "SABRE routed the circuit: it has no block of commuting gates"
+        return sabre_baseline(task)._replace(notes=[note])
 
     # A placement that needs no swap stays, unless nobody has looked at the error rates yet.
     stays = needs_no_swap and (task.origin is not Origin.OPEN or task.device.noise is None)
     plan = _by_blocks(task, may_move=task.may_move and not stays)
-    if task.has_exit or is_beyond_sabre(task, plan):  # SABRE mishandles early exits.
+    if needs_no_swap or task.fits(task.usable, plan.routed.start):
+        return plan if wishes.synthesis == "parity" else _unless_as_written(task, plan)
+    if task.has_exit or needs_no_comparison(task, plan):
         return plan
-    rival = by_sabre(task, task.default)
-    if (price := defeat(task, plan.routed, rival.routed)) is not None:
-        return rival._replace(notes=[f"SABRE routed the circuit: by its blocks it took {price}"])
-    return plan._replace(swaps_over_dead_parts=rival.swaps_over_dead_parts)
+    sabre = sabre_baseline(task)
+    if (price := why_sabre_wins(task, plan.routed, sabre.routed)) is not None:
+        return sabre._replace(notes=[f"SABRE routed the circuit: by its blocks it took {price}"])
+    return plan._replace(swaps_over_dead_parts=sabre.swaps_over_dead_parts)
+
+
+def _unless_as_written(task: Task, plan: Plan) -> Plan:
+    """People order their gates for reasons that we cannot see, such as error mitigation."""
+    places = (it for it in (plan.routed.start, task.start) if task.fits(task.usable, it))
+    if (start := next(places, None)) is None:
+        return plan
+    written = _as_written(task, start)
+    return plan if improves_on(task, plan.routed, written.routed) else written
+
+
+def _as_written(task: Task, start: Sequence[int]) -> Plan:
+    routed = Routed(relabelled(task.unmarked, task.start, start), start, start, 0)
+    blocks = BlockPlayer(task).as_written(start)
+    return Plan(routed, blocks, [AS_WRITTEN] if blocks else [], is_as_written=True)
 
 
 def _by_blocks(task: Task, may_move: bool) -> Plan:
@@ -53,7 +89,7 @@ def _by_blocks(task: Task, may_move: bool) -> Plan:
     # The block's own placement would part tokens that meet elsewhere in the circuit.
     if task.origin is not Origin.OPEN and task.suits(task.start):
         return Planner(player).route(task.start)
-    start = list(by_sabre(task, replace(task.default, lays_out=True)).routed.start)
+    start = list(sabre_baseline(task, lays_out=True).routed.start)
     return Planner(player).route(start if task.suits(start) else task.room or start)
 
 

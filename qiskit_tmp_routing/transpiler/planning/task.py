@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Literal
 
 from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import Layout
 
 from ...problem.graph import Graph, Pair
 from ...problem.terms import TermInstance
@@ -17,12 +18,13 @@ from ...results.solved import Solved
 from ...runtime.options import Options, Preserve
 from ...solving.network_solver import check_terms
 from ..device import Device
+from ..qiskit_stages import QiskitStages, relabelled
+from ..reading.control_flow import has_exit, interacting_pairs
+from ..reading.outline import Body, Outliner
 from ..reading.segments import Layer, Segment
-from ..sabre import Sabre
-from ..writing.early_exits import has_exit, interacting_pairs
 from .dead_parts import Demands
 from .fresh import Fresh, fresh_tokens
-from .outline import Body, Outliner
+from .unmarking import has_marks, unmarked
 
 Synthesis = Literal["auto", "swaps", "parity"]
 
@@ -42,12 +44,20 @@ class Wishes:
 
     Attributes:
         given: a result to play instead of solving.
+        at_level_0: whether a preset pass manager of level 0 runs the pass.
     """
 
     options: Options
     synthesis: Synthesis
     preserve: Preserve
     given: Solved | None
+    at_level_0: bool = False
+
+    @property
+    def ask_for_changes(self) -> bool:
+        """Whether an option asks for more than a circuit that the device can run."""
+        others = self.options.objective != "swaps", self.synthesis == "parity"
+        return any(others) or self.preserve == "state"
 
 
 @dataclass(frozen=True)
@@ -57,7 +67,11 @@ class Task:
     Attributes:
         start: the node of each token in ``dag``.
         inputs: how many tokens are the circuit's own qubits. The rest are ancillas.
-        default: Qiskit's default routing, which this one must not lose to.
+        qiskit: the stages of Qiskit's default, which this routing must not lose to.
+        sabre_lays_out: whether that default lets SABRE choose the placement.
+        before_layout: the circuit on tokens, if the pass got it so.
+        before_marks: the user's circuit, if ``reorder_terms`` changed it.
+        elided: the permutation of the swaps that the init stage left out, if any.
     """
 
     dag: DAGCircuit
@@ -66,7 +80,38 @@ class Task:
     inputs: int
     device: Device
     wishes: Wishes
-    default: Sabre
+    qiskit: QiskitStages
+    sabre_lays_out: bool
+    before_layout: DAGCircuit | None = None
+    before_marks: DAGCircuit | None = None
+    elided: Layout | None = None
+
+    @cached_property
+    def virtual(self) -> DAGCircuit:
+        """The circuit on tokens as Qiskit's default would give it to SABRE: without marks."""
+        dag = self.before_layout
+        if dag is None:
+            dag = relabelled(self.dag, self.start, range(len(self.start)))
+            dag.remove_qubits(*dag.qubits[self.width :])
+        return (
+            unmarked(dag, self.before_marks, self.elided, self.qiskit) if self._has_marks else dag
+        )
+
+    @cached_property
+    def unmarked(self) -> DAGCircuit:
+        """The same on physical qubits."""
+        if not self._has_marks:
+            return self.dag
+        dag = self.dag.copy_empty_like()
+        dag.global_phase = self.virtual.global_phase
+        for node in self.virtual.topological_op_nodes():
+            on = [dag.qubits[self.start[self.virtual.find_bit(q).index]] for q in node.qargs]
+            dag.apply_operation_back(node.op, on, node.cargs, check=False)
+        return dag
+
+    @cached_property
+    def _has_marks(self) -> bool:
+        return self.before_marks is not None or has_marks(self.dag)
 
     @cached_property
     def why_swaps(self) -> str | None:
@@ -98,6 +143,17 @@ class Task:
     def has_layers(self) -> bool:
         """Whether some block is a layer whose gates may be reordered."""
         return any(isinstance(block, Layer) for block in self.circuit.blocks)
+
+    @cached_property
+    def merges_gates(self) -> bool:
+        """Whether Qiskit's later stages will merge gates on one pair across a mixer."""
+        items = [item for it in self.circuit.segments for item in it.items]
+        last = max((k for k, item in enumerate(items) if item.coupling), default=0)
+        first = next((k for k, item in enumerate(items) if item.coupling), 0)
+        nodes = (node for item in items[first:last] for node, _ in item.parts)
+        return self.qiskit.level >= 2 and not any(
+            node.name == "barrier" or node.is_parameterized() for node in nodes
+        )
 
     @cached_property
     def has_exit(self) -> bool:
@@ -165,9 +221,10 @@ class Task:
             return self.demands.met_by(start)
         return self.apart(start) is None
 
-    def fits(self, graph: Graph) -> bool:
-        """Tell whether the circuit needs no swap as it stands."""
-        return all(graph.has_edge(self.start[p], self.start[q]) for p, q in self.pairs)
+    def fits(self, graph: Graph, start: Sequence[int] | None = None) -> bool:
+        """Tell whether the circuit needs no swap as it stands, or from another placement."""
+        node_of = start or self.start
+        return all(graph.has_edge(node_of[p], node_of[q]) for p, q in self.pairs)
 
     def apart(self, start: Sequence[int]) -> Pair | None:
         """Return two tokens with a gate that no swaps can bring together from a placement."""

@@ -26,8 +26,8 @@ from qiskit.synthesis import two_qubit_cnot_decompose
 
 from .cartan import cartan_form
 from .couplings import TOLERANCE, Coupling, add_angles, spell_out, standard_coupling
-from .frames.turns import spell_turn, turn_of
 from .matrices import certain_matrix, circuit_matrix, definition_of
+from .turns import spell_turn, turn_of
 
 
 @dataclass(frozen=True, eq=False)

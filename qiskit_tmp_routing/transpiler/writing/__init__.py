@@ -1,4 +1,5 @@
 """From routings and networks to gates on physical qubits.
 
-Imports `reading`, the device, its `gate_set`, SABRE, `problem` and `runtime`.
+Imports `reading`, the device, its `gate_set`, `qiskit_stages`, `stand_ins`, `problem` and
+`runtime`.
 """

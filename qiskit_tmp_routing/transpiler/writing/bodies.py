@@ -8,7 +8,8 @@ from qiskit.circuit import Qubit
 from qiskit.dagcircuit import DAGOpNode
 
 from ...problem.graph import Graph
-from .early_exits import has_exit, route_with_exits
+from ..reading.control_flow import has_exit
+from .early_exits import route_with_exits
 from .pieces import Piece, Placed
 
 

@@ -6,40 +6,13 @@ before every exit and every nested body as well.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
-from qiskit.circuit import (
-    BreakLoopOp,
-    CircuitInstruction,
-    ContinueLoopOp,
-    ControlFlowOp,
-    QuantumCircuit,
-    Qubit,
-)
+from qiskit.circuit import ControlFlowOp, QuantumCircuit, Qubit
 
 from ...problem.graph import Graph, Pair
-
-_EXITS = (BreakLoopOp, ContinueLoopOp)
-
-
-def has_exit(operation: Any) -> bool:
-    """Tell whether an operation is, or holds, an early exit from a loop."""
-    if isinstance(operation, ControlFlowOp):
-        return any(has_exit(inner.operation) for body in operation.blocks for inner in body.data)
-    return isinstance(operation, _EXITS)
-
-
-def interacting_pairs(operation: Any, wires: Sequence[int]) -> Iterator[Pair]:
-    """Yield the pairs of wires that an operation needs to be adjacent, looking inside bodies."""
-    if isinstance(operation, ControlFlowOp):
-        for body in operation.blocks:
-            wire_of = dict(zip(body.qubits, wires))
-            for inner in body.data:
-                yield from interacting_pairs(inner.operation, [wire_of[q] for q in inner.qubits])
-    elif len(wires) == 2 and not _is_free(operation):
-        yield wires[0], wires[1]
+from ..reading.control_flow import EXITS, interacting_pairs, needs_no_coupler
 
 
 def route_with_exits(
@@ -80,7 +53,7 @@ def _route_body(
 
     for inner in body.data:
         operation = inner.operation
-        if isinstance(operation, (ControlFlowOp, *_EXITS)):
+        if isinstance(operation, (ControlFlowOp, *EXITS)):
             go_back()
             span = list(dict.fromkeys([*(node_of[qubit] for qubit in inner.qubits), *nodes]))
             if isinstance(operation, ControlFlowOp):
@@ -89,7 +62,7 @@ def _route_body(
             else:
                 operation = type(operation)(len(span), operation.num_clbits, operation.label)
         else:
-            if len(inner.qubits) == 2 and not _is_free(operation):
+            if len(inner.qubits) == 2 and not needs_no_coupler(operation):
                 for hop in pairwise(_path(region, *(node_of[q] for q in inner.qubits))[:-1]):
                     swap(*hop)
                     to_undo.append(hop)
@@ -97,10 +70,6 @@ def _route_body(
         routed.append(operation, [wire_on[node] for node in span], inner.clbits, copy=False)
     go_back()
     return routed, swaps
-
-
-def _is_free(operation: Any) -> bool:
-    return isinstance(operation, _EXITS) or CircuitInstruction(operation).is_directive()
 
 
 def _path(hardware: Graph, source: int, target: int) -> list[int]:

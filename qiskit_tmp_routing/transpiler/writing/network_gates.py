@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from qiskit.circuit import ParameterExpression
-from qiskit.circuit.library import HGate, RZGate, RZZGate
+from qiskit.circuit import ParameterExpression, QuantumCircuit
+from qiskit.circuit.library import CXGate, HGate, RZGate, RZZGate, SwapGate
 
 from ...problem.graph import Pair
 from ...problem.network import ParityNetwork, verify_network
@@ -16,6 +16,7 @@ from ...problem.terms import Term, TermInstance
 from ..device import Device
 from ..reading.couplings import TOLERANCE, TURNS
 from ..reading.segments import Segment
+from ..stand_ins import StandIn
 from .pieces import Piece
 from .swap_gates import labelled_rotations
 
@@ -40,6 +41,8 @@ def write_network(
     for token, angle in turned.items():
         piece.add(RZGate(-angle), network.placement[token])
 
+    if fresh:
+        _add_change_of_basis(piece, network.gates, trace.moves)
     _add_gates(piece, block, network.gates, trace.shown)
 
     singles = [(term[0], angle) for term, angle in angles.items() if len(term) == 1]
@@ -54,6 +57,18 @@ def write_network(
 def is_cz_angle(angle: Any) -> bool:
     """Tell whether a coupling by this angle takes one CZ instead of two."""
     return not isinstance(angle, ParameterExpression) and abs(math.cos(angle)) < TOLERANCE
+
+
+def _add_change_of_basis(piece: Piece, gates: Sequence[Pair], moves: Mapping[int, int]) -> None:
+    """Show the check the CX that a network leaves out because they do nothing to |+⟩."""
+    index, swaps = {node: k for k, node in enumerate(moves)}, []
+    left = dict(moves)
+    for first in moves:
+        while (node := left[first]) != first:
+            swaps.append((SwapGate(), (index[first], index[node])))
+            left[first], left[node] = left[node], node
+    undoing = [(CXGate(), (index[control], index[target])) for control, target in reversed(gates)]
+    piece.add(StandIn(QuantumCircuit(len(index)), swaps + undoing), *index)
 
 
 def _add_gates(
@@ -116,7 +131,7 @@ def _add_shorter(
         _add_cz(piece, angle, edge, swap)
         return True
     # Nothing can bring an unbound angle into the range of rzz, so the user must have chosen it.
-    chosen = len(items) == 1 and len(items[0].parts) == 1
+    chosen = piece.gates.has_open_rzz or (len(items) == 1 and len(items[0].parts) == 1)
     if swap or "rzz" not in native or (isinstance(angle, ParameterExpression) and not chosen):
         return False
     piece.add(RZZGate(angle), *edge)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from qiskit.circuit import QuantumCircuit, QuantumRegister
+from qiskit.circuit import QuantumRegister
 from qiskit.circuit.library import CXGate, CZGate, HGate, SwapGate
 from qiskit.dagcircuit import DAGCircuit
 
@@ -57,17 +57,6 @@ class Piece:
     def add_swap(self, i: int, j: int) -> None:
         """Add a swap. :attr:`moves` is the caller's to keep."""
         self.add(SwapGate(), i, j)
-
-    def add_circuit(self, circuit: QuantumCircuit, nodes: Sequence[int]) -> None:
-        """Add a circuit of gates."""
-        self.phase += circuit.global_phase
-        node_of = dict(zip(circuit.qubits, nodes))
-        for instruction in circuit.data:
-            on = [node_of[qubit] for qubit in instruction.qubits]
-            if instruction.name == "cx" and instruction.is_standard_gate():
-                self.add_cx(*on)
-            else:
-                self.add(instruction.operation, *on)
 
 
 def joined(pieces: Sequence[Piece]) -> Piece:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qiskit.circuit.library import RZGate
+from qiskit.circuit.library import RZGate, SwapGate
 
 from ...problem.graph import ordered
 from ...problem.routing import occupants
@@ -14,6 +14,7 @@ from ..reading.couplings import spell_out, total
 from ..reading.instructions import Item
 from ..reading.pair_gates import PairGate
 from ..reading.segments import Layer, Segment
+from ..stand_ins import StandIn
 from .pieces import Piece, Placed
 
 
@@ -27,7 +28,7 @@ def write_schedule(
         p, q = token_at[i], token_at[j]
         due = terms.pop(ordered(p, q)) if gate else []
         if due and isinstance(block, Layer):
-            _add_pair_gate(piece, block.gates[ordered(p, q)], node_of, swap)
+            _add_pair_gate(piece, due[0], block.gates[ordered(p, q)], node_of, swap)
         elif due and gates.fuses and (swap or len(due) > 1):
             _add_couplings(piece, due, node_of, swap)
         else:
@@ -76,11 +77,15 @@ def _add_couplings(piece: Piece, items: Sequence[Item], node_of: Sequence[int], 
             piece.add(written, *(node_of[tokens[qubit]] for qubit in qubits))
 
 
-def _add_pair_gate(piece: Piece, gate: PairGate, node_of: Sequence[int], swap: bool) -> None:
+def _add_pair_gate(
+    piece: Piece, item: Item, gate: PairGate, node_of: Sequence[int], swap: bool
+) -> None:
     nodes, gates = [node_of[token] for token in gate.tokens], piece.gates
-    if gates.spells_swaps and gates.is_universal and (swap or gates.counts_cx):
-        piece.add_circuit(gate.fused if swap else gate.alone, nodes)
+    meaning = [(item.parts[0].node.op, (0, 1))]
+    if gates.spells_swaps and gates.is_universal and swap:
+        piece.add(StandIn(gate.fused, [*meaning, (SwapGate(), (0, 1))]), *nodes)
         return
-    piece.add_circuit(gate.terms, nodes)
+    in_cx = gates.spells_swaps and gates.is_universal and gates.counts_cx
+    piece.add(StandIn(gate.alone if in_cx else gate.terms, meaning), *nodes)
     if swap:
         piece.add_swap(*nodes)

@@ -12,10 +12,11 @@ from ...problem.graph import Graph
 from ...problem.routing import moved
 from ...problem.schedule import Schedule
 from ..device import Device, coupling_map_of
+from ..qiskit_stages import QiskitStages
+from ..reading.control_flow import has_exit, interacting_pairs
 from ..reading.instructions import Item
 from ..reading.segments import Segment
-from ..sabre import Sabre
-from .early_exits import has_exit, interacting_pairs, route_with_exits
+from .early_exits import route_with_exits
 from .pieces import Piece, Placed, append_all, instructions_of
 from .swap_gates import add_as_written, write_schedule
 
@@ -43,7 +44,7 @@ class Walk:
         self,
         frame: DAGCircuit,
         device: Device,
-        sabre: Sabre,
+        sabre: QiskitStages,
         tally: Tally,
         start: Sequence[int],
         backwards: bool,

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..instructions import Part, matrix_of
+from ..turns import IDENTITY, Turn, are_perpendicular, axis_before, inverse, pair_matrix, times
 from .links import CZ, link_of, split_in_two
 from .steps import NO_LEAD, Step
-from .turns import IDENTITY, Turn, are_perpendicular, axis_before, inverse, pair_matrix, times
 
 LONGEST_SPELLING = 3  # Any gate on two qubits takes at most this many CX.
 

@@ -12,7 +12,7 @@ from qiskit.dagcircuit import DAGOpNode
 
 from ..couplings import YY, Coupling, diagonal_of, may_hold_coupling, standard_coupling, weyl_form
 from ..instructions import defined_coupling, matrix_of
-from .turns import (
+from ..turns import (
     IDENTITY,
     ROUNDING,
     TO_Z,

@@ -14,11 +14,11 @@ from ..blocks import stand_in
 from ..couplings import Coupling, spell_out
 from ..instructions import Item, Part
 from ..segments import HigherBlock, Segment
+from ..turns import ROUNDING, Turn, spell_turn, times, z_turn
 from .links import CZ
 from .regions import Region
 from .steps import Step
 from .tracing import Traced
-from .turns import ROUNDING, Turn, spell_turn, times, z_turn
 
 
 class Rebuilder:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator, Sequence
 
+from ..turns import Axis, are_parallel, are_perpendicular
 from .links import CZ
 from .steps import Port, Step
-from .turns import Axis, are_parallel, are_perpendicular
 
 Targets = list[int | None]  # For each step: the side that is the target, or None if diagonal.
 _Place = tuple[list[Port], int]

@@ -13,6 +13,7 @@ from ....problem.terms import Term
 from ..blocks import RARE, SMALLEST_BLOCK, SMALLEST_RARE_BLOCK, is_worth_solving
 from ..couplings import may_hold_coupling
 from ..instructions import Item, Part, matrix_of
+from ..turns import ROUNDING
 from .fusing import fuse_runs
 from .links import CZ
 from .rebuilding import Rebuilder
@@ -22,7 +23,6 @@ from .steps import Step, find_ports, read_steps
 from .stints import Stint, find_clusters, join_trips
 from .tracing import Traced, trace
 from .trips import Trip, find_trips
-from .turns import ROUNDING
 
 LEAST_SHARE = 0.3  # Of the two-qubit gates, in blocks; or else only large ones are taken.
 LARGE_BLOCK = 64

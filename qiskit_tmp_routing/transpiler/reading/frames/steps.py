@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from qiskit.dagcircuit import DAGCircuit
 
 from ..instructions import Part, classical_wires
+from ..turns import IDENTITY, Axis, Move, Turn, axis_before, moves_of, times
 from .links import Link, links_of
-from .turns import IDENTITY, Axis, Move, Turn, axis_before, moves_of, times
 
 
 class Lead(NamedTuple):

@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from ..turns import Axis, are_parallel, are_perpendicular, normal
 from .links import CZ
 from .roles import Targets
 from .steps import Port, Step
 from .trips import Trip
-from .turns import Axis, are_parallel, are_perpendicular, normal
 
 
 @dataclass(eq=False, slots=True)

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from ....problem.terms import Term
 from ..couplings import add_angles
+from ..turns import PAULI_Z, ROUNDING, Turn, axis_before, inverse, times, turn_to_z, z_turn
 from .roles import Targets
 from .steps import Step
 from .stints import Stint, across
-from .turns import PAULI_Z, ROUNDING, Turn, axis_before, inverse, times, turn_to_z, z_turn
 
 
 class Traced(NamedTuple):

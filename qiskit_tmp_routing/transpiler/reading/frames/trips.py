@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from ..turns import Axis, are_parallel, are_perpendicular, normal
 from .roles import Targets
 from .steps import Port, Step
-from .turns import Axis, are_parallel, are_perpendicular, normal
 
 MOST_NESTING = 16  # On average; past it, trips are not weighed against each other.
 

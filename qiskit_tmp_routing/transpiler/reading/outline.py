@@ -12,11 +12,11 @@ from qiskit.circuit import CONTROL_FLOW_OP_NAMES, BoxOp, Qubit
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 
-from ..reading.blocks import SMALLEST_BLOCK
-from ..reading.instructions import Item
-from ..reading.reader import read_circuit
-from ..reading.segments import HigherBlock, Segment
-from ..writing.early_exits import has_exit
+from .blocks import SMALLEST_BLOCK
+from .control_flow import has_exit
+from .instructions import Item
+from .reader import read_circuit
+from .segments import HigherBlock, Segment
 
 CONTROL_FLOW = frozenset({*CONTROL_FLOW_OP_NAMES, "break_loop", "continue_loop"})
 

@@ -1,0 +1,30 @@
+"""Where every qubit is coupled to every other, only the order of a block's gates is left."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qiskit.dagcircuit import DAGCircuit
+
+from ...problem.graph import Graph
+from ..device import Device, coupling_map_of
+from ..gate_set import GateSet
+from ..qiskit_stages import QiskitStages
+from ..reading.control_flow import coupled_pairs
+from .router import route
+from .task import Origin, Task, Wishes
+
+
+def coloured(dag: DAGCircuit, wishes: Wishes) -> tuple[DAGCircuit, list[str]]:
+    """Return the circuit, with its blocks in fewer layers if depth is the objective; and notes."""
+    notes, size = ["all qubits are coupled"], dag.num_qubits()
+    if wishes.options.objective != "depth" or not (pairs := coupled_pairs(dag)):
+        return dag, notes
+    graph = Graph.of(size, pairs)
+    device = Device(coupling_map_of(graph), graph, None, GateSet())
+    in_place = replace(wishes, synthesis="swaps", preserve="unitary", given=None)
+    stages = QiskitStages.on(device.source, 0, 0)
+    plan = route(Task(dag, range(size), Origin.PINNED, size, device, in_place, stages, False))
+    if plan.is_as_written or plan.routed.swaps:
+        return dag, notes
+    return plan.routed.dag, [*notes, "commuting gates were put in fewer layers"]

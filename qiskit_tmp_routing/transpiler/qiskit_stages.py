@@ -1,0 +1,188 @@
+"""Qiskit's own stages with the user's settings: to route by SABRE, and to see what gates remain."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.passmanager import (
+    BaseController,
+    FlowControllerLinear,
+    PassManagerState,
+    WorkflowStatus,
+)
+from qiskit.transpiler import (
+    CouplingMap,
+    Layout,
+    PassManager,
+    PassManagerConfig,
+    PropertySet,
+    Target,
+)
+from qiskit.transpiler.passes import (
+    ApplyLayout,
+    BarrierBeforeFinalMeasurements,
+    SabreLayout,
+    SabreSwap,
+)
+from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
+
+SEEDS = 2**64  # Qiskit takes no larger one.
+
+
+class Routed(NamedTuple):
+    """A circuit on physical qubits, and the physical qubit of each token before and after it."""
+
+    dag: DAGCircuit
+    start: Sequence[int]
+    end: Sequence[int]
+    swaps: int
+
+
+class QiskitStages:
+    """What a preset pass manager of some level would do.
+
+    The passes are taken from Qiskit's stages, so none of their settings is repeated here.
+
+    Attributes:
+        config: the settings of that pass manager.
+    """
+
+    def __init__(self, config: PassManagerConfig, level: int) -> None:
+        self.config, self.level = config, level
+
+    @classmethod
+    def on(cls, device: Target | CouplingMap, level: int, seed: int) -> QiskitStages:
+        """Return the stages of a pass manager that was given only a device and a seed."""
+        target = device if isinstance(device, Target) else None
+        config = PassManagerConfig(
+            basis_gates=[],
+            coupling_map=device if target is None else target.build_coupling_map(),
+            target=target,
+            seed_transpiler=seed % SEEDS,
+            approximation_degree=1.0,
+            qubits_initially_zero=False,
+        )
+        return cls(config, level)
+
+    def changed(self, **settings: Any) -> QiskitStages:
+        """Return the same stages with other settings."""
+        config = copy.copy(self.config)
+        vars(config).update(settings)
+        return QiskitStages(config, self.level)
+
+    @cached_property
+    def guard(self) -> BarrierBeforeFinalMeasurements:
+        """The pass that keeps final measurements after all swaps. Its barrier has a label."""
+        return self._pass("routing", BarrierBeforeFinalMeasurements, CouplingMap([(0, 1)]))
+
+    def route(
+        self,
+        dag: DAGCircuit,
+        device: Target | CouplingMap,
+        start: Sequence[int],
+        quick: bool = False,
+    ) -> Routed:
+        """Route a circuit on physical qubits by SABRE; if ``quick``, with a single trial."""
+        sabre = self._pass("routing", SabreSwap, device)
+        if quick:
+            sabre.trials = 1
+        routed, found = run_pass(sabre, dag)
+        end = [found["final_layout"][routed.qubits[node]] for node in start]
+        return Routed(routed, start, end, _count_swaps(routed) - _count_swaps(dag))
+
+    def lay_out_and_route(
+        self, virtual: DAGCircuit, device: Target | CouplingMap, quick: bool = False
+    ) -> Routed:
+        """Place and route a circuit on tokens by SABRE; if ``quick``, with a single trial."""
+        sabre = self._pass("layout", SabreLayout, device)
+        if quick:
+            sabre.swap_trials = sabre.layout_trials = 1
+        routed, found = run_pass(sabre, virtual)
+        order = found["original_qubit_indices"]
+        start = [found["layout"][qubit] for qubit in sorted(order, key=order.get)]
+        end = [found["final_layout"][routed.qubits[node]] for node in start]
+        return Routed(routed, start, end, _count_swaps(routed) - _count_swaps(virtual))
+
+    def prepared(self, dag: DAGCircuit) -> tuple[DAGCircuit, Layout | None]:
+        """Run the init stage; return the circuit, and the permutation of the swaps it left out."""
+        dag, found = _run_stages([self._stage("init", self.config.init_method)], dag)
+        return dag, found["virtual_permutation_layout"]
+
+    def finished(self, dag: DAGCircuit) -> DAGCircuit:
+        """Return a routed circuit after the translation and optimization stages."""
+        return _run_stages(self._later_stages, dag)[0]
+
+    @cached_property
+    def _later_stages(self) -> list[PassManager | None]:
+        stages = self.changed(layout_method="trivial")  # So that level 3 moves no qubit.
+        return [
+            stages._stage("translation", self.config.translation_method),
+            stages._stage("optimization", self.config.optimization_method),
+        ]
+
+    def _stage(self, name: str, method: str | None) -> PassManager | None:
+        return _plugins().get_passmanager_stage(name, method or "default", self.config, self.level)
+
+    def _pass(self, stage: str, kind: type, device: Target | CouplingMap) -> Any:
+        if isinstance(device, Target) and any(len(it or ()) > 2 for it in device.qargs or ()):
+            device = device.build_coupling_map()  # SABRE refuses such a target.
+        settings = {"target" if isinstance(device, Target) else "coupling_map": device}
+        config = PassManagerConfig(seed_transpiler=self.config.seed_transpiler, **settings)
+        manager = QiskitStages(config, self.level)._stage(stage, "sabre")
+        assert manager is not None
+        return next(it for it, _ in walk(manager.to_flow_controller()) if isinstance(it, kind))
+
+
+def relabelled(dag: DAGCircuit, start: Sequence[int], new_start: Sequence[int]) -> DAGCircuit:
+    """Return a circuit on physical qubits with its tokens on other ones."""
+    if list(start) == list(new_start):
+        return copy.copy(dag)
+    qubits = dag.qubits
+    # Relabelled, not rebuilt: SABRE breaks ties by the order of the DAG's edges.
+    relabelling = PropertySet(
+        layout=Layout(dict(enumerate(qubits))),
+        original_qubit_indices={qubit: node for node, qubit in enumerate(qubits)},
+        post_layout=Layout({qubits[old]: new for old, new in zip(start, new_start)}),
+    )
+    return run_pass(ApplyLayout(), copy.copy(dag), relabelling)[0]
+
+
+def run_pass(
+    task: Any, dag: DAGCircuit, property_set: PropertySet | None = None
+) -> tuple[DAGCircuit, PropertySet]:
+    """Run one of Qiskit's passes outside a pass manager."""
+    task.property_set = PropertySet() if property_set is None else property_set
+    result = task.run(dag)
+    return dag if result is None else result, task.property_set
+
+
+def walk(task: Any, always: bool = True) -> Iterator[tuple[Any, bool]]:
+    """Yield the passes of a flow controller, each with whether it runs unconditionally."""
+    if isinstance(task, BaseController) and hasattr(task, "tasks"):
+        for inner in task.tasks:
+            yield from walk(inner, always and isinstance(task, FlowControllerLinear))
+    else:
+        yield task, always
+
+
+def _run_stages(
+    stages: Sequence[PassManager | None], dag: DAGCircuit
+) -> tuple[DAGCircuit, PropertySet]:
+    dag, state = copy.copy(dag), PassManagerState(WorkflowStatus(), PropertySet())
+    for stage in stages:
+        if stage is not None:
+            dag, state = stage.to_flow_controller().execute(dag, state)
+    return dag, state.property_set
+
+
+@cache
+def _plugins() -> PassManagerStagePluginManager:
+    return PassManagerStagePluginManager()
+
+
+def _count_swaps(dag: DAGCircuit) -> int:
+    return dag.count_ops(recurse=True).get("swap", 0)
