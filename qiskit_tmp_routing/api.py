@@ -39,28 +39,38 @@ def solve(
     executor: Executor | None = None,
     progress: bool = False,
 ) -> Solution:
-    """Place tokens on a hardware graph and swap them until every connection has met.
+    """Find an initial layout and swaps that make each given pair of qubits adjacent at some time.
+
+    This routes a set of commuting two-qubit gates, such as a QAOA cost layer, without a circuit.
+    Qubits may have any hashable labels. The result calls virtual qubits *tokens*, and physical
+    qubits *nodes*.
 
     Args:
-        hardware: the device, as pairs of labels, a networkx or rustworkx graph, or a
+        hardware: the coupling graph, as a list of pairs, a networkx or rustworkx graph, or a
             ``CouplingMap``. Directions are ignored.
-        connections: the pairs of tokens that share a gate, in any of the same forms.
-        method: ``"auto"`` anneals and proves what is in reach, ``"anneal"`` only anneals,
-            ``"exact"`` insists on a proof; ``"zieq"``, ``"zeq"``, ``"yieq"`` and ``"yeq"``
-            are the paper's integer programs.
-        objective: ``"swaps"``, ``"steps"`` (then swaps), ``"gates"`` or ``"depth"``.
-        effort: 0 to 3, a budget of work rather than of time.
-        time_limit: seconds, as a cap on top of the effort. The integer programs default to 60.
-        solver: ``"gurobi"``, ``"cpsat"``, or ``"auto"`` for Gurobi where its licence allows.
-        initial_placement: the node of each token, to pin the start.
-        seed: of the random choices. ``None`` is the same as 0.
-        symmetry: what the integer programs break, where it is valid: ``"algorithm"``,
-            ``"hardware"``, ``"both"`` or ``"none"``.
-        executor: where the annealing runs go. The result does not depend on it.
+        connections: the pairs of virtual qubits that share a gate, in any of the same forms.
+        method: ``"auto"`` runs simulated annealing, and an exact search that proves small cases
+            optimal. ``"anneal"`` leaves out the exact search, and ``"exact"`` gives it far more
+            work. ``"zieq"``, ``"zeq"``, ``"yieq"`` and ``"yeq"`` are the integer programs of
+            arXiv:2507.12199.
+        objective: what to minimise: ``"swaps"``, ``"steps"`` (layers of swaps, and then swaps),
+            two-qubit ``"gates"``, or two-qubit ``"depth"``.
+        effort: how hard to search, from 0 to 3. It limits the work done, not the time.
+        time_limit: stop after this many seconds. The default is no limit, or 60 for the integer
+            programs.
+        solver: for integer programs: ``"gurobi"``, ``"cpsat"``, or ``"auto"``, which uses Gurobi
+            if it is installed and its licence allows, and otherwise CP-SAT.
+        initial_placement: the physical qubit on which each virtual qubit must start, as a mapping
+            or a sequence. By default the search chooses.
+        seed: the seed of the random choices. ``None`` is the same as 0.
+        symmetry: which symmetries the integer programs break, where that is valid: those of
+            ``connections`` (``"algorithm"``), of the ``"hardware"``, ``"both"`` or ``"none"``.
+        executor: runs the independent annealing jobs, in place of local threads. The result does
+            not depend on it.
         progress: whether to show a progress bar.
 
     Returns:
-        The best routing found. It is always valid, whatever ran out.
+        The best routing found. It is valid even if the effort or the time ran out.
 
     Raises:
         TypeError: if an argument is of the wrong kind.
@@ -92,19 +102,22 @@ def synthesize(
     executor: Executor | None = None,
     progress: bool = False,
 ) -> Network:
-    """Find CX gates on a hardware graph that bring the parity of every term onto some node.
+    """Find a parity network: CX gates that route rotations about products of Z operators.
 
-    The other arguments are those of :func:`solve`.
+    For each term, some physical qubit at some time holds the XOR of the term's qubits, so one
+    ``rz`` there applies the rotation. :meth:`Network.locate` says where. Arguments that are not
+    listed here are as for :func:`solve`.
 
     Args:
-        hardware: the device, in any form that :func:`solve` takes.
-        terms: tuples of tokens, one for each product of Z operators, or a graph of pairs.
-        objective: the fewest ``"gates"``, or the least ``"depth"``.
-        preserve: ``"unitary"``, or ``"state"`` for a shorter network that is right only if every
-            token starts in |+⟩.
+        hardware: the coupling graph, in any form that :func:`solve` takes.
+        terms: a tuple of virtual qubits for each product of Z operators, or a graph whose edges
+            are the terms.
+        objective: what to minimise: the number of CX ``"gates"``, or their ``"depth"``.
+        preserve: ``"unitary"`` for a network that is correct on any input, or ``"state"`` for a
+            shorter one that is correct only if every virtual qubit starts in |+⟩.
 
     Returns:
-        The best network found. It is always valid, whatever ran out.
+        The best network found. It is valid even if the effort or the time ran out.
 
     Raises:
         TypeError: if an argument is of the wrong kind.

@@ -1,6 +1,9 @@
 """The pieces of Stargalla and Wagner (arXiv:2507.12199) that `solve` does not expose.
 
-Graphs and options are as for :func:`~qiskit_tmp_routing.solve`.
+Graphs and options are as for :func:`~qiskit_tmp_routing.solve`. In the paper's notation, H is the
+coupling graph (``hardware``) and A the graph of qubits that share a gate (``connections``). A
+*step* is a layer of swaps that share no qubit. MS(H, A) is the fewest swaps that make every pair
+of A adjacent at some time, MT(H, A) the fewest steps, and MS(H, A, t) the fewest swaps in t steps.
 """
 
 from __future__ import annotations
@@ -39,7 +42,9 @@ __all__ = [
 
 
 def swap_lower_bound(hardware: Any, connections: Any, *, initial_placement: Any = None) -> int:
-    """A counting bound on MS(H, A), at least the paper's (|C| - |E|) / Δ'(H).
+    """Return a lower bound on the number of swaps, found by counting and without a search.
+
+    It is at least as strong as the paper's bound on MS(H, A), (|C| - |E|) / Δ'(H).
 
     >>> swap_lower_bound([(0, 1), (1, 2), (2, 3)], combinations(range(4), 2))
     2
@@ -48,7 +53,10 @@ def swap_lower_bound(hardware: Any, connections: Any, *, initial_placement: Any 
 
 
 def step_lower_bound(hardware: Any, connections: Any, *, initial_placement: Any = None) -> int:
-    """A counting bound on MT(H, A), at least the paper's (|C| - |E|) / D(H)."""
+    """Return a lower bound on the number of swap layers, found by counting and without a search.
+
+    It is at least as strong as the paper's bound on MT(H, A), (|C| - |E|) / D(H).
+    """
     return bounds.step_bound(_read(hardware, connections, initial_placement).instance)
 
 
@@ -64,10 +72,14 @@ def min_swaps_in_steps(
     time_limit: float | None = None,
     seed: int | None = None,
 ) -> Solution | None:
-    """Return a routing with MS(H, A, steps) swaps, or ``None`` if none has that few steps.
+    """Find the routing with the fewest swaps among those with at most ``steps`` layers of swaps.
 
-    One model is solved on the whole hardware graph, without a warm start. The solution's
-    ``optimal`` speaks of any number of steps, so it is set only if a counting bound is met.
+    This solves one integer program, named by ``model``, on the whole device and without a warm
+    start.
+
+    Returns:
+        The routing, or ``None`` if none has so few layers. More layers might allow fewer swaps, so
+        its ``optimal`` is true only if it meets :func:`swap_lower_bound`.
 
     Raises:
         TimeoutError: if the time (60 s by default) ends before the proof.
@@ -99,9 +111,11 @@ def min_swaps_in_steps(
 def algorithm_1(
     hardware: Any, connections: Any, *, time_limit: float = 60.0, **settings: Any
 ) -> Solution:
-    """Find MS(H, A) as the first t with MS(H, A, t) = t.
+    """Return a routing with the fewest swaps, proven by the paper's Algorithm 1.
 
-    ``settings`` and errors are those of :func:`min_swaps_in_steps`.
+    It allows t layers of swaps for growing t, until the best routing has exactly t swaps.
+    ``time_limit`` covers all of those solves. ``settings`` and errors are those of
+    :func:`min_swaps_in_steps`.
     """
     began, clock = time.perf_counter(), Clock(time_limit)
     hardware, connections = _reusable(hardware), _reusable(connections)
@@ -120,7 +134,14 @@ def algorithm_1(
 
 
 def dfs_solution(hardware: Any) -> Solution:
-    """Make tokens ``0 .. n - 1`` on a connected graph all meet, in at most (n - 2)² swaps."""
+    """Route a gate between every pair of a device's n qubits, in at most (n - 2)² swaps.
+
+    This is the paper's depth-first construction, not a search. The virtual qubits are numbered
+    from 0 to n - 1.
+
+    Raises:
+        ValueError: if the device is not connected, or has more than 400 qubits.
+    """
     began = time.perf_counter()
     problem = _all_pairs_on(*read_graph(hardware, "hardware"))
     graph = problem.instance.hardware
@@ -129,9 +150,10 @@ def dfs_solution(hardware: Any) -> Solution:
 
 
 def subdivided_star_solution(arms: int) -> Solution:
-    """Make all tokens meet on a root (node 0) with ``arms`` paths of ``arms`` nodes each.
+    """Route a gate between every pair of qubits on a star-shaped device, in O(n^1.5) swap layers.
 
-    It takes O(n^1.5) steps for the n = arms² + 1 nodes, which are numbered path by path, outwards.
+    The device has n = arms² + 1 qubits: a centre, and ``arms`` paths of ``arms`` qubits each. The
+    centre is qubit 0, and the others are numbered path by path, outwards.
     """
     if not isinstance(arms, int) or arms < 1:
         raise ValueError(f"arms must be a whole number, 1 or more; got {arms!r}.")

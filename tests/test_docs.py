@@ -8,7 +8,7 @@ from qiskit import transpile
 from .circuits import assert_same_operator
 from .processes import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLES = {
     page.name: blocks
     for page in PAGES
@@ -28,7 +28,34 @@ def test_examples_hold_their_own_assertions(page, tmp_path, monkeypatch):
         assert_same_operator(names["circuit"], names["routed"])
 
 
+def prose(page):
+    return re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+
+
+def anchors(page):
+    """The anchors that GitHub gives to a page's headings."""
+    headings = re.findall(r"^#+ (.+)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def broken_links(page):
+    broken = []
+    for link in re.findall(r"\]\((?!https:)([^)]+)\)", prose(page)):
+        file, _, anchor = link.partition("#")
+        target = page.parent / file if file else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    return broken
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert broken_links(page) == []
+
+
+def test_missing_files_and_anchors_are_noticed(tmp_path):
+    page = tmp_path / "a.md"
+    good, bad = ["a.md", "#qiskits-run", "a.md#qiskits-run"], ["b.md", "#code", "a.md#gone"]
+    links = " ".join(f"[text]({link})" for link in good + bad)
+    page.write_text(f"## Qiskit's `run`?\n\n```sh\n# code\n```\n\n{links}\n", "utf-8")
+    assert broken_links(page) == bad

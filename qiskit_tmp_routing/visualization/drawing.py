@@ -20,16 +20,19 @@ def draw(
     steps: Iterable[int] | None = None,
     positions: Mapping[Label, Sequence[float]] | None = None,
 ) -> Figure:
-    """Draw a result on the part of the device in use, one panel a step.
+    """Draw a routing or a parity network on the part of the device that it uses.
 
-    A step of a routing is its gates and then its swaps; a step of a network is a layer of CX, after
-    an overview. A small network is drawn whole, as a circuit, unless steps or positions are given.
+    For a routing, each panel shows one step: the gates that can run, and the layer of swaps that
+    follows them. For a network, panel 0 is an overview and each later panel shows one layer of CX
+    gates. A small network is drawn as a circuit instead, unless you pass ``steps`` or
+    ``positions``.
 
     Args:
         solution: a :class:`Solution` or a :class:`Network`.
-        steps: which panels, from 0 to ``num_steps`` or to the network's ``depth``. By default the
-            first 12.
-        positions: ``(x, y)`` for each node, in place of a layout worked out from the graph.
+        steps: the panels to draw, numbered from 0 to the solution's ``num_steps`` or the network's
+            ``depth``. The default is the first 12.
+        positions: the ``(x, y)`` at which to draw each physical qubit. By default they are worked
+            out from the coupling graph.
 
     Returns:
         A matplotlib figure. A notebook shows it; elsewhere call its ``savefig``.

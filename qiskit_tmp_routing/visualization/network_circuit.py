@@ -1,4 +1,4 @@
-"""A small parity network as a circuit, with each term where its parity is on a wire."""
+"""Draws a small parity network as a circuit, with a box where each term's ``rz`` goes."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ ROW_WIDTH, GATE_WIDTH, LETTER_WIDTH, WIRE_GAP = 13.0, 0.24, 0.075, 0.3
 
 
 class Mark(NamedTuple):
-    """A CX from one wire to another, or a term's text on one wire."""
+    """One thing to draw: a CX on two wires or, if it has text, a term's box on one wire."""
 
     row: int
     x: float
@@ -40,7 +40,7 @@ def fits_as_circuit(solved: Solved) -> bool:
 
 
 def draw_circuit(solved: Solved) -> Figure:
-    """Draw a wire for each node in use, with the token that it begins and ends with."""
+    """Draw a wire for each physical qubit in use, labelled with its first and last virtual one."""
     problem, (instance, outcome) = solved.problem, solved.networks[0]
     network, wire_of = outcome.network, _wires(outcome.network)
     marks, width = _marks(solved, wire_of)
@@ -72,7 +72,7 @@ def draw_circuit(solved: Solved) -> Figure:
 
 
 def _wires(network: ParityNetwork) -> dict[int, int]:
-    """Order the nodes so that gates are short."""
+    """Give each physical qubit a wire, in an order that keeps the drawn CX gates short."""
     graph = nx.Graph(network.gates)
     graph.add_nodes_from(network.nodes)
     orders = network.nodes, list(nx.utils.cuthill_mckee_ordering(graph))

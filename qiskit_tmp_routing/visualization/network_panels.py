@@ -54,7 +54,10 @@ def draw_layers(solved: Solved, steps: Iterable[int] | None, positions: Position
 def _holdings(
     network: ParityNetwork, gates: Mapping[int, list[Pair]], wanted: set[int]
 ) -> dict[int, dict[int, frozenset[int]]]:
-    """What each node holds after some layers. What a spare node ends with counts as below 0."""
+    """Return the virtual qubits whose XOR each physical qubit holds after each wanted layer.
+
+    The state of a spare qubit, which is no virtual qubit, is given a negative number.
+    """
     parity = {node: frozenset([~node]) for node in network.nodes}
     parity |= {node: frozenset([token]) for token, node in enumerate(network.final_placement)}
     held = {}

@@ -1,4 +1,4 @@
-"""A sheet of panels, each a map of the part of the device in use."""
+"""A figure of panels, each a map of the part of the device in use."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ ARROW: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Panel:
-    """One map. A hop is the length of a typical coupler."""
+    """One picture of the device. Lengths are in hops: a typical coupler is one hop long."""
 
     axes: Axes
     point_of: Mapping[int, np.ndarray]
@@ -47,13 +47,13 @@ class Panel:
         self.axes.add_collection(LineCollection(segments, colors=colour, lw=widths, zorder=1))
 
     def arrow(self, tail: int, head: int, colour: str) -> None:
-        """Point from one node to the rim of another's disc."""
+        """Draw an arrow from one qubit to the edge of another's disc."""
         (x, y), way = self.point_of[tail], self.point_of[head] - self.point_of[tail]
         dx, dy = way * max(0.1, 1 - RADIUS / (math.hypot(*way) or 1))
         self.axes.add_patch(FancyArrow(x, y, dx, dy, color=colour, **ARROW))
 
     def disc(self, node: int, text: str, fill: str) -> None:
-        """Draw what a node holds."""
+        """Draw a physical qubit as a disc, with a label for what it holds."""
         x, y = self.point_of[node]
         self.axes.add_patch(Circle((x, y), RADIUS, facecolor=fill, edgecolor=INK, lw=0.6, zorder=2))
         size = self.text_size(text)
@@ -61,17 +61,20 @@ class Panel:
         self.axes.text(x, y, text, ha="center", va=middle, size=size, parse_math=False)
 
     def text_size(self, text: str) -> float:
-        """The points at which a text fits a disc."""
+        """Return the font size, in points, at which a text fits in a disc."""
         lines = text.split("\n")
         return min(12, 62 * self.inches_per_hop / max(2.6, 2 * len(lines), *map(len, lines)))
 
     def title(self, text: str) -> None:
-        """Name the panel."""
+        """Set the panel's title."""
         self.axes.set_title(text, fontsize=10)
 
 
 class Panels:
-    """Iterating gives each chosen step, from 0 to ``last``, with a panel of the idle device."""
+    """A figure with a panel for each chosen step, out of 0 to ``last``.
+
+    Iterating yields ``(step, panel)``, with the device already drawn in grey.
+    """
 
     def __init__(
         self,
@@ -120,7 +123,7 @@ class Panels:
             yield step, panel
 
     def title(self, text: str) -> None:
-        """Name the sheet, and say if panels are left out."""
+        """Set the figure's title, and say if panels are left out."""
         shown, every = len(self.steps), len(self._every)
         self.figure.suptitle(text + (f" ({shown} of {every} panels)" if shown < every else ""))
 

@@ -14,12 +14,12 @@ TOKEN, MOVER, PARITY, TERM = "#ffffff", "#ffe9bf", "#d6e6f2", "#ffc94d"
 
 
 def counted(count: int, noun: str) -> str:
-    """A number with its noun."""
+    """Return a count and its noun, such as ``1 swap`` or ``2 swaps``."""
     return f"{count} {noun}" + "s" * (count != 1)
 
 
 def network_title(synthesized: Synthesized) -> str:
-    """What a network costs, and for what."""
+    """Return a title with a network's numbers of CX gates, layers and terms."""
     instance, network = synthesized.instance, synthesized.outcome.network
     cost = f"{len(network.gates)} CX in {counted(network.depth, 'layer')}"
     return f"{cost} for {counted(len(instance.terms), 'term')}" + ", from |+>" * bool(
