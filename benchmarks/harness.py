@@ -14,7 +14,7 @@ from typing import Any
 
 from qiskit_tmp_routing import solve, synthesize
 from qiskit_tmp_routing.results.tables import format_table
-from qiskit_tmp_routing.transpiler.planning import block_solver
+from qiskit_tmp_routing.transpiler.planning import cached_search
 
 FOLDER = Path(__file__).parent
 Row = dict[str, Any]
@@ -57,7 +57,7 @@ class Results:
         if not self._warm:
             compile_kernels()
             self._warm = True
-        block_solver._cache.clear()
+        cached_search._cache.clear()
         self.rows.append(row := key | take())
         with self.path.open("a") as file:
             print(json.dumps(row), file=file)

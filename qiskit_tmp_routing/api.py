@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args
 from .results.labels import read_instance, read_term_instance
 from .results.network import Network
 from .results.solution import Solution
-from .results.solved import Solved, Synthesized
+from .results.solved import Solved
 from .runtime.options import (
     NETWORK_OBJECTIVES,
     Method,
@@ -142,4 +142,4 @@ def synthesize(
     swaps, network = solve_terms(instance, options)
     # The swaps were only a start, for whatever objective suited the search.
     start = replace(swaps, proof="none")
-    return Network(Solved(problem, start, objective, (Synthesized(instance, network),)))
+    return Network(Solved(problem, start, objective, (network,)))

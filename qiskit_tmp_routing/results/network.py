@@ -39,7 +39,7 @@ class Network(Result):
     @property
     def terms(self) -> tuple[tuple[Label, ...], ...]:
         """The terms on two or more tokens, each once."""
-        tokens, terms = self._solved.problem.tokens, self._solved.networks[0].instance.terms
+        tokens, terms = self._solved.problem.tokens, self._main.instance.terms
         return tuple(tuple(tokens[token] for token in term) for term in terms)
 
     def locate(self, term: Iterable[Label]) -> tuple[int, Label]:
@@ -65,7 +65,7 @@ class Network(Result):
     def fresh(self) -> frozenset[Label]:
         """The tokens that must start in |+⟩. With none, the network is right for any state."""
         tokens = self._solved.problem.tokens
-        return frozenset(tokens[token] for token in self._solved.networks[0].instance.fresh)
+        return frozenset(tokens[token] for token in self._main.instance.fresh)
 
     @property
     def num_two_qubit_gates(self) -> int:
@@ -103,7 +103,7 @@ class Network(Result):
     @property
     def pinned(self) -> bool:
         """Whether the placement was given."""
-        return self._solved.networks[0].instance.start is not None
+        return self._main.instance.start is not None
 
     @property
     def engine(self) -> str:
@@ -137,11 +137,11 @@ class Network(Result):
 
     @property
     def _main(self) -> NetworkOutcome:
-        return self._solved.networks[0].outcome
+        return self._solved.networks[0]
 
     @cached_property
     def _trace(self) -> Trace:
-        return verify_network(self._solved.networks[0].instance, self._main.network)
+        return verify_network(self._main.instance, self._main.network)
 
     @cached_property
     def _shown(self) -> dict[frozenset[Label], tuple[int, Label]]:

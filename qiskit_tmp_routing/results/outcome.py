@@ -8,6 +8,7 @@ from typing import Literal
 from ..problem.network import ParityNetwork
 from ..problem.routing import Routing
 from ..problem.schedule import Schedule
+from ..problem.terms import TermInstance
 
 Proof = Literal["hardware", "region", "none"]
 
@@ -32,10 +33,12 @@ class NetworkOutcome:
     """A verified parity network, and what is known about it.
 
     Attributes:
+        instance: the terms that it shows.
         objective: ``"gates"`` or ``"depth"``, which ``optimal`` speaks of.
         lower_bound: on the CX of any network.
     """
 
+    instance: TermInstance
     network: ParityNetwork
     objective: str
     lower_bound: int

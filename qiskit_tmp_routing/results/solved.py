@@ -4,16 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..problem.terms import TermInstance
 from .labels import Labelled
 from .outcome import NetworkOutcome, Outcome
-
-
-class Synthesized(NamedTuple):
-    """A network and the terms that it shows."""
-
-    instance: TermInstance
-    outcome: NetworkOutcome
 
 
 class Solved(NamedTuple):
@@ -27,4 +19,4 @@ class Solved(NamedTuple):
     problem: Labelled
     outcome: Outcome
     objective: str
-    networks: tuple[Synthesized, ...] = ()
+    networks: tuple[NetworkOutcome, ...] = ()

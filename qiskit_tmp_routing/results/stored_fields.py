@@ -14,7 +14,7 @@ from ..problem.terms import TermInstance, in_order
 from ..runtime.options import CHOICES, NETWORK_OBJECTIVES
 from .labels import Label, Labelled
 from .outcome import NetworkOutcome, Outcome, Proof
-from .solved import Solved, Synthesized
+from .solved import Solved
 
 Fields = dict[str, Any]
 
@@ -68,9 +68,9 @@ def read_routing(data: Fields) -> Solved:
     return Solved(Labelled(instance, nodes, tokens), outcome, objective)
 
 
-def network_fields(synthesized: Synthesized) -> Fields:
+def network_fields(outcome: NetworkOutcome) -> Fields:
     """Return the fields of one network."""
-    instance, outcome = synthesized
+    instance = outcome.instance
     return {
         "terms": instance.terms,
         "fresh": sorted(instance.fresh),
@@ -85,7 +85,7 @@ def network_fields(synthesized: Synthesized) -> Fields:
     }
 
 
-def read_network(data: Fields, problem: Labelled) -> Synthesized:
+def read_network(data: Fields, problem: Labelled) -> NetworkOutcome:
     """Undo :func:`network_fields`."""
     nodes, tokens = len(problem.nodes), len(problem.tokens)
     terms = [_indices(term, tokens) for term in data["terms"]]
@@ -107,9 +107,7 @@ def read_network(data: Fields, problem: Labelled) -> Synthesized:
     objective = _one_of(data, "objective", NETWORK_OBJECTIVES)
     bound = _one_of(data, "lower_bound", range(len(network.gates) + 1))
     optimal = _one_of(data, "optimal", (False, True))
-    return Synthesized(
-        instance, NetworkOutcome(network, objective, bound, optimal, *_history(data))
-    )
+    return NetworkOutcome(instance, network, objective, bound, optimal, *_history(data))
 
 
 def _history_fields(outcome: Outcome | NetworkOutcome) -> Fields:

@@ -216,6 +216,7 @@ def _outcome(
         "%d CX in %d layers by %s in %.2f s", len(found.gates), found.depth, engine, seconds
     )
     return NetworkOutcome(
+        instance,
         network,
         "depth" if best.goal.shallow else "gates",
         gate_bound(instance),

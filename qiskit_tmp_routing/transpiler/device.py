@@ -12,6 +12,7 @@ from qiskit.transpiler import CouplingMap, Target, TranspilerError
 
 from ..problem.graph import Graph, Pair, ordered
 from ..problem.instance import Instance, Noise
+from ..solving.swap_solver import LOSS_OF_DEAD_PART
 from .gate_set import GateSet
 
 # A stay on a qubit takes about this many of its single-qubit gates.
@@ -38,6 +39,18 @@ class Device:
     def live(self) -> Graph:
         """The couplers that work, between qubits that work."""
         return Instance(self.graph, Graph(0, ()), noise=self.noise).without_dead_parts().hardware
+
+    @cached_property
+    def edge_error(self) -> dict[Pair, float]:
+        """``-log`` of a gate's fidelity on each coupler, kept finite; none if it is unknown."""
+        losses = self.noise.edge_loss if self.noise else ()
+        return {edge: min(it, LOSS_OF_DEAD_PART) for edge, it in zip(self.graph.edges, losses)}
+
+    @cached_property
+    def node_error(self) -> list[float]:
+        """The same for the readout of each qubit."""
+        losses = self.noise.node_loss if self.noise else [0.0] * self.graph.size
+        return [min(it, LOSS_OF_DEAD_PART) for it in losses]
 
     @cached_property
     def dead_nodes(self) -> frozenset[int]:

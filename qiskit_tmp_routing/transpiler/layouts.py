@@ -12,7 +12,7 @@ from qiskit.transpiler.passes import ApplyLayout, EnlargeWithAncilla, FullAncill
 
 from .device import Device, coupling_map_of
 from .qiskit_stages import Routed, run_pass
-from .writing.pieces import append_all, empty_on_nodes, instructions_of
+from .writing.gate_list import append_all, empty_on_nodes, instructions_of
 
 APPLY_IT = "FullAncillaAllocation, EnlargeWithAncilla and ApplyLayout"
 

@@ -4,40 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import groupby
-from typing import NamedTuple
 
 from ..results.network import Network
 from ..results.solution import Solution
-from ..results.solved import Solved, Synthesized
 from ..results.tables import Table
-
-
-class Played(NamedTuple):
-    """A :class:`BlockReport` on integers."""
-
-    connections: int
-    terms: int
-    gates: int
-    depth: int
-    swaps: int
-    solved: Solved
-    network: Synthesized | None
-    source: str
-    as_solved: bool
-
-    @property
-    def optimal(self) -> bool:
-        """Whether the block's swap routing is proven optimal."""
-        return self.as_solved and self.solved.outcome.proof == "hardware"
-
-    def labelled(self) -> BlockReport:
-        """Return what the user sees."""
-        network = None
-        if self.network is not None:
-            others = (it for it in self.solved.networks if it is not self.network)
-            network = Network(self.solved._replace(networks=(self.network, *others)))
-        swaps = self.connections, self.swaps, Solution(self.solved), self.source, self.as_solved
-        return BlockReport(*swaps, network, self.terms, self.gates, self.depth)
 
 
 @dataclass(frozen=True)

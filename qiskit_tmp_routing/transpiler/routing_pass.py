@@ -19,15 +19,14 @@ from ..results.labels import read_placement, start_from
 from ..results.result import Result, unwrap
 from ..results.solution import Solution
 from ..runtime.options import Options, Preserve, check_choice
-from .costs import count_circuit
 from .device import Device, read_device
 from .directions import KeepOffDeadDirections
 from .layout_history import is_applied
 from .layouts import lay_out, node_of_token, record_layouts, with_ancillas
 from .planning.all_coupled import coloured
-from .planning.remarks import remarks
+from .planning.notes import notes_on
 from .planning.router import route
-from .planning.task import Origin, Synthesis, Task, Wishes
+from .planning.task import LayoutOrigin, PassOptions, Synthesis, Task
 from .qiskit_stages import QiskitStages, run_pass
 from .report import Report
 from .wide_gates import check_wide_gates, wide_gates_are_native
@@ -47,7 +46,7 @@ class TMPRouting(TransformationPass):
         coupling_map: a ``Target``, a backend or a ``CouplingMap``. With a target, the pass also
             avoids noisy qubits, and counts costs in the target's gates.
         synthesis: ``"swaps"`` writes each block as its gates with swaps between them, and
-            ``"parity"`` as a network of CX and ``rz``. ``"auto"`` writes what costs less on the
+            ``"parity"`` as a network of CX and ``rz``. ``"auto"`` writes what prices less on the
             target; with only a coupling map or an integer program, that is swaps.
         preserve: ``"unitary"``, or only the ``"state"`` made from |0…0⟩, which takes fewer gates
             for a block that starts from |+⟩.
@@ -102,17 +101,17 @@ class TMPRouting(TransformationPass):
             )
         self._layout_applied = layout_applied
         given = None if solution is None else unwrap(solution)
-        self._wishes = Wishes(checked, synthesis, preserve, given)
+        self._options = PassOptions(checked, synthesis, preserve, given)
         self.device = read_device(coupling_map)
         keeps = solution is None if keep_layout is None else keep_layout
-        self._origin_of_layout = Origin.PINNED if keeps else Origin.SUGGESTED
+        self._origin_of_layout = LayoutOrigin.PINNED if keeps else LayoutOrigin.SUGGESTED
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Route a circuit."""
         began, properties, device = time.perf_counter(), self.property_set, self.device
         reordered = properties["tmp_reordered"] or ()
         if device is None:
-            dag, done = coloured(dag, self._wishes)
+            dag, done = coloured(dag, self._options)
             seconds = time.perf_counter() - began
             properties["tmp_report"] = Report((), 0, seconds, (*done, *reordered))
             return dag
@@ -125,11 +124,11 @@ class TMPRouting(TransformationPass):
         routed = plan.routed
         record_layouts(task.dag, task.start, routed, properties)
 
-        cost = count_circuit(routed.dag, device)
-        blocks = tuple(block.labelled() for block in plan.blocks)
-        notes = tuple(dict.fromkeys([*remarks(task, plan, cost), *reordered]))
+        price = task.pricing.as_written(routed.dag)
+        blocks = tuple(plan.blocks)
+        notes = tuple(dict.fromkeys([*notes_on(task, plan), *reordered]))
         seconds = time.perf_counter() - began
-        report = Report(blocks, routed.swaps, seconds, notes, cost.gates, cost.depth)
+        report = Report(blocks, routed.swaps, seconds, notes, price.gates, price.depth)
         properties["tmp_report"] = report
         logger.info("\n%s", report)
         return KeepOffDeadDirections(device, 0).run(routed.dag)
@@ -156,7 +155,7 @@ class TMPRouting(TransformationPass):
             origin,
             inputs,
             device,
-            self._wishes,
+            self._options,
             *self._qiskits_default(device, origin),
             before_layout,
             properties.pop("tmp_original", None),
@@ -179,26 +178,31 @@ class TMPRouting(TransformationPass):
         """Whether the pass's place in the pass manager implies a laid-out circuit."""
         return False
 
-    def _qiskits_default(self, device: Device, origin: Origin) -> tuple[QiskitStages, bool]:
+    def _qiskits_default(self, device: Device, origin: LayoutOrigin) -> tuple[QiskitStages, bool]:
         """Return the stages that Qiskit would run, and whether SABRE would choose the layout."""
-        options = self._wishes.options
+        options = self._options.search
         stages = QiskitStages.on(device.source, options.effort, options.fixed_seed)
-        return stages, origin is not Origin.PINNED
+        return stages, origin is not LayoutOrigin.PINNED
 
-    def _origin(self, dag: DAGCircuit, size: int) -> tuple[Origin, tuple[int, ...] | None]:
+    def _origin(self, dag: DAGCircuit, size: int) -> tuple[LayoutOrigin, tuple[int, ...] | None]:
         """Who chose the placement, and the placement if it is the pass's own option."""
         has_layout = self.property_set["layout"] is not None
         if self._placement is None:
             # A routing stage that is run alone gets the laid-out circuit without its layout.
-            kept = self._origin_of_layout is not Origin.SUGGESTED and self._is_handed_physical(dag)
-            return self._origin_of_layout if has_layout or kept else Origin.OPEN, None
+            kept = (
+                self._origin_of_layout is not LayoutOrigin.SUGGESTED
+                and self._is_handed_physical(dag)
+            )
+            return self._origin_of_layout if has_layout or kept else LayoutOrigin.OPEN, None
         if has_layout:
             raise TranspilerError(
                 "initial_placement was given, but the circuit has a layout already; "
                 "use one of them (initial_layout in a preset pass manager)."
             )
         try:
-            return Origin.PINNED, start_from(self._placement, range(dag.num_qubits()), range(size))
+            return LayoutOrigin.PINNED, start_from(
+                self._placement, range(dag.num_qubits()), range(size)
+            )
         except ValueError as error:
             raise TranspilerError(str(error)) from error
 
@@ -219,8 +223,8 @@ class TMPRouting(TransformationPass):
 
     def __getstate__(self) -> dict[str, Any]:
         # An executor stays in its process; the result is the same without it.
-        options = replace(self._wishes.options, executor=None)
-        state = {**vars(self), "_wishes": replace(self._wishes, options=options)}
+        options = replace(self._options.search, executor=None)
+        state = {**vars(self), "_options": replace(self._options, search=options)}
         del state["_per_thread"]
         return state
 

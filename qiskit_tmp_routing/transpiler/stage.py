@@ -17,7 +17,7 @@ from qiskit.transpiler.preset_passmanagers import common
 from .device import Device
 from .directions import KeepOffDeadDirections
 from .perfect_layouts import BetterQubits, PerfectLayout
-from .planning.task import Origin
+from .planning.task import LayoutOrigin
 from .qiskit_stages import QiskitStages, run_pass
 from .routing_pass import TMPRouting
 
@@ -35,15 +35,15 @@ class _PresetRouting(TMPRouting):
     def __init__(self, config: PassManagerConfig, level: int, **options: Any) -> None:
         options = {"effort": level, "seed": config.seed_transpiler, **options}
         super().__init__(config.coupling_map if config.target is None else config.target, **options)
-        self._wishes = replace(self._wishes, at_level_0=level == 0)
-        if self._wishes.preserve == "state" and not config.qubits_initially_zero:
+        self._options = replace(self._options, at_level_0=level == 0)
+        if self._options.preserve == "state" and not config.qubits_initially_zero:
             raise TranspilerError(
                 "preserve='state' keeps the state made from |0...0>, so it cannot be combined "
                 "with qubits_initially_zero=False."
             )
         if options.get("keep_layout") is None:
             self._origin_of_layout = _origin_of_layout(
-                config, level, self._wishes.given is not None
+                config, level, self._options.given is not None
             )
         self._config, self._level = config, level
         self.guard = QiskitStages(config, level).guard.label
@@ -60,12 +60,12 @@ class _PresetRouting(TMPRouting):
         whole = self.device is not None and dag.num_qubits() == self.device.graph.size
         return whole and list(dag.qregs) == ["q"]
 
-    def _qiskits_default(self, device: Device, origin: Origin) -> tuple[QiskitStages, bool]:
+    def _qiskits_default(self, device: Device, origin: LayoutOrigin) -> tuple[QiskitStages, bool]:
         config, level = self._config, self._level
         by_default = config.layout_method in (None, "default") and level > 0
         by_sabre = config.initial_layout is None and (by_default or config.layout_method == "sabre")
         # For a plugin, SabreLayout threw its routing away; the same seed brings it back.
-        lays_out = origin is Origin.OPEN or (by_sabre and origin is not Origin.PINNED)
+        lays_out = origin is LayoutOrigin.OPEN or (by_sabre and origin is not LayoutOrigin.PINNED)
         return QiskitStages(config, level), lays_out
 
 
@@ -94,11 +94,11 @@ def perfect_layout_stage(config: PassManagerConfig, level: int) -> PassManager:
     return PassManager([search, ConditionalController(embed, condition=_has_perfect_layout)])
 
 
-def _origin_of_layout(config: PassManagerConfig, level: int, has_solution: bool) -> Origin:
+def _origin_of_layout(config: PassManagerConfig, level: int, has_solution: bool) -> LayoutOrigin:
     if config.initial_layout is not None or config.layout_method == "trivial":
-        return Origin.PINNED
+        return LayoutOrigin.PINNED
     chooses = config.layout_method is None and (level > 0 or has_solution)
-    return Origin.SUGGESTED if chooses else Origin.KEPT
+    return LayoutOrigin.SUGGESTED if chooses else LayoutOrigin.KEPT
 
 
 def _has_perfect_layout(properties: PropertySet) -> bool:

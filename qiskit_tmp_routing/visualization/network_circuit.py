@@ -30,7 +30,7 @@ class Mark(NamedTuple):
 
 def fits_as_circuit(solved: Solved) -> bool:
     """Tell whether the whole network is legible as a circuit."""
-    network = solved.networks[0].outcome.network
+    network = solved.networks[0].network
     if not 0 < len(network.nodes) <= MOST_WIRES or len(network.gates) > MOST_GATES:
         return False
     marks, _ = _marks(solved, _wires(network))
@@ -41,7 +41,7 @@ def fits_as_circuit(solved: Solved) -> bool:
 
 def draw_circuit(solved: Solved) -> Figure:
     """Draw a wire for each physical qubit in use, labelled with its first and last virtual one."""
-    problem, (instance, outcome) = solved.problem, solved.networks[0]
+    problem, outcome = solved.problem, solved.networks[0]
     network, wire_of = outcome.network, _wires(outcome.network)
     marks, width = _marks(solved, wire_of)
     rows = 1 + max((mark.row for mark in marks), default=0)
@@ -49,7 +49,7 @@ def draw_circuit(solved: Solved) -> Figure:
         {node: str(token) for node, token in zip(placement, problem.tokens)}
         for placement in (network.placement, network.final_placement)
     )
-    first |= {network.placement[token]: "|+>" for token in instance.fresh}
+    first |= {network.placement[token]: "|+>" for token in outcome.instance.fresh}
 
     size = max(6.0, width + 1.8), rows * (len(wire_of) * WIRE_GAP + 0.25) + 0.9
     figure = Figure(figsize=size, layout="constrained")
@@ -82,11 +82,11 @@ def _wires(network: ParityNetwork) -> dict[int, int]:
 
 def _marks(solved: Solved, wire_of: Mapping[int, int]) -> tuple[list[Mark], float]:
     """Put every gate and term as far left as it goes; return them and the width of a row."""
-    instance, outcome = solved.networks[0]
+    outcome = solved.networks[0]
     things: list[tuple[int, tuple[int, ...], str]] = [
         (done, (wire_of[i], wire_of[j]), "") for done, (i, j) in enumerate(outcome.network.gates, 1)
     ]
-    for term, (done, node) in verify_network(instance, outcome.network).shown.items():
+    for term, (done, node) in verify_network(outcome.instance, outcome.network).shown.items():
         text = "·".join(str(solved.problem.tokens[token]) for token in term)
         things.append((done, (wire_of[node],), text))
     marks, widest, free = [], 0.0, [(0, 0.1)] * len(wire_of)

@@ -20,8 +20,8 @@ SMALLEST_TEXT = 5.5  # Points. A term whose tokens would be smaller is drawn by 
 
 def draw_layers(solved: Solved, steps: Iterable[int] | None, positions: Positions | None) -> Figure:
     """Draw each layer's CX, and what the nodes hold after them."""
-    tokens, (instance, outcome) = solved.problem.tokens, solved.networks[0]
-    network = outcome.network
+    tokens, outcome = solved.problem.tokens, solved.networks[0]
+    instance, network = outcome.instance, outcome.network
     panels = Panels(solved.problem, network.nodes, network.depth, steps, positions)
     layer_of = [0, *layer_of_gates(network.gates)]
     gates: dict[int, list[Pair]] = defaultdict(list)

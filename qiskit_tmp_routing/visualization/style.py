@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..results.solved import Synthesized
+from ..results.outcome import NetworkOutcome
 
 GATE, SWAP, IDLE, INK = "#0072b2", "#e69f00", "#c8c8c8", "#444444"
 TOKEN, MOVER, PARITY, TERM = "#ffffff", "#ffe9bf", "#d6e6f2", "#ffc94d"
@@ -18,9 +18,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" + "s" * (count != 1)
 
 
-def network_title(synthesized: Synthesized) -> str:
+def network_title(outcome: NetworkOutcome) -> str:
     """Return a title with a network's numbers of CX gates, layers and terms."""
-    instance, network = synthesized.instance, synthesized.outcome.network
+    instance, network = outcome.instance, outcome.network
     cost = f"{len(network.gates)} CX in {counted(network.depth, 'layer')}"
     return f"{cost} for {counted(len(instance.terms), 'term')}" + ", from |+>" * bool(
         instance.fresh

@@ -10,7 +10,7 @@ from qiskit.quantum_info import SparsePauliOp, Statevector
 from qiskit_tmp_routing import Network, Solution
 from qiskit_tmp_routing.cli import main
 from qiskit_tmp_routing.solving import swap_engines
-from qiskit_tmp_routing.transpiler.planning import block_solver
+from qiskit_tmp_routing.transpiler.planning import cached_search
 from tests.circuits import two_qubit_edges
 from tests.reference import complete
 
@@ -41,9 +41,9 @@ def test_a_saved_network_gives_the_same_gates_with_no_search(route, monkeypatch,
     assert (printed["two_qubit_gates"], printed["two_qubit_depth"]) == cost
     assert f"{cost[0]} CX in" in Path("a.svg").read_text("utf-8")
 
-    block_solver._cache.clear()
+    cached_search._cache.clear()
     monkeypatch.setattr(swap_engines, "improve", None)
-    monkeypatch.setattr(block_solver, "solve_terms", None)
+    monkeypatch.setattr(cached_search, "solve_terms", None)
     again = route(*flags, "-o", "b.qasm", "--solution", "a.json", "--seed", "9")
     assert again["blocks"][0]["source"] == "given"
     replayed = QuantumCircuit.from_qasm_file("b.qasm")

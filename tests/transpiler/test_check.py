@@ -10,7 +10,8 @@ from qiskit.converters import circuit_to_dag
 from qiskit.quantum_info import Operator
 
 from qiskit_tmp_routing.transpiler.checking.check import WrongCircuit, check_gates
-from qiskit_tmp_routing.transpiler.planning import planner, repertoire
+from qiskit_tmp_routing.transpiler.planning import circuit_router
+from qiskit_tmp_routing.transpiler.reading.outline import Block
 from qiskit_tmp_routing.transpiler.writing import network_gates
 from tests.circuits import assert_same_operator, qaoa, route_and_report
 from tests.reference import complete, line
@@ -96,7 +97,7 @@ def assert_caught(circuit, edges, level=1, **options):
 
 
 def test_it_catches_a_replay_that_forgets_such_a_qubit(monkeypatch):
-    monkeypatch.setattr(repertoire, "_tokens_of", lambda it: {k for t in it.parities for k in t})
+    monkeypatch.setattr(Block, "tokens", property(lambda it: {k for t in it.terms for k in t}))
     assert_caught(one_qubit_term_that_moves(), line(6), 0)
 
 
@@ -109,6 +110,8 @@ def test_it_catches_a_wrong_angle(monkeypatch, preserve):
 
 
 def test_it_catches_a_wrong_final_layout(monkeypatch):
-    right = planner._Passage
-    monkeypatch.setattr(planner, "_Passage", lambda it, start, end: right(it, start, end[::-1]))
+    right = circuit_router._RoutedPart
+    monkeypatch.setattr(
+        circuit_router, "_RoutedPart", lambda it, start, end: right(it, start, end[::-1])
+    )
     assert_caught(qaoa(4, complete(4)), line(4), effort=0)

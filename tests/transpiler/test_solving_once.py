@@ -4,7 +4,7 @@ import pytest
 from qiskit.transpiler import TranspilerError
 
 from qiskit_tmp_routing import Solution, TMPRouting, solve
-from qiskit_tmp_routing.transpiler.planning import block_solver
+from qiskit_tmp_routing.transpiler.planning import cached_search
 from tests.circuits import (
     LEVELS,
     assert_same_operator,
@@ -35,8 +35,8 @@ def test_the_cache_serves_the_same_graph_and_is_bounded(monkeypatch):
     def source(circuit, **options):
         return route_and_report(circuit, DEVICE, seed=77, **options)[1].blocks[0].source
 
-    monkeypatch.setattr(block_solver, "CACHED_SOLUTIONS", 2)
-    block_solver._cache.clear()
+    monkeypatch.setattr(cached_search, "CACHED_SOLUTIONS", 2)
+    cached_search._cache.clear()
     assert source(qaoa(6, PRISM)) == "solved"
     assert source(qaoa(6, PRISM[::-1], reps=3, gamma=0.9)) == "cached"
     assert source(qaoa(6, PRISM), objective="depth") == "solved"
@@ -46,7 +46,7 @@ def test_the_cache_serves_the_same_graph_and_is_bounded(monkeypatch):
 
 @pytest.mark.parametrize("level", LEVELS)
 def test_a_given_solution_is_played_without_solving(saved, level, monkeypatch):
-    monkeypatch.setattr(block_solver, "solve_instance", None)
+    monkeypatch.setattr(cached_search, "solve_instance", None)
     circuit, given = qaoa(6, PRISM, reps=2), Solution.load(saved)
     routed, report = route_and_report(circuit, DEVICE, level, solution=saved)
     assert_same_operator(circuit, routed)

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 from qiskit.dagcircuit import DAGCircuit
 
-from ..reading.outline import Body, Nest
-from ..reading.segments import Segment
+from ..reading.outline import Block, Body, ControlFlowNode
 from .replay import Replay
 
 
@@ -34,9 +32,8 @@ def check_gates(
     expect: Callable[[Replay], None], routed: DAGCircuit, start: Sequence[int], end: Sequence[int]
 ) -> None:
     """Check a circuit against the gates that ``expect`` applies to the tokens."""
-    values: dict[Any, float] = {}
     tokens = range(len(start))
-    expected, written = Replay(tokens, values), Replay(start, values)
+    expected, written = Replay(tokens), Replay(start)
     expect(expected)
     written.circuit(routed, tokens)
     if not written.state.has_angles_of(expected.state):
@@ -46,22 +43,17 @@ def check_gates(
 
 
 def _replay_body(replay: Replay, body: Body) -> None:
-    for step in body.steps:
-        if isinstance(step, Nest):
-            bodies = [partial(_replay_body, replay, inner) for inner in step.bodies]
-            replay.control_flow(step.item.parts[0].node, bodies)
+    for section in body.sections:
+        if isinstance(section, ControlFlowNode):
+            bodies = [partial(_replay_body, replay, inner) for inner in section.bodies]
+            replay.control_flow(section.item.parts[0].node, bodies)
+        elif isinstance(section, Block) and section.polynomial:
+            axes, angles, _ = section.polynomial
+            for term, angle in angles.items():
+                replay.rotation("".join([axes[token] for token in term]), term, angle)
         else:
-            _replay_segment(replay, step)
-
-
-def _replay_segment(replay: Replay, segment: Segment) -> None:
-    if segment.kind in ("pairs", "higher"):
-        axes, angles, _ = segment.polynomial
-        for term, angle in angles.items():
-            replay.rotation("".join([axes[token] for token in term]), term, angle)
-        return
-    for item in segment.items:
-        if item.coupling and not item.parts:
-            replay.coupling(item.coupling, item.tokens)
-        for node, tokens in item.parts:
-            replay.instruction(node, tokens)
+            for item in section.items:
+                if item.coupling and not item.parts:
+                    replay.coupling(item.coupling, item.tokens)
+                for node, tokens in item.parts:
+                    replay.instruction(node, tokens)

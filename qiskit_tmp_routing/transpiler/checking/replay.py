@@ -6,7 +6,7 @@ import cmath
 import math
 import random
 from collections.abc import Callable, Hashable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from qiskit.circuit import ParameterExpression
@@ -26,14 +26,10 @@ _UPRIGHT = 1e-11
 
 
 class Replay:
-    """Feeds one circuit to a fingerprint.
+    """Feeds one circuit to a fingerprint, with token ``k`` on wire ``start[k]``."""
 
-    Args:
-        values: for the symbols in angles. Replays that are to be compared must share them.
-    """
-
-    def __init__(self, start: Sequence[int], values: dict[Any, float]) -> None:
-        self.state, self._values = Fingerprint(start), values
+    def __init__(self, start: Sequence[int]) -> None:
+        self.state = Fingerprint(start)
         self._loop_entry = self.state
 
     def circuit(self, dag: DAGCircuit, wires: Sequence[int]) -> None:
@@ -67,7 +63,7 @@ class Replay:
         """Apply a rotation about a product of Paulis."""
         state, last = self.state, wires[-1]
         if axes == "Z":
-            state.rz(last, self._number(angle))
+            state.rz(last, _number(angle))
             return
         turned = [(wire, axis == "Y") for wire, axis in zip(wires, axes) if axis != "Z"]
         for wire, is_y in turned:
@@ -75,7 +71,7 @@ class Replay:
             state.h(wire)
         for wire in wires[:-1]:
             state.cx(wire, last)
-        state.rz(last, self._number(angle))
+        state.rz(last, _number(angle))
         for wire in wires[:-1]:
             state.cx(wire, last)
         for wire, is_y in turned:
@@ -131,7 +127,7 @@ class Replay:
         """Apply a one-qubit gate by its Euler angles, and all else as it is."""
         matrix = matrix_of(node) if len(wires) == 1 else None
         if matrix is None:
-            what = node.name, *map(self._summary, node.params), *map(self.state.wire, wires)
+            what = node.name, *map(_summary, node.params), *map(self.state.wire, wires)
             self.state.opaque(what, wires, node.cargs)
             return
         (a, b), (c, d) = matrix.tolist()
@@ -145,19 +141,24 @@ class Replay:
         for axis, angle in turns:
             self.rotation(axis, wires, angle)
 
-    def _number(self, angle: Any) -> float:
-        if not isinstance(angle, ParameterExpression):
-            return angle
-        if (value := self._values.get(angle)) is None:
-            symbols = {it: random.Random(it.name).uniform(0.3, 0.9) for it in angle.parameters}
-            number = complex(angle.bind_all(symbols))
-            value = self._values[angle] = number.real + number.imag
-        return value
 
-    def _summary(self, parameter: Any) -> Hashable:
-        if isinstance(parameter, (int, float, ParameterExpression)):
-            return self._number(parameter)
-        return parameter.tobytes() if hasattr(parameter, "tobytes") else None
+def _number(angle: Any) -> float:
+    if not isinstance(angle, ParameterExpression):
+        return angle
+    symbols = {symbol: _value_of(symbol.name) for symbol in angle.parameters}
+    number = complex(angle.bind_all(symbols))
+    return number.real + number.imag
+
+
+def _summary(parameter: Any) -> Hashable:
+    if isinstance(parameter, (int, float, ParameterExpression)):
+        return _number(parameter)
+    return parameter.tobytes() if hasattr(parameter, "tobytes") else None
+
+
+@lru_cache(maxsize=4096)
+def _value_of(symbol: str) -> float:
+    return random.Random(symbol).uniform(0.3, 0.9)
 
 
 def _coupling_of(node: DAGOpNode) -> Coupling | None:

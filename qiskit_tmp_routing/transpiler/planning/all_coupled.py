@@ -12,19 +12,19 @@ from ..gate_set import GateSet
 from ..qiskit_stages import QiskitStages
 from ..reading.control_flow import coupled_pairs
 from .router import route
-from .task import Origin, Task, Wishes
+from .task import LayoutOrigin, PassOptions, Task
 
 
-def coloured(dag: DAGCircuit, wishes: Wishes) -> tuple[DAGCircuit, list[str]]:
+def coloured(dag: DAGCircuit, options: PassOptions) -> tuple[DAGCircuit, list[str]]:
     """Return the circuit, with its blocks in fewer layers if depth is the objective; and notes."""
     notes, size = ["all qubits are coupled"], dag.num_qubits()
-    if wishes.options.objective != "depth" or not (pairs := coupled_pairs(dag)):
+    if options.search.objective != "depth" or not (pairs := coupled_pairs(dag)):
         return dag, notes
     graph = Graph.of(size, pairs)
     device = Device(coupling_map_of(graph), graph, None, GateSet())
-    in_place = replace(wishes, synthesis="swaps", preserve="unitary", given=None)
+    in_place = replace(options, synthesis="swaps", preserve="unitary", given=None)
     stages = QiskitStages.on(device.source, 0, 0)
-    plan = route(Task(dag, range(size), Origin.PINNED, size, device, in_place, stages, False))
+    plan = route(Task(dag, range(size), LayoutOrigin.PINNED, size, device, in_place, stages, False))
     if plan.is_as_written or plan.routed.swaps:
         return dag, notes
     return plan.routed.dag, [*notes, "commuting gates were put in fewer layers"]

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from ..costs import Cost, count_circuit, measure
 from ..qiskit_stages import Routed
-from .planner import Plan
+from .plan import Plan
 from .sabre_baseline import sabre_baseline
 from .task import Task
 
@@ -16,8 +15,8 @@ FAR_SHALLOWER = 2 / 3
 
 def needs_no_comparison(task: Task, plan: Plan) -> bool:
     """Tell whether a routing by blocks stands without SABRE's being made in full."""
-    if plan.only_blocks and not task.outliner.saw_higher_terms:
-        if task.wishes.options.objective == "steps" or task.wishes.synthesis == "parity":
+    if plan.only_blocks and not task.outline.has_higher_terms:
+        if task.options.search.objective == "steps" or task.options.synthesis == "parity":
             return True  # SABRE has neither steps nor networks.
         if _counts_swaps(task) and len(plan.blocks) == 1 and plan.blocks[0].optimal:
             return True
@@ -26,7 +25,7 @@ def needs_no_comparison(task: Task, plan: Plan) -> bool:
     sample = sabre_baseline(task, quick=True).routed
     if _counts_swaps(task):
         return plan.routed.swaps <= SAFE_LEAD * sample.swaps
-    theirs = _figure(task, _finished(task, sample))
+    theirs = task.pricing.promised(task.pricing.finished(sample.dag))
     return _figure_if_over(task, plan.routed, SAFE_LEAD * theirs) is None
 
 
@@ -34,39 +33,32 @@ def why_sabre_wins(task: Task, ours: Routed, sabre: Routed) -> str | None:
     """Return what a routing by blocks took, in words, if SABRE's is better."""
     if _counts_swaps(task):
         return f"{ours.swaps} swaps" if sabre.swaps < ours.swaps else None
-    theirs = _figure(task, _finished(task, sabre))
+    theirs = task.pricing.promised(task.pricing.finished(sabre.dag))
     own = _figure_if_over(task, ours, theirs)
-    unit = "two-qubit layers" if task.wishes.options.objective == "depth" else "two-qubit gates"
+    unit = "two-qubit layers" if task.options.search.objective == "depth" else "two-qubit gates"
     return None if own is None else f"{own} {unit}, against {theirs}"
 
 
 def improves_on(task: Task, ours: Routed, written: Routed) -> bool:
     """Tell whether a circuit is strictly cheaper than the user's own, and no deeper."""
-    new, old = _finished(task, ours), _finished(task, written)
+    new, old = task.pricing.finished(ours.dag), task.pricing.finished(written.dag)
     if new.gates == old.gates and new.depth <= FAR_SHALLOWER * old.depth:
         return new.depth < old.depth
-    ranks = [(_figure(task, cost), cost.gates) for cost in (new, old)]
+    ranks = [(task.pricing.promised(price), price.gates) for price in (new, old)]
     return ranks[0] < ranks[1] and new.depth <= old.depth
 
 
 def _counts_swaps(task: Task) -> bool:
     """Whether both routings have the same gates apart from their swaps."""
-    plain = not (task.outliner.saw_higher_terms or task.has_layers or task.fits(task.device.graph))
-    wanted = task.wishes.options.objective in ("swaps", "steps")
+    plain = not (task.outline.has_higher_terms or task.has_layers or task.fits(task.device.graph))
+    wanted = task.options.search.objective in ("swaps", "steps")
     return wanted and plain and task.why_swaps is not None
 
 
 def _figure_if_over(task: Task, ours: Routed, limit: float) -> int | None:
     """Qiskit's later stages add no CX, so they need only run if the limit is in doubt."""
-    if task.device.gates.counts_cx and _figure(task, count_circuit(ours.dag, task.device)) <= limit:
+    pricing = task.pricing
+    if task.device.gates.counts_cx and pricing.promised(pricing.as_written(ours.dag)) <= limit:
         return None
-    figure = _figure(task, _finished(task, ours))
+    figure = pricing.promised(pricing.finished(ours.dag))
     return figure if figure > limit else None
-
-
-def _finished(task: Task, routed: Routed) -> Cost:
-    return measure(routed.dag, task.device, task.qiskit)
-
-
-def _figure(task: Task, cost: Cost) -> int:
-    return cost.depth if task.wishes.options.objective == "depth" else cost.gates

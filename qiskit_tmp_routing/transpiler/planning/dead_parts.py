@@ -10,12 +10,12 @@ from qiskit.dagcircuit import DAGCircuit
 from ...problem.graph import Graph, Pair, ordered
 from ...problem.instance import Instance
 from ...problem.packing import share_out
-from ..costs import count_circuit
 from ..device import Device
+from ..reading.control_flow import coupled_pairs
 
 MOST_NAMED = 6
 
-Part = tuple[int, ...]  # The one node of a qubit, or the two of a coupler.
+DeadPart = tuple[int, ...]  # The one node of a qubit, or the two of a coupler.
 
 
 class Demands(NamedTuple):
@@ -55,13 +55,13 @@ class Demands(NamedTuple):
 
 def dead_parts_in(
     dag: DAGCircuit, device: Device, nodes: Sequence[int] | None = None
-) -> list[Part]:
+) -> list[DeadPart]:
     """Return the dead parts that a circuit uses, with its qubits where they are or on ``nodes``."""
     if not device.has_dead_parts:
         return []
     at = range(dag.num_qubits()) if nodes is None else nodes
-    edges = {ordered(at[i], at[j]) for i, j in count_circuit(dag, device).on_edge}
-    parts: list[Part] = [*sorted(edges & device.dead_edges)]
+    edges = {ordered(at[i], at[j]) for i, j in coupled_pairs(dag)}
+    parts: list[DeadPart] = [*sorted(edges & device.dead_edges)]
     for node, qubit in zip(at, dag.qubits):
         if node in device.dead_nodes:
             on_wire = dag.nodes_on_wire(qubit, only_ops=True)
@@ -69,7 +69,7 @@ def dead_parts_in(
     return parts
 
 
-def named(parts: Sequence[Part]) -> str:
+def named(parts: Sequence[DeadPart]) -> str:
     """List some dead parts for the report."""
     names = [f"coupler {it[0]}-{it[1]}" if len(it) == 2 else f"qubit {it[0]}" for it in parts]
     more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""

@@ -12,8 +12,7 @@ from qiskit.dagcircuit import DAGOpNode
 
 from ..reading.couplings import AXIS_OF_GATE, TURNS, is_along
 from ..reading.instructions import Item, matrix_of
-from ..reading.outline import Body
-from ..reading.segments import Layer, Segment
+from ..reading.outline import Block, Body, ControlFlowNode
 
 TOLERANCE = 1e-10
 
@@ -32,7 +31,7 @@ class _Prepared(NamedTuple):
 _ZERO = _Prepared(np.array([1, 0], complex))
 
 
-def fresh_tokens(circuit: Body, width: int) -> dict[Segment, Fresh]:
+def fresh_tokens(circuit: Body, width: int) -> dict[Block, Fresh]:
     """Return the fresh tokens of each block. A token that is in none of its terms has axis Z."""
     known, fresh = dict.fromkeys(range(width), _ZERO), {}
     for step in _run_once(circuit):
@@ -41,6 +40,7 @@ def fresh_tokens(circuit: Body, width: int) -> dict[Segment, Fresh]:
         if isinstance(step, Item):
             _follow(step, known)
             continue
+        assert step.polynomial is not None
         axes = step.polynomial.axes
         angles = {token: _angle(it, axes.get(token, "Z")) for token, it in known.items()}
         fresh[step] = {token: angle for token, angle in angles.items() if angle is not None}
@@ -48,15 +48,15 @@ def fresh_tokens(circuit: Body, width: int) -> dict[Segment, Fresh]:
     return fresh
 
 
-def _run_once(body: Body) -> Iterator[Item | Segment]:
+def _run_once(body: Body) -> Iterator[Item | Block]:
     """The commuting blocks that run exactly once, and the items around them."""
-    for step in body.steps:
-        if not isinstance(step, Segment):
-            yield from _run_once(step.bodies[0]) if step.is_box else [step.item]
-        elif step.is_block and not isinstance(step, Layer):
-            yield step
+    for section in body.sections:
+        if isinstance(section, ControlFlowNode):
+            yield from _run_once(section.bodies[0]) if section.is_box else [section.item]
+        elif isinstance(section, Block) and section.commutes:
+            yield section
         else:
-            yield from step.items
+            yield from section.items
 
 
 def _follow(item: Item, known: dict[int, _Prepared]) -> None:

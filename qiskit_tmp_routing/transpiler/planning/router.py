@@ -12,12 +12,13 @@ from ...problem.instance import Instance
 from ...problem.packing import share_out
 from ..checking.check import WrongCircuit
 from ..qiskit_stages import Routed, relabelled
-from .block_player import BlockPlayer, heaviest_block
+from .block_router import BlockRouter
+from .circuit_router import CircuitRouter, main_block
 from .comparison import improves_on, needs_no_comparison, why_sabre_wins
-from .planner import Anchor, Plan, Planner
+from .plan import Plan
 from .sabre_baseline import sabre_baseline
 from .saved_solution import from_given
-from .task import Origin, Task
+from .task import LayoutOrigin, Task
 
 AS_WRITTEN = "the circuit needs no swap, and stays as it was written"
 
@@ -35,14 +36,14 @@ def route(task: Task) -> Plan:
 
 
 def _best_plan(task: Task) -> Plan:
-    wishes = task.wishes
-    if wishes.given is not None:
-        plan = from_given(task, wishes.given)
+    options = task.options
+    if options.given is not None:
+        plan = from_given(task, options.given)
         is_plain = not plan.routed.swaps and not any(block.network for block in plan.blocks)
         return _unless_as_written(task, plan)._replace(blocks=plan.blocks) if is_plain else plan
     _check_solvable(task)
     needs_no_swap = task.fits(task.usable) and task.suits(task.start)
-    stays_at_level_0 = wishes.at_level_0 and not (wishes.ask_for_changes or task.has_layers)
+    stays_at_level_0 = options.at_level_0 and not (options.ask_for_changes or task.has_layers)
     if needs_no_swap and (stays_at_level_0 or not task.circuit.blocks):
         return _as_written(task, task.start)
     if not task.circuit.blocks and not task.has_exit:
@@ -50,10 +51,10 @@ def _best_plan(task: Task) -> Plan:
         return sabre_baseline(task)._replace(notes=[note])
 
     # A placement that needs no swap stays, unless nobody has looked at the error rates yet.
-    stays = needs_no_swap and (task.origin is not Origin.OPEN or task.device.noise is None)
+    stays = needs_no_swap and (task.origin is not LayoutOrigin.OPEN or task.device.noise is None)
     plan = _by_blocks(task, may_move=task.may_move and not stays)
     if needs_no_swap or task.fits(task.usable, plan.routed.start):
-        return plan if wishes.synthesis == "parity" else _unless_as_written(task, plan)
+        return plan if options.synthesis == "parity" else _unless_as_written(task, plan)
     if task.has_exit or needs_no_comparison(task, plan):
         return plan
     sabre = sabre_baseline(task)
@@ -73,33 +74,35 @@ def _unless_as_written(task: Task, plan: Plan) -> Plan:
 
 def _as_written(task: Task, start: Sequence[int]) -> Plan:
     routed = Routed(relabelled(task.unmarked, task.start, start), start, start, 0)
-    blocks = BlockPlayer(task).as_written(start)
-    return Plan(routed, blocks, [AS_WRITTEN] if blocks else [], is_as_written=True)
+    blocks = BlockRouter(task)
+    blocks.leave_as_written(start)
+    reports = list(blocks.reports.values())
+    return Plan(routed, reports, [AS_WRITTEN] if reports else [], is_as_written=True)
 
 
 def _by_blocks(task: Task, may_move: bool) -> Plan:
-    player = BlockPlayer(task)
+    blocks = BlockRouter(task)
     if not may_move:
-        return Planner(player).route(task.start)
+        return CircuitRouter(blocks).route(task.start)
     if task.circuit.blocks:
-        block = heaviest_block(task.circuit.blocks)
-        choice = player.solve_freely(block)
-        if task.suits(start := task.filled(choice.play.start)):
-            return Planner(player, Anchor(block, choice)).route(start)
+        block = main_block(task.circuit.blocks)
+        candidate = blocks.place(block)
+        if task.suits(start := task.filled(candidate.start)):
+            return CircuitRouter(blocks, (block, candidate)).route(start)
     # The block's own placement would part tokens that meet elsewhere in the circuit.
-    if task.origin is not Origin.OPEN and task.suits(task.start):
-        return Planner(player).route(task.start)
+    if task.origin is not LayoutOrigin.OPEN and task.suits(task.start):
+        return CircuitRouter(blocks).route(task.start)
     start = list(sabre_baseline(task, lays_out=True).routed.start)
-    return Planner(player).route(start if task.suits(start) else task.room or start)
+    return CircuitRouter(blocks).route(start if task.suits(start) else task.room or start)
 
 
 def _check_solvable(task: Task) -> None:
     if (pair := task.apart(task.start)) is None:
         return
-    if task.origin in (Origin.PINNED, Origin.KEPT):
+    if task.origin in (LayoutOrigin.PINNED, LayoutOrigin.KEPT):
         p, q = pair
         whose, way_out = "The pinned placement", "pin them to the same part"
-        if task.origin is Origin.KEPT:
+        if task.origin is LayoutOrigin.KEPT:
             whose = "Qiskit's layout, which at optimization level 0 is the trivial one,"
             way_out = "use a higher level with the default layout method, or give initial_layout"
         raise TranspilerError(

@@ -10,9 +10,9 @@ from qiskit.transpiler.passes import VF2Layout
 
 from ..device import coupling_map_of
 from ..qiskit_stages import Routed, relabelled, run_pass
-from ..writing.pieces import append_all, instructions_of
+from ..writing.gate_list import append_all, instructions_of
 from .dead_parts import dead_parts_in
-from .planner import Plan
+from .plan import Plan
 from .task import Task
 
 EMBEDDING_CALLS = 1_000_000

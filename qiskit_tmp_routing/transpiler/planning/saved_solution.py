@@ -1,4 +1,4 @@
-"""Playing a solution that the user brought, on the circuit and device at hand."""
+"""Using a solution that the user brought, on the circuit and device at hand."""
 
 from __future__ import annotations
 
@@ -14,22 +14,23 @@ from ...problem.network import ParityNetwork, verify_network
 from ...problem.routing import Routing
 from ...problem.terms import TermInstance, in_order
 from ...results.labels import Labelled
-from ...results.solved import Solved, Synthesized
-from ..reading.segments import Segment
-from .block_player import BlockPlayer, Misplaced
-from .planner import Anchor, Plan, Planner
-from .repertoire import Choice
-from .replay import first_play
-from .task import Origin, Task
+from ...results.outcome import NetworkOutcome
+from ...results.solved import Solved
+from ..reading.outline import Block
+from .block_router import BlockRouter, Misplaced
+from .candidate import Candidate
+from .circuit_router import CircuitRouter
+from .plan import Plan
+from .task import LayoutOrigin, Task
 
 
 def from_given(task: Task, given: Solved) -> Plan:
     """Route a circuit with a given solution for the largest block that it solves."""
     whole = _renumbered(task, given)
     block = _largest_block(task, whole)
-    solved = whole._replace(networks=_playable(task, whole, block))
-    choice, notes = Choice(first_play(solved), solved, "given"), []
-    if not solved.networks and block.kind == "higher":
+    solved = whole._replace(networks=_usable_networks(task, whole, block))
+    candidate, notes = Candidate.of(solved, "given"), []
+    if not solved.networks and block.has_higher_terms:
         raise TranspilerError(
             "The given network keeps only the state made from |+>; pass preserve='state' with a "
             "circuit that prepares it, or solve again for this circuit."
@@ -37,28 +38,28 @@ def from_given(task: Task, given: Solved) -> Plan:
     if len(solved.networks) < len(whole.networks):
         why = task.why_swaps or "it needs preserve='state' and a block that starts from |+>"
         notes.append(f"a network of the given solution was not played: {why}")
-    if task.wishes.synthesis == "parity" and not (solved.networks or task.why_swaps):
+    if task.options.synthesis == "parity" and not (solved.networks or task.why_swaps):
         edges = solved.problem.instance.algorithm.edges
-        if block.kind == "pairs" and block.parities == edges:
-            choice = BlockPlayer(task).rewritten(block, solved)
+        if block.commutes and block.terms == edges:
+            candidate = BlockRouter(task).place(block, solved)
         else:
             notes.append("the given swaps are for more than this block, and were not rewritten")
-    plan = _played(task, block, choice)
+    plan = _routed_with(task, block, candidate)
     return plan._replace(notes=[*plan.notes, *notes])
 
 
-def _played(task: Task, block: Segment, choice: Choice) -> Plan:
-    """Come to the block as the run that pinned it did, or else let it choose the placement."""
-    pinned = task.origin in (Origin.PINNED, Origin.KEPT)
-    if (pinned or choice.solved.problem.instance.start) and not task.apart(task.start):
+def _routed_with(task: Task, block: Block, candidate: Candidate) -> Plan:
+    """A pinned solution fits where the earlier gates leave the tokens; a free one places them."""
+    pinned = task.origin in (LayoutOrigin.PINNED, LayoutOrigin.KEPT)
+    if (pinned or candidate.solved.problem.instance.start) and not task.apart(task.start):
         with suppress(Misplaced):
-            return Planner(BlockPlayer(task, {block: choice})).route(task.start)
-    if task.apart(start := task.filled(choice.play.start)):
+            return CircuitRouter(BlockRouter(task, {block: candidate})).route(task.start)
+    if task.apart(start := task.filled(candidate.start)):
         raise TranspilerError(
             "The solution leaves qubits that share a gate on unconnected parts of the device; "
             "solve again for this circuit."
         )
-    plan = Planner(BlockPlayer(task), Anchor(block, choice)).route(start)
+    plan = CircuitRouter(BlockRouter(task), (block, candidate)).route(start)
     if pinned and list(plan.routed.start) != list(task.start):
         raise TranspilerError(
             "The solution starts from another placement than the pinned layout; leave "
@@ -67,30 +68,30 @@ def _played(task: Task, block: Segment, choice: Choice) -> Plan:
     return plan
 
 
-def _largest_block(task: Task, given: Solved) -> Segment:
+def _largest_block(task: Task, given: Solved) -> Block:
     edges = given.problem.instance.algorithm.edge_set
     shown = {term for network in given.networks[:1] for term in network.instance.terms}
     solved = [
         block
         for block in task.circuit.blocks
-        if (shown if block.kind == "higher" else edges).issuperset(block.parities)
+        if (shown if block.has_higher_terms else edges).issuperset(block.terms)
     ]
     if not solved:
         raise TranspilerError(
             "The solution is for another graph: no block of commuting gates in this circuit has "
             "only its connections. Solve again for this circuit."
         )
-    return max(solved, key=lambda block: len(block.parities))
+    return max(solved, key=lambda block: len(block.terms))
 
 
-def _playable(task: Task, given: Solved, block: Segment) -> tuple[Synthesized, ...]:
-    if task.why_swaps is not None or block.kind == "layer":
+def _usable_networks(task: Task, given: Solved, block: Block) -> tuple[NetworkOutcome, ...]:
+    if task.why_swaps is not None or not block.commutes:
         return ()
     fresh = task.fresh.get(block, {})
     return tuple(
         network
         for network in given.networks
-        if network.instance.fresh <= fresh.keys() and {*block.parities} <= {*network.instance.terms}
+        if network.instance.fresh <= fresh.keys() and {*block.terms} <= {*network.instance.terms}
     )
 
 
@@ -124,20 +125,18 @@ def _renumbered(task: Task, given: Solved) -> Solved:
 
 
 def _renumbered_network(
-    task: Task, given: Synthesized, nodes: Sequence[int], tokens: Sequence[int]
-) -> Synthesized:
-    instance, outcome = given
-    moves = {nodes[i]: nodes[j] for i, j in verify_network(instance, outcome.network).moves.items()}
-    network = outcome.network.on_nodes(nodes)
+    task: Task, given: NetworkOutcome, nodes: Sequence[int], tokens: Sequence[int]
+) -> NetworkOutcome:
+    instance = given.instance
+    moves = {nodes[i]: nodes[j] for i, j in verify_network(instance, given.network).moves.items()}
+    network = given.network.on_nodes(nodes)
     start = _completed(task, tokens, network.placement)
     terms = in_order([tokens[token] for token in term] for term in instance.terms)
     pinned = None if instance.start is None else start
     fresh = frozenset(tokens[token] for token in instance.fresh)
     end = tuple(moves.get(node, node) for node in start)
-    return Synthesized(
-        TermInstance(task.device.graph, task.width, terms, pinned, task.device.noise, fresh),
-        replace(outcome, network=ParityNetwork(start, network.gates, end)),
-    )
+    on_device = TermInstance(task.device.graph, task.width, terms, pinned, task.device.noise, fresh)
+    return replace(given, instance=on_device, network=ParityNetwork(start, network.gates, end))
 
 
 def _completed(task: Task, tokens: Sequence[int], placement: Sequence[int]) -> tuple[int, ...]:

@@ -13,15 +13,16 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Layout
 
 from ...problem.graph import Graph, Pair
-from ...problem.terms import TermInstance
+from ...problem.terms import Term, TermInstance
 from ...results.solved import Solved
 from ...runtime.options import Options, Preserve
 from ...solving.network_solver import check_terms
 from ..device import Device
+from ..price import Pricing
 from ..qiskit_stages import QiskitStages, relabelled
 from ..reading.control_flow import has_exit, interacting_pairs
-from ..reading.outline import Body, Outliner
-from ..reading.segments import Layer, Segment
+from ..reading.outline import Block, Body, Outline
+from ..reading.outliner import read_outline
 from .dead_parts import Demands
 from .fresh import Fresh, fresh_tokens
 from .unmarking import has_marks, unmarked
@@ -29,7 +30,7 @@ from .unmarking import has_marks, unmarked
 Synthesis = Literal["auto", "swaps", "parity"]
 
 
-class Origin(Enum):
+class LayoutOrigin(Enum):
     """Where the placement that the circuit comes with is from."""
 
     PINNED = auto()  # The user chose it, and it stays.
@@ -39,15 +40,16 @@ class Origin(Enum):
 
 
 @dataclass(frozen=True)
-class Wishes:
+class PassOptions:
     """The pass's options.
 
     Attributes:
-        given: a result to play instead of solving.
+        search: those that `solve` has too.
+        given: a result to use instead of solving.
         at_level_0: whether a preset pass manager of level 0 runs the pass.
     """
 
-    options: Options
+    search: Options
     synthesis: Synthesis
     preserve: Preserve
     given: Solved | None
@@ -56,7 +58,7 @@ class Wishes:
     @property
     def ask_for_changes(self) -> bool:
         """Whether an option asks for more than a circuit that the device can run."""
-        others = self.options.objective != "swaps", self.synthesis == "parity"
+        others = self.search.objective != "swaps", self.synthesis == "parity"
         return any(others) or self.preserve == "state"
 
 
@@ -76,10 +78,10 @@ class Task:
 
     dag: DAGCircuit
     start: Sequence[int]
-    origin: Origin
+    origin: LayoutOrigin
     inputs: int
     device: Device
-    wishes: Wishes
+    options: PassOptions
     qiskit: QiskitStages
     sabre_lays_out: bool
     before_layout: DAGCircuit | None = None
@@ -116,41 +118,46 @@ class Task:
     @cached_property
     def why_swaps(self) -> str | None:
         """Why blocks are not written as networks, or ``None`` if they may be."""
-        gates, wishes = self.device.gates, self.wishes
-        if wishes.synthesis == "swaps":
+        gates, options = self.device.gates, self.options
+        if options.synthesis == "swaps":
             return "synthesis='swaps' routes pairs only"
         if not gates.takes_networks:
             return "the basis cannot express the cx and rz of a parity network"
-        if wishes.synthesis == "parity" or (wishes.given and wishes.given.networks):
+        if options.synthesis == "parity" or (options.given and options.given.networks):
             return None
-        if wishes.options.uses_ip:
+        if options.search.uses_ip:
             return "the integer programs route pairs only"
         return None if gates.names else "give basis gates or a target, or synthesis='parity'"
 
     @cached_property
-    def outliner(self) -> Outliner:
-        """What reads the circuit. It has its notes once :attr:`circuit` is there."""
-        obstacle = partial(_obstacle, self.why_swaps, self.device.graph)
-        return Outliner(self.device.gates.is_universal, obstacle)
+    def pricing(self) -> Pricing:
+        """What prices gates for this circuit."""
+        return Pricing(self.device, self.qiskit, self.options.search.objective)
 
     @cached_property
+    def outline(self) -> Outline:
+        """The circuit as it was read."""
+        token_of = {self.dag.qubits[node]: token for token, node in enumerate(self.start)}
+        obstacle = partial(_obstacle, self.why_swaps, self.device.graph)
+        return read_outline(self.dag, token_of, self.device.gates.is_universal, obstacle)
+
+    @property
     def circuit(self) -> Body:
-        """The circuit on tokens."""
-        qubits = self.dag.qubits
-        return self.outliner.read(self.dag, {qubits[n]: k for k, n in enumerate(self.start)})
+        """Its blocks and stretches, on tokens."""
+        return self.outline.circuit
 
     @cached_property
     def has_layers(self) -> bool:
-        """Whether some block is a layer whose gates may be reordered."""
-        return any(isinstance(block, Layer) for block in self.circuit.blocks)
+        """Whether some block is a layer of gates that the user lets run in any order."""
+        return not all(block.commutes for block in self.circuit.blocks)
 
     @cached_property
     def merges_gates(self) -> bool:
         """Whether Qiskit's later stages will merge gates on one pair across a mixer."""
-        items = [item for it in self.circuit.segments for item in it.items]
-        last = max((k for k, item in enumerate(items) if item.coupling), default=0)
-        first = next((k for k, item in enumerate(items) if item.coupling), 0)
-        nodes = (node for item in items[first:last] for node, _ in item.parts)
+        leaves = self.circuit.leaves
+        ends = [k for k, leaf in enumerate(leaves) if isinstance(leaf, Block)] or [0]
+        items = (item for leaf in leaves[ends[0] : ends[-1] + 1] for item in leaf.items)
+        nodes = (node for item in items for node, _ in item.parts)
         return self.qiskit.level >= 2 and not any(
             node.name == "barrier" or node.is_parameterized() for node in nodes
         )
@@ -166,9 +173,9 @@ class Task:
         return max([self.inputs, *(1 + max(it.tokens, default=0) for it in self.circuit.items)])
 
     @cached_property
-    def fresh(self) -> dict[Segment, Fresh]:
+    def fresh(self) -> dict[Block, Fresh]:
         """For each block, the tokens of which only the state |+⟩ must be kept."""
-        wanted = self.wishes.preserve == "state" and self.why_swaps is None
+        wanted = self.options.preserve == "state" and self.why_swaps is None
         return fresh_tokens(self.circuit, self.width) if wanted else {}
 
     @cached_property
@@ -201,14 +208,14 @@ class Task:
         """A placement that is allowed and needs no dead part, if there is one."""
         if not self.device.has_dead_parts or self.demands.met_by(self.start):
             return list(self.start)
-        return None if self.origin is Origin.PINNED else self.demands.placement(self.start)
+        return None if self.origin is LayoutOrigin.PINNED else self.demands.placement(self.start)
 
     @cached_property
     def may_move(self) -> bool:
         """Whether the router chooses the placement."""
-        if self.origin is Origin.KEPT:
+        if self.origin is LayoutOrigin.KEPT:
             return self.room not in (None, list(self.start))
-        return self.origin is not Origin.PINNED
+        return self.origin is not LayoutOrigin.PINNED
 
     @property
     def usable(self) -> Graph:
@@ -238,10 +245,10 @@ class Task:
         return [*placement, *(node for node in ancillas_first if node not in taken)]
 
 
-def _obstacle(why_swaps: str | None, hardware: Graph, block: Segment) -> str | None:
+def _obstacle(why_swaps: str | None, hardware: Graph, terms: tuple[Term, ...]) -> str | None:
     if why_swaps is None:
         try:
-            check_terms(TermInstance(hardware, hardware.size, block.parities))
+            check_terms(TermInstance(hardware, hardware.size, terms))
         except ValueError as error:
             return str(error).split(";")[0]
     return why_swaps

@@ -1,153 +1,171 @@
-"""A circuit as the steps to route: stretches, blocks, and control flow with blocks inside."""
+"""What a circuit is read as: blocks, the stretches between them, and control flow around blocks."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES, BoxOp, Qubit
-from qiskit.converters import circuit_to_dag
+from qiskit.circuit import BoxOp
 from qiskit.dagcircuit import DAGCircuit
 
-from .blocks import SMALLEST_BLOCK
+from ...problem.graph import Pair
+from ...problem.terms import Term
 from .control_flow import has_exit
 from .instructions import Item
-from .reader import read_circuit
-from .segments import HigherBlock, Segment
+from .pair_gates import PairGate
 
-CONTROL_FLOW = frozenset({*CONTROL_FLOW_OP_NAMES, "break_loop", "continue_loop"})
+
+class Polynomial(NamedTuple):
+    """``exp(i phase)`` times ``exp(-i angle/2 · P)`` for each term, P being its tokens' axes."""
+
+    axes: dict[int, str]
+    angles: dict[Term, Any]
+    phase: Any = 0.0
 
 
 @dataclass(frozen=True, eq=False)
-class Body:
-    """The circuit, or one body of its control flow: ``exp(i phase)`` times its steps in order.
+class Stretch:
+    """Instructions that must keep their order."""
+
+    items: list[Item]
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Gates that may run in any order, because they commute or because the user allows it.
 
     Attributes:
-        items: as they are written.
+        terms: the sets of two or more tokens that they act on, sorted.
+        gates: the circuit's own gates on each pair of tokens.
+        polynomial: all that they do if they commute, and else ``None``.
+        tie: blocks with the same tie, unless it is ``None``, must all run in one order.
+        mirrored: whether this one must run in the reverse of that order.
     """
 
-    dag: DAGCircuit
-    items: list[Item]
-    steps: list[Segment | Nest]
-    phase: Any
+    terms: tuple[Term, ...]
+    gates: Mapping[Pair, list[Item]]
+    polynomial: Polynomial | None
+    tie: Hashable | None = None
+    mirrored: bool = False
+
+    @property
+    def commutes(self) -> bool:
+        """Whether the gates commute, so that a parity network can take their place."""
+        return self.polynomial is not None
+
+    @property
+    def has_higher_terms(self) -> bool:
+        """Whether some term is on three or more tokens, so that swaps alone cannot route it."""
+        return len(self.terms) > len(self.gates)
+
+    @property
+    def items(self) -> list[Item]:
+        """The circuit's own gates on pairs."""
+        return [item for items in self.gates.values() for item in items]
 
     @cached_property
-    def segments(self) -> list[Segment]:
-        """The stretches and blocks at any depth, in the order of the circuit."""
-        nested = ([step] if isinstance(step, Segment) else step.segments for step in self.steps)
-        return [segment for segments in nested for segment in segments]
+    def tokens(self) -> frozenset[int]:
+        """The tokens that the block acts on, if only by a one-qubit term."""
+        terms = self.polynomial.angles if self.polynomial else self.terms
+        return frozenset(token for term in terms for token in term)
 
     @cached_property
-    def blocks(self) -> list[Segment]:
-        """The blocks among those."""
-        return [segment for segment in self.segments if segment.is_block]
-
-    @cached_property
-    def round_trips(self) -> set[Segment]:
-        """The blocks that are all that moves qubits in a body that must put them back."""
-        found = set()
-        for nest in (step for step in self.steps if isinstance(step, Nest)):
-            for body in nest.bodies:
-                found |= body.round_trips
-                for part in () if nest.is_box else body.between_exits:
-                    others = (item for it in part.segments if not it.is_block for item in it.items)
-                    if len(part.blocks) == 1 and all(len(item.tokens) != 2 for item in others):
-                        found.update(part.blocks)
-        return found
-
-    @cached_property
-    def between_exits(self) -> list[Body]:
-        """The body in parts, cut before and after each step that may leave a loop early."""
-        first, *later = [list(run) for _, run in groupby(self.steps, _may_exit)] or [[]]
-        return [replace(self, steps=first), *(replace(self, steps=it, phase=0.0) for it in later)]
+    def pair_gates(self) -> dict[Pair, PairGate]:
+        """If the gates do not commute, the one gate on each pair."""
+        return {
+            pair: PairGate(item.parts[0].node.op.definition, item.tokens)
+            for pair, (item,) in self.gates.items()
+        }
 
 
 @dataclass(frozen=True, eq=False)
-class Nest:
+class ControlFlowNode:
     """A control-flow instruction with a block in some body."""
 
     item: Item
     bodies: list[Body]
 
     @property
-    def segments(self) -> list[Segment]:
-        """Those of all bodies."""
-        return [segment for body in self.bodies for segment in body.segments]
-
-    @property
     def is_box(self) -> bool:
         """Whether the body runs exactly once, so that it may leave qubits anywhere."""
-        return isinstance(self.item.parts[0].node.op, BoxOp) and not _may_exit(self)
+        return isinstance(self.item.parts[0].node.op, BoxOp) and not may_exit(self)
 
 
-class Outliner:
-    """Reads a circuit and its bodies.
-
-    Args:
-        rewrite: whether blocks may come back as other gates than were written.
-        obstacle: for a block with higher terms, why it cannot become a network, if it cannot.
+@dataclass(frozen=True, eq=False)
+class Body:
+    """The circuit, or one body of its control flow: ``exp(i phase)`` times its sections in order.
 
     Attributes:
-        notes: for the report.
-        saw_higher_terms: whether there was such a block, whatever became of it.
+        items: the instructions as they are written.
     """
 
-    def __init__(self, rewrite: bool, obstacle: Callable[[HigherBlock], str | None]) -> None:
-        self._rewrite, self._obstacle = rewrite, obstacle
-        self.notes: list[str] = []
-        self.saw_higher_terms = False
+    dag: DAGCircuit
+    items: list[Item]
+    sections: list[Stretch | Block | ControlFlowNode]
+    phase: Any
 
-    def read(self, dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> Body:
-        """Return the steps of a circuit."""
-        reading = read_circuit(dag, token_of, rewrite=self._rewrite, layers=True)
-        self.notes += reading.notes
-        nests = not CONTROL_FLOW.isdisjoint(dag.count_ops(recurse=False))
-        steps: list[Segment | Nest] = []
-        for segment in reading.segments:
-            if isinstance(segment, HigherBlock):
-                steps += self._routable(segment)
-            elif nests and not segment.is_block:
-                steps += self._around_nests(segment)
+    @cached_property
+    def leaves(self) -> list[Stretch | Block]:
+        """The stretches and blocks at any depth, in the order of the circuit."""
+        leaves: list[Stretch | Block] = []
+        for section in self.sections:
+            if isinstance(section, ControlFlowNode):
+                leaves += (leaf for body in section.bodies for leaf in body.leaves)
             else:
-                steps.append(segment)
-        return Body(dag, reading.items, steps, reading.phase)
+                leaves.append(section)
+        return leaves
 
-    def _routable(self, block: HigherBlock) -> list[Segment]:
-        self.saw_higher_terms = True
-        if (obstacle := self._obstacle(block)) is None:
-            return [block]
-        left = sum(len(term) > 2 for term in block.parities)
-        self.notes.append(f"{left} terms on three or more qubits were left to SABRE: {obstacle}")
-        if len(block.connections) < SMALLEST_BLOCK:
-            return [Segment(block.items, False)]
-        return [block.pairs, block.rest]
+    @cached_property
+    def blocks(self) -> list[Block]:
+        """The blocks among those."""
+        return [leaf for leaf in self.leaves if isinstance(leaf, Block)]
 
-    def _around_nests(self, stretch: Segment) -> Iterator[Segment | Nest]:
-        plain: list[Item] = []
-        for item in stretch.items:
-            alone = Segment([item], False)
-            if (nest := self._nest(item)) is None and not _may_exit(alone):
-                plain.append(item)
-                continue
-            yield from (Segment(plain, False), nest or alone)
-            plain = []
-        yield Segment(plain, False)
+    @cached_property
+    def loose_items(self) -> list[Item]:
+        """The instructions that are in no block."""
+        return [item for leaf in self.leaves if isinstance(leaf, Stretch) for item in leaf.items]
 
-    def _nest(self, item: Item) -> Nest | None:
-        node = item.parts[0].node if item.parts else None
-        if node is None or not node.is_control_flow() or len(item.tokens) < 3:
-            return None
-        bodies = [
-            self.read(circuit_to_dag(body), dict(zip(body.qubits, item.tokens)))
-            for body in node.op.blocks
-        ]
-        return Nest(item, bodies) if any(body.blocks for body in bodies) else None
+    @cached_property
+    def round_trips(self) -> set[Block]:
+        """The blocks that are all that moves qubits in a body that must put them back."""
+        found = set()
+        for node in (it for it in self.sections if isinstance(it, ControlFlowNode)):
+            for body in node.bodies:
+                found |= body.round_trips
+                for part in () if node.is_box else body.between_exits:
+                    if len(part.blocks) == 1 and all(
+                        len(it.tokens) != 2 for it in part.loose_items
+                    ):
+                        found.update(part.blocks)
+        return found
+
+    @cached_property
+    def between_exits(self) -> list[Body]:
+        """The body in parts, cut before and after each section that may leave a loop early."""
+        first, *later = [list(run) for _, run in groupby(self.sections, may_exit)] or [[]]
+        rest = (replace(self, sections=it, phase=0.0) for it in later)
+        return [replace(self, sections=first), *rest]
 
 
-def _may_exit(step: Segment | Nest) -> bool:
-    """An item with a ``break`` or ``continue`` is a step of its own."""
-    items = [step.item] if isinstance(step, Nest) else [] if step.is_block else step.items
+class Outline(NamedTuple):
+    """A circuit as it was read.
+
+    Attributes:
+        notes: for the report, such as what broke a block that was nearly there.
+        has_higher_terms: whether some block had them, even if it then had to be spelled out.
+    """
+
+    circuit: Body
+    notes: list[str]
+    has_higher_terms: bool
+
+
+def may_exit(section: Stretch | Block | ControlFlowNode) -> bool:
+    """An instruction with a ``break`` or ``continue`` is a section of its own."""
+    if isinstance(section, Block):
+        return False
+    items = [section.item] if isinstance(section, ControlFlowNode) else section.items
     return len(items) == 1 and any(has_exit(part.node.op) for part in items[0].parts)

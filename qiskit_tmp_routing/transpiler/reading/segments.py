@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from qiskit.circuit.library import CXGate, RZGate
 
@@ -13,17 +13,10 @@ from ...problem.graph import Pair, ordered
 from ...problem.terms import Term, in_order
 from .couplings import Coupling, add_angles
 from .instructions import Item, new_item
+from .outline import Polynomial
 from .pair_gates import PairGate
 
 Kind = Literal["stretch", "pairs", "higher", "layer"]
-
-
-class Polynomial(NamedTuple):
-    """``exp(i phase)`` times ``exp(-i angle/2 · P)`` for each term, P being its tokens' axes."""
-
-    axes: dict[int, str]
-    angles: dict[Term, Any]
-    phase: Any = 0.0
 
 
 class Segment:

@@ -10,11 +10,11 @@ from qiskit.dagcircuit import DAGOpNode
 from ...problem.graph import Graph
 from ..reading.control_flow import has_exit
 from .early_exits import route_with_exits
-from .pieces import Piece, Placed
+from .gate_list import GateList, Placed
 
 
 def with_bodies(
-    node: DAGOpNode, nodes: Sequence[int], bodies: Sequence[Piece], hardware: Graph
+    node: DAGOpNode, nodes: Sequence[int], bodies: Sequence[GateList], hardware: Graph
 ) -> Placed:
     """Return control flow on ``nodes`` with new bodies, widened to all nodes that they touch."""
     touched = sorted({node for body in bodies for node in body.nodes})

@@ -15,43 +15,44 @@ from ...problem.network import ParityNetwork, verify_network
 from ...problem.terms import Term, TermInstance
 from ..device import Device
 from ..reading.couplings import TOLERANCE, TURNS
-from ..reading.segments import Segment
+from ..reading.outline import Block
 from ..stand_ins import StandIn
-from .pieces import Piece
+from .gate_list import GateList
 from .swap_gates import labelled_rotations
 
 
 def write_network(
-    block: Segment, network: ParityNetwork, device: Device, fresh: Mapping[int, Any]
-) -> Piece:
+    block: Block, network: ParityNetwork, device: Device, fresh: Mapping[int, Any]
+) -> GateList:
     """Verify a network for a block, and write it.
 
     ``fresh`` has the tokens that the network takes to be in |+⟩, each with the angle by which it
     is turned away from that about the block's axis.
     """
     tokens = len(network.placement)
-    instance = TermInstance(device.graph, tokens, block.parities, fresh=frozenset(fresh))
+    instance = TermInstance(device.graph, tokens, block.terms, fresh=frozenset(fresh))
     trace = verify_network(instance, network)
+    assert block.polynomial is not None
     axes, angles, phase = block.polynomial
-    piece = Piece(device.gates, phase=phase, moves=trace.moves)
+    out = GateList(device.gates, phase=phase, moves=trace.moves)
     for token, axis in axes.items():
         if axis in TURNS:
-            piece.add(TURNS[axis][0], network.placement[token])
+            out.add(TURNS[axis][0], network.placement[token])
     turned = {token: angle for token, angle in fresh.items() if not _is_zero(angle)}
     for token, angle in turned.items():
-        piece.add(RZGate(-angle), network.placement[token])
+        out.add(RZGate(-angle), network.placement[token])
 
     if fresh:
-        _add_change_of_basis(piece, network.gates, trace.moves)
-    _add_gates(piece, block, network.gates, trace.shown)
+        _add_change_of_basis(out, network.gates, trace.moves)
+    _add_gates(out, block, angles, network.gates, trace.shown)
 
     singles = [(term[0], angle) for term, angle in angles.items() if len(term) == 1]
     for token, angle in *turned.items(), *singles:
-        piece.add(RZGate(angle), network.final_placement[token])
+        out.add(RZGate(angle), network.final_placement[token])
     for token, axis in axes.items():
         if axis in TURNS:
-            piece.add(TURNS[axis][1], network.final_placement[token])
-    return piece
+            out.add(TURNS[axis][1], network.final_placement[token])
+    return out
 
 
 def is_cz_angle(angle: Any) -> bool:
@@ -59,7 +60,7 @@ def is_cz_angle(angle: Any) -> bool:
     return not isinstance(angle, ParameterExpression) and abs(math.cos(angle)) < TOLERANCE
 
 
-def _add_change_of_basis(piece: Piece, gates: Sequence[Pair], moves: Mapping[int, int]) -> None:
+def _add_change_of_basis(out: GateList, gates: Sequence[Pair], moves: Mapping[int, int]) -> None:
     """Show the check the CX that a network leaves out because they do nothing to |+⟩."""
     index, swaps = {node: k for k, node in enumerate(moves)}, []
     left = dict(moves)
@@ -68,11 +69,15 @@ def _add_change_of_basis(piece: Piece, gates: Sequence[Pair], moves: Mapping[int
             swaps.append((SwapGate(), (index[first], index[node])))
             left[first], left[node] = left[node], node
     undoing = [(CXGate(), (index[control], index[target])) for control, target in reversed(gates)]
-    piece.add(StandIn(QuantumCircuit(len(index)), swaps + undoing), *index)
+    out.add(StandIn(QuantumCircuit(len(index)), swaps + undoing), *index)
 
 
 def _add_gates(
-    piece: Piece, block: Segment, gates: Sequence[Pair], shown: Mapping[Term, tuple[int, int]]
+    out: GateList,
+    block: Block,
+    angles: Mapping[Term, Any],
+    gates: Sequence[Pair],
+    shown: Mapping[Term, tuple[int, int]],
 ) -> None:
     due = defaultdict(list)
     for term, (done, node) in shown.items():
@@ -83,14 +88,14 @@ def _add_gates(
         if done and (k := done - 1) not in written:
             run = _gate_or_swap(gates, follower, k)
             whole = run and not any(inner + 1 in due for inner in run[1:-1])
-            if whole and _add_shorter(piece, block, terms, gates[k], swap=len(run) == 3):
+            if whole and _add_shorter(out, block, terms, gates[k], swap=len(run) == 3):
                 written.update(run)
                 continue
-            piece.add_cx(*gates[k])
+            out.add_cx(*gates[k])
         for term, node in terms:
             labelled = labelled_rotations(_items(block, term))
-            for rotation in labelled or [RZGate(block.polynomial.angles[term])]:
-                piece.add(rotation, node)
+            for rotation in labelled or [RZGate(angles[term])]:
+                out.add(rotation, node)
 
 
 def _followers(gates: Sequence[Pair]) -> dict[int, int]:
@@ -115,44 +120,45 @@ def _gate_or_swap(gates: Sequence[Pair], follower: Mapping[int, int], first: int
 
 
 def _add_shorter(
-    piece: Piece, block: Segment, terms: Sequence[tuple[Term, int]], edge: Pair, swap: bool
+    out: GateList, block: Block, terms: Sequence[tuple[Term, int]], edge: Pair, swap: bool
 ) -> bool:
     """Write a coupling, a swap or both in fewer gates than their CX, if the target can."""
-    native = piece.gates.entanglers
+    native = out.gate_set.entanglers
     if not terms:
         if swap and "swap" in native:
-            piece.add_swap(*edge)
+            out.add_swap(*edge)
         return not swap or "swap" in native
     [(term, _)] = terms
+    assert block.polynomial is not None
     angle, items = block.polynomial.angles[term], _items(block, term)
     if labelled_rotations(items):
         return False
     if is_cz_angle(angle):
-        _add_cz(piece, angle, edge, swap)
+        _add_cz(out, angle, edge, swap)
         return True
     # Nothing can bring an unbound angle into the range of rzz, so the user must have chosen it.
-    chosen = piece.gates.has_open_rzz or (len(items) == 1 and len(items[0].parts) == 1)
+    chosen = out.gate_set.has_open_rzz or (len(items) == 1 and len(items[0].parts) == 1)
     if swap or "rzz" not in native or (isinstance(angle, ParameterExpression) and not chosen):
         return False
-    piece.add(RZZGate(angle), *edge)
+    out.add(RZZGate(angle), *edge)
     return True
 
 
-def _add_cz(piece: Piece, angle: float, edge: Pair, swap: bool) -> None:
+def _add_cz(out: GateList, angle: float, edge: Pair, swap: bool) -> None:
     """RZZ(angle) is a CZ between Z rotations. A swap after it cancels its CX."""
     i, j = edge
-    piece.phase += angle / 2
-    piece.add(RZGate(angle), i)
-    piece.add(RZGate(angle), j)
-    piece.add(HGate(), j)
+    out.phase += angle / 2
+    out.add(RZGate(angle), i)
+    out.add(RZGate(angle), j)
+    out.add(HGate(), j)
     if swap:
-        piece.add_cx(j, i)
-    piece.add_cx(i, j)
-    piece.add(HGate(), i if swap else j)
+        out.add_cx(j, i)
+    out.add_cx(i, j)
+    out.add(HGate(), i if swap else j)
 
 
-def _items(block: Segment, term: Term) -> list[Any]:
-    return block.terms.get((term[0], term[1]), []) if len(term) == 2 else []
+def _items(block: Block, term: Term) -> list[Any]:
+    return block.gates.get((term[0], term[1]), []) if len(term) == 2 else []
 
 
 def _is_zero(angle: Any) -> bool:

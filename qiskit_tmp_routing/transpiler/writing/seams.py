@@ -17,7 +17,7 @@ from qiskit.circuit.library import CXGate, RXGate
 
 from ...problem.graph import Pair
 from ...problem.network import layer_of_gates
-from .pieces import Placed
+from .gate_list import Placed
 
 MIXER_LAYERS = 4  # Of rotations on pairs of wires along a line.
 

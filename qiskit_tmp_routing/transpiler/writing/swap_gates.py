@@ -7,49 +7,59 @@ from collections.abc import Sequence
 from qiskit.circuit.library import RZGate, SwapGate
 
 from ...problem.graph import ordered
-from ...problem.routing import occupants
+from ...problem.routing import moved, occupants
 from ...problem.schedule import Schedule
 from ..gate_set import GateSet
 from ..reading.couplings import spell_out, total
 from ..reading.instructions import Item
+from ..reading.outline import Block
 from ..reading.pair_gates import PairGate
-from ..reading.segments import Layer, Segment
 from ..stand_ins import StandIn
-from .pieces import Piece, Placed
+from .gate_list import GateList, Placed
 
 
 def write_schedule(
-    block: Segment | None, start: Sequence[int], schedule: Schedule, gates: GateSet
-) -> Piece:
-    """Write a block from a placement of all nodes. Without a block there are only swaps."""
-    piece, node_of, token_at = Piece(gates), list(start), occupants(start, len(start))
-    terms = dict(block.terms) if block else {}
+    block: Block | None,
+    start: Sequence[int],
+    schedule: Schedule,
+    gates: GateSet,
+    backwards: bool = False,
+) -> GateList:
+    """Write a block from a placement of all nodes. Without a block there are only swaps.
+
+    With ``backwards`` the schedule runs against time, so the gates end on that placement.
+    """
+    if backwards:
+        start = moved(start, [operation.edge for operation in schedule if operation.swap])
+        schedule = schedule[::-1]
+    out, node_of, token_at = GateList(gates), list(start), occupants(start, len(start))
+    terms = dict(block.gates) if block else {}
     for (i, j), gate, swap in schedule:
         p, q = token_at[i], token_at[j]
         due = terms.pop(ordered(p, q)) if gate else []
-        if due and isinstance(block, Layer):
-            _add_pair_gate(piece, due[0], block.gates[ordered(p, q)], node_of, swap)
+        if due and block and not block.commutes:
+            _add_pair_gate(out, due[0], block.pair_gates[ordered(p, q)], node_of, swap)
         elif due and gates.fuses and (swap or len(due) > 1):
-            _add_couplings(piece, due, node_of, swap)
+            _add_couplings(out, due, node_of, swap)
         else:
             for item in due:
-                add_as_written(piece, item, node_of)
+                add_as_written(out, item, node_of)
             if swap:
-                piece.add_swap(i, j)
+                out.add_swap(i, j)
         if swap:
             node_of[p], node_of[q], token_at[i], token_at[j] = j, i, q, p
     if terms:
         raise AssertionError(f"the schedule left out {len(terms)} of a block's gates")
-    piece.moves = {first: last for first, last in zip(start, node_of) if first != last}
-    return piece
+    out.moves = {first: last for first, last in zip(start, node_of) if first != last}
+    return out
 
 
-def add_as_written(piece: Piece, item: Item, node_of: Sequence[int]) -> None:
+def add_as_written(out: GateList, item: Item, node_of: Sequence[int]) -> None:
     """Add an item's own instructions, or spell it out if it has none."""
     if item.coupling and not item.parts:
-        _add_couplings(piece, [item], node_of, swap=False)
+        _add_couplings(out, [item], node_of, swap=False)
     for node, tokens in item.parts:
-        piece.placed.append(Placed(node.op, [node_of[token] for token in tokens], node.cargs))
+        out.placed.append(Placed(node.op, [node_of[token] for token in tokens], node.cargs))
 
 
 def labelled_rotations(items: Sequence[Item]) -> list[RZGate]:
@@ -59,7 +69,9 @@ def labelled_rotations(items: Sequence[Item]) -> list[RZGate]:
     return [RZGate(item.coupling.both, label=item.label) for item in items if item.coupling]
 
 
-def _add_couplings(piece: Piece, items: Sequence[Item], node_of: Sequence[int], swap: bool) -> None:
+def _add_couplings(
+    out: GateList, items: Sequence[Item], node_of: Sequence[int], swap: bool
+) -> None:
     tokens = items[0].tokens
     coupling = total(
         [
@@ -68,24 +80,24 @@ def _add_couplings(piece: Piece, items: Sequence[Item], node_of: Sequence[int], 
             if it.coupling
         ]
     )
-    piece.phase += coupling.phase
+    out.phase += coupling.phase
     labelled, entangled = labelled_rotations(items), False
     for gate, qubits in spell_out(coupling, swap):
         entangled = entangled or len(qubits) == 2
         is_the_term = entangled and isinstance(gate, RZGate)
         for written in labelled if labelled and is_the_term else [gate]:
-            piece.add(written, *(node_of[tokens[qubit]] for qubit in qubits))
+            out.add(written, *(node_of[tokens[qubit]] for qubit in qubits))
 
 
 def _add_pair_gate(
-    piece: Piece, item: Item, gate: PairGate, node_of: Sequence[int], swap: bool
+    out: GateList, item: Item, gate: PairGate, node_of: Sequence[int], swap: bool
 ) -> None:
-    nodes, gates = [node_of[token] for token in gate.tokens], piece.gates
+    nodes, gates = [node_of[token] for token in gate.tokens], out.gate_set
     meaning = [(item.parts[0].node.op, (0, 1))]
     if gates.spells_swaps and gates.is_universal and swap:
-        piece.add(StandIn(gate.fused, [*meaning, (SwapGate(), (0, 1))]), *nodes)
+        out.add(StandIn(gate.fused, [*meaning, (SwapGate(), (0, 1))]), *nodes)
         return
     in_cx = gates.spells_swaps and gates.is_universal and gates.counts_cx
-    piece.add(StandIn(gate.alone if in_cx else gate.terms, meaning), *nodes)
+    out.add(StandIn(gate.alone if in_cx else gate.terms, meaning), *nodes)
     if swap:
-        piece.add_swap(*nodes)
+        out.add_swap(*nodes)

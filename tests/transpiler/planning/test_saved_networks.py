@@ -7,7 +7,7 @@ from qiskit.transpiler import TranspilerError
 
 from qiskit_tmp_routing import Solution, solve, synthesize
 from qiskit_tmp_routing.results.outcome import OUT_OF_TIME
-from qiskit_tmp_routing.transpiler.planning import block_solver
+from qiskit_tmp_routing.transpiler.planning import cached_search
 from tests.circuits import (
     assert_same_operator,
     assert_same_state,
@@ -22,9 +22,9 @@ PRISM, DEVICE = regular(3, 6), line(8)
 
 
 def forbid_searching(monkeypatch):
-    block_solver._cache.clear()
+    cached_search._cache.clear()
     for engine in "solve_instance", "solve_terms", "solve_first_layer":
-        monkeypatch.setattr(block_solver, engine, None)
+        monkeypatch.setattr(cached_search, engine, None)
 
 
 @pytest.mark.parametrize("preserve", ["unitary", "state"])
@@ -86,8 +86,8 @@ def test_the_cache_keeps_no_result_that_ran_out_of_time(monkeypatch):
         swaps, network = solve_terms(*arguments)
         return swaps, replace(network, notes=(OUT_OF_TIME,))
 
-    solve_terms = block_solver.solve_terms
+    solve_terms = cached_search.solve_terms
     with monkeypatch.context() as patch:
-        patch.setattr(block_solver, "solve_terms", hurried)
+        patch.setattr(cached_search, "solve_terms", hurried)
         assert [source(), source()] == ["solved", "solved"]
     assert [source(), source()] == ["solved", "cached"]

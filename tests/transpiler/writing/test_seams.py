@@ -10,7 +10,7 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.library import CXGate, RXGate, RZGate
 from qiskit.quantum_info import Operator, Statevector
 
-from qiskit_tmp_routing.transpiler.writing.pieces import Placed
+from qiskit_tmp_routing.transpiler.writing.gate_list import Placed
 from qiskit_tmp_routing.transpiler.writing.seams import with_closed_seams
 from tests.circuits import expected_circuit, qaoa, route_and_report
 from tests.reference import complete, line

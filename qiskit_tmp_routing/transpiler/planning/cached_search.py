@@ -25,7 +25,7 @@ _cache: OrderedDict[Hashable, tuple[Any, ...]] = OrderedDict()
 _cache_lock = threading.Lock()
 
 
-class BlockSolver:
+class CachedSearch:
     """The searches for one block. Each takes a ``part`` of its work, and of the ``time`` left.
 
     Args:
@@ -59,7 +59,7 @@ class BlockSolver:
         """Return a swap routing, which is ``swaps`` if that is given, and a network."""
 
         def search(limited: Options) -> tuple[Outcome, NetworkOutcome]:
-            return solve_terms(instance, limited, self._work * part, swaps)
+            return solve_terms(instance, _for_networks(limited), self._work * part, swaps)
 
         return self._cached((instance, swaps, part), options, time, search)
 
@@ -69,7 +69,7 @@ class BlockSolver:
         """Shorten a network, keeping its end, and its start too if the instance pins that."""
 
         def search(limited: Options) -> tuple[NetworkOutcome]:
-            return (solve_first_layer(instance, later, limited, self._work * part),)
+            return (solve_first_layer(instance, later, _for_networks(limited), self._work * part),)
 
         return self._cached((instance, later, part), options, 1.0, search)[0]
 
@@ -98,3 +98,8 @@ class BlockSolver:
                 if len(_cache) > CACHED_SOLUTIONS:
                     _cache.popitem(last=False)
         return outcomes
+
+
+def _for_networks(options: Options) -> Options:
+    """The integer programs have no part in rewriting."""
+    return replace(options, method="auto") if options.uses_ip else options

@@ -1,4 +1,4 @@
-"""Writing segments one after another, while keeping track of where the tokens are."""
+"""Writing blocks and stretches one after another, while keeping track of where the tokens are."""
 
 from __future__ import annotations
 
@@ -9,20 +9,17 @@ from typing import Any
 from qiskit.dagcircuit import DAGCircuit
 
 from ...problem.graph import Graph
-from ...problem.routing import moved
-from ...problem.schedule import Schedule
 from ..device import Device, coupling_map_of
 from ..qiskit_stages import QiskitStages
 from ..reading.control_flow import has_exit, interacting_pairs
 from ..reading.instructions import Item
-from ..reading.segments import Segment
 from .early_exits import route_with_exits
-from .pieces import Piece, Placed, append_all, instructions_of
-from .swap_gates import add_as_written, write_schedule
+from .gate_list import GateList, Placed, append_all, instructions_of
+from .swap_gates import add_as_written
 
 
 @dataclass
-class Tally:
+class SwapCounts:
     """The swaps of a whole circuit, and what SABRE had to do with them."""
 
     swaps: int = 0
@@ -30,10 +27,10 @@ class Tally:
     sabre_gates: int = 0
 
 
-class Walk:
+class CircuitBuilder:
     """Collects instructions from a placement on, forwards or backwards in time.
 
-    Going backwards, segments come last first and :attr:`placed` is in reverse. Swapping back
+    Going backwards, sections come last first and :attr:`placed` is in reverse. Swapping back
     undoes a swap, so the routing itself is the same in both directions.
 
     Args:
@@ -45,34 +42,31 @@ class Walk:
         frame: DAGCircuit,
         device: Device,
         sabre: QiskitStages,
-        tally: Tally,
+        counts: SwapCounts,
         start: Sequence[int],
         backwards: bool,
     ) -> None:
-        self.frame, self.device, self.sabre, self.tally = frame, device, sabre, tally
+        self.frame, self.device, self.sabre, self.counts = frame, device, sabre, counts
         self.node_of, self.backwards = list(start), backwards
         self.placed: list[Placed] = []
         self.phase: Any = 0.0
 
-    def add(self, piece: Piece) -> None:
-        """Add a piece that begins, or going backwards ends, where the tokens are."""
-        self.placed += piece.placed[::-1] if self.backwards else piece.placed
-        self.phase += piece.phase
-        moves = (
-            {last: first for first, last in piece.moves.items()} if self.backwards else piece.moves
-        )
+    @property
+    def gates(self) -> GateList:
+        """All that was added, in the order of time."""
+        placed = self.placed[::-1] if self.backwards else self.placed
+        return GateList(self.device.gates, placed, self.phase)
+
+    def add(self, gates: GateList) -> None:
+        """Add gates that begin, or going backwards end, where the tokens are."""
+        self.placed += gates.placed[::-1] if self.backwards else gates.placed
+        self.phase += gates.phase
+        moves = {b: a for a, b in gates.moves.items()} if self.backwards else gates.moves
         if moves:
             self.node_of = [moves.get(node, node) for node in self.node_of]
 
-    def scheduled(self, block: Segment | None, schedule: Schedule) -> Piece:
-        """Return the piece for a schedule that leads away from where the tokens are."""
-        if not self.backwards:
-            return write_schedule(block, self.node_of, schedule, self.device.gates)
-        start = moved(self.node_of, [operation.edge for operation in schedule if operation.swap])
-        return write_schedule(block, start, schedule[::-1], self.device.gates)
-
-    def cross(self, stretch: Sequence[Item]) -> None:
-        """Route what is no block."""
+    def add_stretch(self, stretch: Sequence[Item]) -> None:
+        """Route instructions that are in no block."""
         pending: list[Item] = []
         for item in stretch[::-1] if self.backwards else stretch:
             node = item.parts[0].node if item.parts else None
@@ -85,18 +79,18 @@ class Walk:
             hardware = self._graph_for(interacting_pairs(node.op, nodes))
             operation, nodes, swaps = route_with_exits(node.op, nodes, hardware)
             self.placed.append(Placed(operation, nodes, node.cargs))
-            self.tally.swaps += swaps
+            self.counts.swaps += swaps
         self._through_sabre(pending)
 
     def _through_sabre(self, items: Sequence[Item]) -> None:
-        piece = Piece(self.device.gates)
+        out = GateList(self.device.gates)
         for item in items[::-1] if self.backwards else items:
-            add_as_written(piece, item, self.node_of)
+            add_as_written(out, item, self.node_of)
         first = len(self.placed)
-        self.add(piece)
+        self.add(out)
         stretch = self.placed[first:]
         pairs = [pair for it in stretch for pair in interacting_pairs(it.operation, it.nodes)]
-        self.tally.sabre_gates += len(pairs)
+        self.counts.sabre_gates += len(pairs)
         if all(self.device.live.has_edge(*pair) for pair in pairs):
             return
         part = self.frame.copy_empty_like()
@@ -106,8 +100,8 @@ class Walk:
         routed = self.sabre.route(part, coupling_map_of(self._graph_for(groups)), self.node_of)
         self.placed[first:] = instructions_of(routed.dag)
         self.node_of = list(routed.end)
-        self.tally.swaps += routed.swaps
-        self.tally.sabre_swaps += routed.swaps
+        self.counts.swaps += routed.swaps
+        self.counts.sabre_swaps += routed.swaps
 
     def _graph_for(self, groups: Iterable[Sequence[int]]) -> Graph:
         """The couplers that work, if they join each group of nodes, or else all."""

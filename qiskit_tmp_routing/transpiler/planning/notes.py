@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..costs import Cost
+from ..reading.control_flow import coupled_pairs
 from .dead_parts import dead_parts_in, named
-from .planner import Plan
-from .task import Origin, Task
+from .plan import Plan
+from .task import LayoutOrigin, Task
 
 
-def remarks(task: Task, plan: Plan, cost: Cost) -> Iterator[str]:
-    """Yield the notes on a plan that costs so much."""
+def notes_on(task: Task, plan: Plan) -> Iterator[str]:
+    """Yield the notes on a plan."""
     yield from plan.notes
     if not plan.is_as_written:
         yield from _on_synthesis(task, plan)
     if plan.blocks or plan.routed.swaps:
         tried = task.before_marks is not None
-        yield from (it for it in task.outliner.notes if not (tried and "pass reorder_terms" in it))
+        yield from (it for it in task.outline.notes if not (tried and "pass reorder_terms" in it))
     if task.device.has_dead_parts:
-        yield from _on_dead_parts(task, plan, cost)
+        yield from _on_dead_parts(task, plan)
 
 
 def _on_synthesis(task: Task, plan: Plan) -> Iterator[str]:
@@ -28,33 +28,35 @@ def _on_synthesis(task: Task, plan: Plan) -> Iterator[str]:
         had_swaps = any(block.swaps for block in plan.blocks if block.network)
         what = "the swaps of" if had_swaps else "the gates of"
         yield f"{what} {_counted(len(networks), 'block')} were rewritten as a parity network"
-    elif plan.blocks and task.wishes.synthesis == "parity" and task.why_swaps:
+    elif plan.blocks and task.options.synthesis == "parity" and task.why_swaps:
         yield f"swaps were written: {task.why_swaps}"
-    if any(network.instance.fresh for network in networks):
+    if any(network.fresh for network in networks):
         yield "only the state made from |0...0> is kept, not the unitary"
-    elif plan.blocks and task.wishes.preserve == "state":
+    elif plan.blocks and task.options.preserve == "state":
         why = task.why_swaps or "no block starts from |+> and gains by it"
         yield f"preserve='state' changed nothing, and the unitary is kept: {why}"
-    if plan.blocks and (layers := sum(block.kind == "layer" for block in task.circuit.blocks)):
+    if plan.blocks and (layers := sum(not block.commutes for block in task.circuit.blocks)):
         yield f"the gates of {_counted(layers, 'layer')} were reordered, as was allowed"
 
 
-def _on_dead_parts(task: Task, plan: Plan, cost: Cost) -> Iterator[str]:
+def _on_dead_parts(task: Task, plan: Plan) -> Iterator[str]:
     device, swaps = task.device, plan.routed.swaps
     if used := dead_parts_in(plan.routed.dag, device):
-        if task.wishes.given is not None and task.room is not None:
+        if task.options.given is not None and task.room is not None:
             yield f"the given solution uses dead parts ({named(used)}); solve again"
         else:
-            where = "from the pinned layout" if task.origin is Origin.PINNED else "on this device"
+            where = (
+                "from the pinned layout" if task.origin is LayoutOrigin.PINNED else "on this device"
+            )
             yield f"dead parts could not be avoided {where}: {named(used)}"
         return
     blind = plan.swaps_over_dead_parts
     if task.fits(device.graph) and dead_parts_in(task.dag, device):
         blind = 0
-    moved_off = blind == 0 or task.origin is Origin.KEPT
+    moved_off = blind == 0 or task.origin is LayoutOrigin.KEPT
     if moved_off and list(plan.routed.start) != list(task.start):
         yield "the layout was changed to keep off dead parts"
-    nodes = {node for edge in cost.on_edge for node in edge}
+    nodes = {node for edge in coupled_pairs(plan.routed.dag) for node in edge}
     if blind is not None and blind < swaps:
         yield f"keeping off dead parts cost swaps: {swaps}, where Qiskit takes {blind} over them"
     elif swaps and (inside := sorted(it for it in device.dead_edges if nodes.issuperset(it))):

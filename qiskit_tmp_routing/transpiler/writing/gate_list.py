@@ -24,14 +24,14 @@ class Placed(NamedTuple):
 
 
 @dataclass
-class Piece:
+class GateList:
     """Instructions in the order of time.
 
     Attributes:
         moves: where what starts on a node ends, for the nodes whose content may move.
     """
 
-    gates: GateSet
+    gate_set: GateSet
     placed: list[Placed] = field(default_factory=list)
     phase: Any = 0.0
     moves: dict[int, int] = field(default_factory=dict)
@@ -47,7 +47,7 @@ class Piece:
 
     def add_cx(self, control: int, target: int) -> None:
         """Add a CX, in a form that Qiskit will not turn into an ``rzz`` where there is a CZ."""
-        if "rzz" in self.gates.entanglers and "cz" in self.gates.entanglers:
+        if "rzz" in self.gate_set.entanglers and "cz" in self.gate_set.entanglers:
             self.add(HGate(), target)
             self.add(CZGate(), control, target)
             self.add(HGate(), target)
@@ -58,11 +58,10 @@ class Piece:
         """Add a swap. :attr:`moves` is the caller's to keep."""
         self.add(SwapGate(), i, j)
 
-
-def joined(pieces: Sequence[Piece]) -> Piece:
-    """Return pieces that move nothing, one after another."""
-    placed = [instruction for piece in pieces for instruction in piece.placed]
-    return Piece(pieces[0].gates, placed, sum(piece.phase for piece in pieces))
+    def then(self, later: GateList) -> GateList:
+        """Return these instructions followed by others."""
+        moves = later.moves | {a: later.moves.get(b, b) for a, b in self.moves.items()}
+        return GateList(self.gate_set, self.placed + later.placed, self.phase + later.phase, moves)
 
 
 def instructions_of(dag: DAGCircuit) -> Iterator[Placed]:

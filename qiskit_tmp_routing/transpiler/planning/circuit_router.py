@@ -1,0 +1,152 @@
+"""Routing a circuit by its blocks.
+
+The main block chooses the placement. The rest of the circuit is routed outwards from it, backwards
+to the start and forwards to the end.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import reduce
+from typing import NamedTuple
+
+from ...problem.terms import Term
+from ..checking.check import check_routing
+from ..qiskit_stages import SEEDS, Routed
+from ..reading.outline import Block, Body, ControlFlowNode, Stretch
+from ..stand_ins import without_stand_ins
+from ..writing.bodies import with_bodies
+from ..writing.builder import CircuitBuilder, SwapCounts
+from ..writing.gate_list import GateList, append_all, empty_on_nodes
+from ..writing.seams import with_closed_seams
+from ..writing.swap_gates import write_schedule
+from .block_router import BlockRouter
+from .candidate import Candidate
+from .plan import Plan
+from .token_swapping import swaps_back
+
+Section = Stretch | Block | ControlFlowNode
+
+
+class _RoutedPart(NamedTuple):
+    """Gates, and the physical qubit of each token before and after them."""
+
+    gates: GateList
+    start: Sequence[int]
+    end: Sequence[int]
+
+
+def main_block(blocks: Sequence[Block]) -> Block:
+    """Return the first block of the set of terms that carries the most gates."""
+    terms = {block: frozenset(block.terms) for block in blocks}
+    weight: Counter[frozenset[Term]] = Counter()
+    for block in blocks:
+        weight[terms[block]] += sum(len(term) - 1 for term in block.terms)
+    # A solution also serves the blocks that are part of it.
+    served = {it: sum(weight[t] for t in weight if t <= it) for it, _ in weight.most_common(8)}
+    return max(blocks, key=lambda block: served.get(terms[block], 0))
+
+
+class CircuitRouter:
+    """Routes the sections of one circuit.
+
+    Args:
+        main: the main block and its candidate, if a block chooses the placement.
+    """
+
+    def __init__(self, blocks: BlockRouter, main: tuple[Block, Candidate] | None = None) -> None:
+        self.task, self.blocks, self.main, self.counts = blocks.task, blocks, main, SwapCounts()
+        seed = self.task.options.search.fixed_seed % SEEDS
+        self.sabre = self.task.qiskit.changed(seed_transpiler=seed)
+
+    def route(self, start: Sequence[int]) -> Plan:
+        """Route everything, from a placement just before the main block or at the beginning."""
+        task, circuit, counts = self.task, self.task.circuit, self.counts
+        gates, start, end = self._outwards(circuit, start)
+        placed, notes = gates.placed, []
+        if task.options.search.objective == "depth" and task.why_swaps is None:
+            placed = with_closed_seams(placed)
+            if [it.nodes for it in placed] != [it.nodes for it in gates.placed]:
+                notes.append(
+                    "mixers run inside the networks' frame, which saves layers between blocks"
+                )
+        dag = circuit.dag.copy_empty_like()
+        append_all(dag, placed)
+        dag.global_phase += gates.phase
+        check_routing(circuit, dag, start, end)
+        if counts.sabre_gates:
+            notes.append(
+                f"SABRE added {counts.sabre_swaps} swaps for {counts.sabre_gates} two-qubit "
+                "gates that are in no commuting block"
+            )
+        reports = [self.blocks.reports[it] for it in circuit.blocks if it in self.blocks.reports]
+        routed = Routed(without_stand_ins(dag), start, end, counts.swaps)
+        return Plan(routed, reports, notes, only_blocks=not counts.sabre_gates)
+
+    def _outwards(self, body: Body, start: Sequence[int], backwards: bool = False) -> _RoutedPart:
+        """Route a body from the main block if that is in it, or else from one of its ends."""
+        before, after = self._builder(body, start, True), self._builder(body, start, False)
+        earlier, later = (body.sections, []) if backwards else ([], body.sections)
+        if self.main is not None and self._holds_main(body):
+            position = next(k for k, it in enumerate(body.sections) if self._holds_main(it))
+            earlier, (section, *later) = body.sections[:position], body.sections[position:]
+            if isinstance(section, ControlFlowNode):
+                part = self._control_flow(section, start, backwards=False)
+                before.node_of, after.node_of = list(part.start), list(part.start)
+                after.add(part.gates)
+            else:
+                self.blocks.write(after, *self.main)
+        self._add(before, earlier[::-1])
+        self._add(after, later)
+        gates = before.gates.then(after.gates)
+        gates.phase += body.phase
+        return _RoutedPart(gates, before.node_of, after.node_of)
+
+    def _add(self, builder: CircuitBuilder, sections: Sequence[Section]) -> None:
+        for section in sections:
+            if isinstance(section, ControlFlowNode):
+                builder.add(self._control_flow(section, builder.node_of, builder.backwards).gates)
+            elif isinstance(section, Block):
+                self.blocks.route(builder, section)
+            else:
+                builder.add_stretch(section.items)
+
+    def _control_flow(
+        self, node: ControlFlowNode, at: Sequence[int], backwards: bool
+    ) -> _RoutedPart:
+        """Only a box may leave the tokens elsewhere than it found them."""
+        if node.is_box:
+            inside, start, end = self._outwards(node.bodies[0], at, backwards)
+            bodies = [inside]
+        else:
+            routed = {}
+            parts = [part for body in node.bodies for part in body.between_exits]
+            for part in sorted(parts, key=self._holds_main, reverse=True):
+                open_ended = self._outwards(part, at)
+                routed[part], at = self._put_back(open_ended), open_ended.start
+            rows = (map(routed.__getitem__, body.between_exits) for body in node.bodies)
+            bodies = [reduce(GateList.then, row) for row in rows]
+            start = end = at
+        nodes = [start[token] for token in node.item.tokens]
+        placed = [with_bodies(node.item.parts[0].node, nodes, bodies, self.task.usable)]
+        gates = GateList(self.task.device.gates, placed, moves=dict(zip(start, end)))
+        return _RoutedPart(gates, start, end)
+
+    def _put_back(self, part: _RoutedPart) -> GateList:
+        """Add swaps to a body after which every token is where it was before."""
+        gates, start, end = part
+        swaps = swaps_back(self.task.device, gates.nodes, dict(zip(start, end)))
+        self.counts.swaps += len(swaps)
+        return gates.then(write_schedule(None, end, swaps, gates.gate_set))
+
+    def _holds_main(self, part: Body | Section) -> bool:
+        if self.main is None or isinstance(part, Stretch):
+            return False
+        if isinstance(part, ControlFlowNode):
+            return any(map(self._holds_main, part.bodies))
+        return self.main[0] in part.blocks if isinstance(part, Body) else part is self.main[0]
+
+    def _builder(self, body: Body, start: Sequence[int], backwards: bool) -> CircuitBuilder:
+        frame = body.dag if body is self.task.circuit else empty_on_nodes(body.dag, len(start))
+        return CircuitBuilder(frame, self.task.device, self.sabre, self.counts, start, backwards)

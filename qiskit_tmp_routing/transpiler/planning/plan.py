@@ -1,0 +1,26 @@
+"""A routed circuit together with what the report will say about it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..qiskit_stages import Routed
+from ..report import BlockReport
+
+
+class Plan(NamedTuple):
+    """One way to route the whole circuit.
+
+    Attributes:
+        only_blocks: whether SABRE had no part in it.
+        swaps_over_dead_parts: those of Qiskit's routing, if it is known to use such parts.
+        is_as_written: whether the circuit needs no swap and was left alone.
+    """
+
+    routed: Routed
+    blocks: Sequence[BlockReport] = ()
+    notes: Sequence[str] = ()
+    only_blocks: bool = False
+    swaps_over_dead_parts: int | None = None
+    is_as_written: bool = False
