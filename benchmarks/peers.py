@@ -17,7 +17,7 @@ from qiskit_tmp_routing.cli.comparison import Figures, transpile_and_count
 from qiskit_tmp_routing.problem.routing import Routing
 from qiskit_tmp_routing.results.labels import read_instance
 from qiskit_tmp_routing.runtime.budget import Clock
-from qiskit_tmp_routing.swaps.heuristics.anneal import Run, anneal
+from qiskit_tmp_routing.swaps.heuristics.anneal import AnnealJob, anneal
 from qiskit_tmp_routing.swaps.heuristics.constructions import line_network
 
 from .harness import Row, timed
@@ -88,7 +88,8 @@ def by_line_strategy(connections: Edges) -> QuantumCircuit:
     while enough - too_few > 1 and instance.algorithm.density < 1:
         layers = (too_few + enough) // 2
         found = anneal(
-            Run(instance, layers, PLACEMENT_WORK, origin=network, placement_only=True), Clock()
+            AnnealJob(instance, layers, PLACEMENT_WORK, origin=network, placement_only=True),
+            Clock(),
         )
         if found is not None and found.fits:
             enough, placement = layers, found.routing.placement

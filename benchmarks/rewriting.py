@@ -5,12 +5,12 @@ from functools import partial
 from qiskit_tmp_routing import solve
 from qiskit_tmp_routing.parity.goal import Goal
 from qiskit_tmp_routing.parity.plain_starts import from_schedule
-from qiskit_tmp_routing.parity.rewrite import Rewrite, rewrite
+from qiskit_tmp_routing.parity.rewrite import RewriteJob, rewrite
 from qiskit_tmp_routing.parity.windows import tables_for
 from qiskit_tmp_routing.problem.terms import TermInstance
 from qiskit_tmp_routing.results.result import unwrap
 from qiskit_tmp_routing.runtime.budget import Clock
-from qiskit_tmp_routing.solving.network_race import EFFORT_WINDOWS
+from qiskit_tmp_routing.runtime.effort import REWRITE_WINDOWS
 
 from .harness import Results, Row, show, timed
 from .workloads import device, graph
@@ -25,9 +25,9 @@ def one_run(device_name: str, name: str, effort: int) -> Row:
     instance = TermInstance(hardware, algorithm.size, algorithm.edges)
     origin, windows = (
         from_schedule(swaps.routing.placement, swaps.schedule),
-        EFFORT_WINDOWS[effort] / 2,
+        REWRITE_WINDOWS[effort] / 2,
     )
-    run = Rewrite(
+    run = RewriteJob(
         instance, origin, Goal(False, most_layers=origin.depth), int(windows), origin.depth
     )
     tables_for(hardware)

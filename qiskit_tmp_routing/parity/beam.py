@@ -21,27 +21,27 @@ UNIT = 4096
 
 
 @dataclass(frozen=True)
-class BeamSearch:
+class ParityBeamJob:
     """What to search.
 
     Attributes:
         instance: on a connected region of at most ``MOST_WIRES`` nodes.
         placement: where the tokens start.
         work: the budget, in sums looked up. One core does about 300 million a second.
-        pull: how much nearer terms count, against 1 for showing a term.
+        distance_weight: how much nearer terms count, against 1 for showing a term.
         power: of a term's distance in its score; the lower, the less far terms matter.
-        tether: what one CX between a token and a wire of its own counts.
+        token_weight: what one CX between a token and a wire of its own counts.
     """
 
     instance: TermInstance
     placement: tuple[int, ...]
     work: float
-    pull: float
+    distance_weight: float
     power: float
-    tether: float
+    token_weight: float
 
 
-def search_parities(job: BeamSearch, clock: Clock) -> ParityNetwork | None:
+def search_parities(job: ParityBeamJob, clock: Clock) -> ParityNetwork | None:
     """Carry out a search. Returns ``None`` if it is stuck too often, or the time ends."""
     instance, hardware = job.instance, job.instance.hardware
     size, count = hardware.size, len(instance.terms)
@@ -52,7 +52,7 @@ def search_parities(job: BeamSearch, clock: Clock) -> ParityNetwork | None:
         (3 * count + 4 * size) * (at_once / 2 + size) * size**0.5 * 2 * max(hardware.degrees)
     )
     width = int(np.clip(job.work / looked_up, 1, WIDEST))
-    beam = _beam(job, width, at_once, 0.0 if open_ended else job.tether)
+    beam = _beam(job, width, at_once, 0.0 if open_ended else job.token_weight)
 
     gates: list[Pair] = []
     setbacks = 6 + count // 25
@@ -78,7 +78,7 @@ def search_parities(job: BeamSearch, clock: Clock) -> ParityNetwork | None:
         tokens = sums
     if open_ended:
         return ParityNetwork(instance.start or job.placement, tuple(gates[::-1]), job.placement)
-    beam.burden[0] = UNIT * np.log1p(np.arange(beam.burden.shape[1]) / 8)
+    beam.score_of_cost[0] = UNIT * np.log1p(np.arange(beam.score_of_cost.shape[1]) / 8)
     found, tokens = _advance(beam, tokens, clock)
     last = separating_gates(hardware, tokens)
     tokens = apply_gates(tokens, last)
@@ -91,7 +91,9 @@ def _spread(hardware: Graph, wires: int) -> int:
     return int(hardware.distances[members[0], members].sum())
 
 
-def _advance(beam: kernels.Beam, sums: list[int], clock: Clock) -> tuple[list[Pair], list[int]]:
+def _advance(
+    beam: kernels.ParityBeamState, sums: list[int], clock: Clock
+) -> tuple[list[Pair], list[int]]:
     """Search while terms get shown or, with none left, while tokens get nearer to single wires."""
     size = len(beam.around)
     beam.sums[0, 0, : len(sums)], beam.totals[0, 0] = sums, (0, len(sums))
@@ -117,19 +119,23 @@ def _advance(beam: kernels.Beam, sums: list[int], clock: Clock) -> tuple[list[Pa
     return [(control, target) for control, target in beam.moves[moves[::-1]].tolist()], sums
 
 
-def _beam(job: BeamSearch, width: int, terms: int, tether: float) -> kernels.Beam:
+def _beam(
+    job: ParityBeamJob, width: int, terms: int, token_weight: float
+) -> kernels.ParityBeamState:
     hardware = job.instance.hardware
     moves = [(other, wire) for wire, row in enumerate(hardware.neighbours) for other in row]
     cost = np.arange(2.0 * MOST_WIRES)
     distance = (cost.clip(1) ** job.power - 1) / job.power
     wire_of_bit = np.zeros(64, np.uint8)
     wire_of_bit[[(kernels.DE_BRUIJN << k) % (1 << 64) >> 58 for k in range(64)]] = range(64)
-    return kernels.Beam(
+    return kernels.ParityBeamState(
         around=np.array([sum(1 << other for other in row) for row in hardware.neighbours], "u8"),
         moves=np.array(moves, np.uint8),
         first_move=np.cumsum([0, *hardware.degrees]).astype(np.uint32),
         wire_of_bit=wire_of_bit,
-        burden=(UNIT * np.array([tether * cost, (cost > 0) + job.pull * distance])).astype("i8"),
+        score_of_cost=(
+            UNIT * np.array([token_weight * cost, (cost > 0) + job.distance_weight * distance])
+        ).astype("i8"),
         known_costs=np.full(1 << hardware.size, kernels.UNKNOWN, np.uint8),
         sums=np.zeros((2, width, hardware.size + terms + 1), np.uint64),
         totals=np.zeros((2, width, 2), np.int64),

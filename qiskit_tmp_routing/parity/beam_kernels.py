@@ -21,14 +21,14 @@ DE_BRUIJN = 0x03F79D71B4CB0A89
 SCORE, SUMS = range(2)
 
 
-class Beam(NamedTuple):
+class ParityBeamState(NamedTuple):
     """The hardware, the weights of the score, and two generations of states."""
 
     around: np.ndarray  # [wire] -> its neighbours, as bits
     moves: np.ndarray  # [move] -> control, target; in the order of the targets
     first_move: np.ndarray  # [target]
     wire_of_bit: np.ndarray  # [top 6 bits of bit * DE_BRUIJN]
-    burden: np.ndarray  # [whether the sum is a term, CX that it takes] -> score
+    score_of_cost: np.ndarray  # [whether the sum is a term, CX that it takes] -> score
     known_costs: np.ndarray  # [sum] -> `_gathering_cost`, or UNKNOWN
     sums: np.ndarray  # [generation, state, k]: the tokens, then the terms
     totals: np.ndarray  # [generation, state] -> SCORE, SUMS
@@ -41,7 +41,7 @@ class Beam(NamedTuple):
 
 
 @helper
-def _lowest(beam: Beam, bits: Any) -> Any:
+def _lowest(beam: ParityBeamState, bits: Any) -> Any:
     return beam.wire_of_bit[(bits & (~bits + U(1))) * U(DE_BRUIJN) >> U(58)]
 
 
@@ -52,7 +52,7 @@ def _mix(bits: Any) -> Any:
 
 
 @helper
-def _gathering_cost(beam: Beam, wires: Any) -> int:
+def _gathering_cost(beam: ParityBeamState, wires: Any) -> int:
     """The CX that add some wires up along a Steiner tree, grown to the nearest wire each time."""
     tree, cost = wires & (~wires + U(1)), 0
     while wires & ~tree:
@@ -73,14 +73,14 @@ def _gathering_cost(beam: Beam, wires: Any) -> int:
 
 
 @helper
-def _cost(beam: Beam, wires: Any) -> Any:
+def _cost(beam: ParityBeamState, wires: Any) -> Any:
     if beam.known_costs[wires] == UNKNOWN:
         beam.known_costs[wires] = _gathering_cost(beam, wires)
     return beam.known_costs[wires]
 
 
 @kernel
-def advance(beam: Beam, old: int, states: int) -> int:
+def advance(beam: ParityBeamState, old: int, states: int) -> int:
     """Add one CX to each state in every way, keep the best unlike ones, and return how many."""
     tokens, moves, new, least = beam.around.size, len(beam.moves), 1 - old, 1 << 60
     for state in range(states):
@@ -89,14 +89,14 @@ def advance(beam: Beam, old: int, states: int) -> int:
             scores[move] = beam.totals[old, state, SCORE]
         for k in range(beam.totals[old, state, SUMS]):
             wires = rest = beam.sums[old, state, k]
-            burden = beam.burden[S(k >= tokens)]
-            before = burden[_cost(beam, wires)]
+            score_of_cost = beam.score_of_cost[S(k >= tokens)]
+            before = score_of_cost[_cost(beam, wires)]
             while rest:
                 target = _lowest(beam, rest)
                 rest &= rest - U(1)
                 for move in range(beam.first_move[target], beam.first_move[target + U(1)]):
                     after = wires ^ U(1) << U(beam.moves[move, 0])
-                    scores[move] += burden[_cost(beam, after)] - before
+                    scores[move] += score_of_cost[_cost(beam, after)] - before
         for move in range(moves):
             least = min(least, scores[move])
 

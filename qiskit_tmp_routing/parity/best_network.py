@@ -10,7 +10,7 @@ from ..problem.terms import TermInstance
 from .goal import Goal, Rank
 
 
-class Kept(NamedTuple):
+class ScoredNetwork(NamedTuple):
     """A verified network, what it was made from, its rank, and where it moves each node."""
 
     network: ParityNetwork
@@ -28,9 +28,11 @@ class BestNetwork:
         entry: the best network.
     """
 
+    unit = "gates"
+
     def __init__(self, instance: TermInstance, goal: Goal) -> None:
         self.instance, self.goal = instance, goal
-        self.entry: Kept | None = None
+        self.entry: ScoredNetwork | None = None
         self._gate_bound, self._depth_bound = gate_bound(instance), depth_bound(instance)
 
     def offer(self, network: ParityNetwork, engine: str) -> Rank:
@@ -41,7 +43,7 @@ class BestNetwork:
                 trace = verify_network(self.instance, network)
             except ValueError as error:
                 raise AssertionError(f"{engine} gave an invalid network: {error}") from error
-            self.entry = Kept(network, engine, rank, trace.moves)
+            self.entry = ScoredNetwork(network, engine, rank, trace.moves)
         return rank
 
     def proves(self, network: ParityNetwork) -> bool:

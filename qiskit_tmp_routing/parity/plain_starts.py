@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import rustworkx as rx
 
+from ..problem.colouring import edge_layers
 from ..problem.graph import Graph, Pair
 from ..problem.network import ParityNetwork
 from ..problem.routing import EMPTY, moved, occupants
@@ -48,11 +49,9 @@ def in_two_rounds(placement: Sequence[int], pairs: Graph) -> list[ParityNetwork]
     A wire with two partners then shows both pairs and their triple. Either side
     may be the targets; neither need show all terms.
     """
-    graph = pairs.to_rustworkx()
-    if (side := rx.two_color(graph)) is None:
+    if (side := rx.two_color(pairs.to_rustworkx())) is None:
         return []
-    colour = rx.graph_bipartite_edge_color(graph)
-    edges = [pairs.edges[k] for k in sorted(range(len(pairs.edges)), key=colour.__getitem__)]
+    edges = [edge for layer in edge_layers(pairs) for edge in layer]
     gates = [
         (placement[p], placement[q]) if side[p] else (placement[q], placement[p]) for p, q in edges
     ]

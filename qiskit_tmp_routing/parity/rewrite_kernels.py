@@ -66,7 +66,7 @@ class Wires(NamedTuple):
     random: np.ndarray
 
 
-class Climate(NamedTuple):
+class RewriteSettings(NamedTuple):
     """The settings during one chunk of a run."""
 
     temperature: float
@@ -300,26 +300,26 @@ def _walk(
 
 @helper
 def _rewrite(
-    wires: Wires, tables: Tables, climate: Climate, shape: Any, to_start: bool, state: Any
+    wires: Wires, tables: Tables, settings: RewriteSettings, shape: Any, to_start: bool, state: Any
 ) -> tuple[int, Any]:
     """Rewrite the open window, or leave it as it is; return the gates added."""
     local = wires.local
-    taken, matrix, wanted, before = _take(wires, tables, climate.penalty)
+    taken, matrix, wanted, before = _take(wires, tables, settings.penalty)
     finished = fresh = U(0)
     for k in range(4):
         finished |= U(local[BEHIND, k] == 0) << U(k)
     if finished:
         window = shape, matrix, wanted, finished
-        end = to_start, climate.free_start if to_start else climate.free_end
-        matrix, fresh, state = _loosen(wires, tables, window, end, climate.temperature, state)
+        end = to_start, settings.free_start if to_start else settings.free_end
+        matrix, fresh, state = _loosen(wires, tables, window, end, settings.temperature, state)
     walked, accepted = 0, False
     if taken > 2 or finished:  # Two gates can only change places, as larger windows do anyway.
-        walked, after, state = _walk(wires, tables, shape, matrix, wanted, climate.odds, state)
+        walked, after, state = _walk(wires, tables, shape, matrix, wanted, settings.odds, state)
         for k in range(4):
-            after += climate.penalty[wires.front[local[WIRE, k]] + local[BEHIND, k]]
+            after += settings.penalty[wires.front[local[WIRE, k]] + local[BEHIND, k]]
         # The walk has already weighed the number of gates.
         state, bits = _draw(state)
-        limit = before + climate.temperature * tables.thresholds[bits >> U(54)]
+        limit = before + settings.temperature * tables.thresholds[bits >> U(54)]
         accepted = walked < MOST_WALKED and after <= limit
     if not accepted:
         for k in range(taken):
@@ -336,7 +336,7 @@ def _rewrite(
 
 
 @kernel
-def sweep(wires: Wires, tables: Tables, climate: Climate, sweeps: int) -> None:
+def sweep(wires: Wires, tables: Tables, settings: RewriteSettings, sweeps: int) -> None:
     """Sweep from the end to the start and back, some times over, with one window a gate."""
     state, count = wires.random[0], wires.tally[GATES]
     for turn in range(2 * sweeps):
@@ -352,7 +352,7 @@ def sweep(wires: Wires, tables: Tables, climate: Climate, sweeps: int) -> None:
             c, d, state = _choose(wires, a, b, state)
             shape = _open(wires, tables, a, b, c, d)
             if shape != NO_MOVE and count + left + MOST_WALKED < len(wires.gates):
-                added, state = _rewrite(wires, tables, climate, shape, turn % 2 == 0, state)
+                added, state = _rewrite(wires, tables, settings, shape, turn % 2 == 0, state)
                 left += added
                 if not left:
                     break

@@ -16,7 +16,7 @@ from .goal import LEAST_LOSS
 MEMO_BITS = 14  # Small enough to stay in a core's own cache.
 
 
-class Workpiece:
+class RewriteState:
     """The kernel's state for one network, which has gates.
 
     Attributes:

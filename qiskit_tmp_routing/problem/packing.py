@@ -1,4 +1,4 @@
-"""Sharing tokens out among the components of a hardware graph."""
+"""Assigning tokens to the components of a hardware graph."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ from .graph import Graph
 from .instance import Instance
 from .routing import Routing
 
-Share = tuple[list[int], list[int]]
+TokenGroup = tuple[list[int], list[int]]  # The nodes of a component, and the tokens on it.
 
 MOST_PACKING_TRIES = 50_000
 
 
-def share_out(instance: Instance) -> list[Share]:
+def share_out(instance: Instance) -> list[TokenGroup]:
     """Return ``(nodes, tokens)`` for each hardware component in use.
 
     Raises:
@@ -22,27 +22,27 @@ def share_out(instance: Instance) -> list[Share]:
     """
     hardware, algorithm, start = instance.hardware, instance.algorithm, instance.start
     if start is None:
-        homes = _pack(algorithm, hardware)
-        home_of = [homes[algorithm.component_of[token]] for token in range(algorithm.size)]
+        chosen = _pack(algorithm, hardware)
+        component_of = [chosen[algorithm.component_of[token]] for token in range(algorithm.size)]
     else:
-        home_of = [hardware.component_of[node] for node in start]
-        if any(home_of[p] != home_of[q] for p, q in algorithm.edges):
+        component_of = [hardware.component_of[node] for node in start]
+        if any(component_of[p] != component_of[q] for p, q in algorithm.edges):
             raise ValueError(
                 "The pinned placement puts two qubits that share a gate on unconnected parts of "
                 "the hardware graph, so they can never meet; pin them to the same part."
             )
     tokens_in: dict[int, list[int]] = {}
-    for token, home in enumerate(home_of):
-        tokens_in.setdefault(home, []).append(token)
-    return [(hardware.components[home], tokens) for home, tokens in tokens_in.items()]
+    for token, component in enumerate(component_of):
+        tokens_in.setdefault(component, []).append(token)
+    return [(hardware.components[component], tokens) for component, tokens in tokens_in.items()]
 
 
-def merge(shares: Sequence[Share], routings: Sequence[Routing]) -> Routing:
-    """Join the routings of the shares, each in its own numbering, into one."""
-    lifted = [routing.on_nodes(nodes) for (nodes, _), routing in zip(shares, routings)]
+def merge(groups: Sequence[TokenGroup], routings: Sequence[Routing]) -> Routing:
+    """Join the routings of the groups, each in its own numbering, into one."""
+    lifted = [routing.on_nodes(nodes) for (nodes, _), routing in zip(groups, routings)]
     node_of = {
         token: node
-        for (_, tokens), routing in zip(shares, lifted)
+        for (_, tokens), routing in zip(groups, lifted)
         for token, node in zip(tokens, routing.placement)
     }
     steps = zip_longest(*(routing.layers for routing in lifted), fillvalue=())
@@ -59,17 +59,19 @@ def _pack(algorithm: Graph, hardware: Graph) -> tuple[int, ...]:
     stack: list[tuple[tuple[int, ...], tuple[int, ...]]] = [((), room)]
     seen: set[tuple[int, ...]] = set()
     while stack and len(seen) < MOST_PACKING_TRIES:
-        homes, room = stack.pop()
-        if len(homes) == len(sizes):
-            return homes
+        chosen, room = stack.pop()
+        if len(chosen) == len(sizes):
+            return chosen
         if (key := tuple(sorted(room))) in seen:
             continue
         seen.add(key)
-        size = sizes[len(homes)]
+        size = sizes[len(chosen)]
         for free in sorted(set(room), key=room.index, reverse=True):
             if free >= size:
-                home = room.index(free)
-                stack.append(((*homes, home), (*room[:home], free - size, *room[home + 1 :])))
+                component = room.index(free)
+                stack.append(
+                    ((*chosen, component), (*room[:component], free - size, *room[component + 1 :]))
+                )
     raise ValueError(
         f"Some qubits can never meet: groups of {sizes[:8]} interacting qubits do not fit on "
         f"connected parts of {[len(part) for part in hardware.components[:8]]} nodes; "

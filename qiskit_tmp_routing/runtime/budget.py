@@ -1,22 +1,17 @@
-"""Limits on time and work, and running jobs side by side within them."""
+"""Limits on time and work."""
 
 from __future__ import annotations
 
-import logging
 import math
 import os
 import threading
 import time
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from functools import partial
+from collections.abc import Callable
+from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 from weakref import WeakSet
 
-Job = TypeVar("Job")
 Result = TypeVar("Result")
-
-logger = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.1
 
@@ -100,68 +95,6 @@ def thread_count() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def run_jobs(
-    function: Callable[[Job, Clock], Result],
-    jobs: Sequence[Job],
-    clock: Clock,
-    executor: Executor | None = None,
-) -> list[Result]:
-    """Run jobs on an executor or on short-lived threads; return the results in order.
-
-    Jobs watch the clock, which Ctrl-C stops. A job that the executor fails to finish is run here.
-    """
-    if executor is None:
-        workers = min(thread_count(), len(jobs))
-        if workers <= 1:
-            return [function(job, clock) for job in jobs]
-        with ThreadPoolExecutor(workers) as threads:
-            return [done.result() for done in _await(threads, function, jobs, clock, math.inf)]
-    try:
-        futures = _await(executor, partial(_with_haste, function), jobs, clock, patience=0.3)
-    except Exception as error:  # Shut down, closed or broken: each kind has its own error.
-        logger.warning("The executor takes no jobs (%s); running them here.", error)
-        return run_jobs(function, jobs, clock)
-    results = []
-    for job, future in zip(jobs, futures):
-        if future.done() and not future.cancelled() and future.exception() is None:
-            result, hurried = future.result()
-            results.append(result)
-            clock.hurried |= hurried
-        else:
-            logger.warning("The executor did not finish a job; running it here.")
-            future.cancel()
-            results.append(function(job, clock))
-    return results
-
-
-def _with_haste(
-    function: Callable[[Job, Clock], Result], job: Job, clock: Clock
-) -> tuple[Result, bool]:
-    """Another process works on a copy of the clock, so what happened to that is sent back."""
-    return function(job, clock), clock.had_a_part
-
-
-def _await(
-    executor: Executor,
-    function: Callable[[Job, Clock], Result],
-    jobs: Sequence[Job],
-    clock: Clock,
-    patience: float,
-) -> list[Future[Result]]:
-    futures: list[Future[Result]] = []
-    overtime = Clock(clock.remaining + patience)
-    try:
-        futures.extend(executor.submit(function, job, clock) for job in jobs)
-        while not all(future.done() for future in futures) and not overtime.expired:
-            wait(futures, POLL_SECONDS)
-    except KeyboardInterrupt:
-        clock.stop()
-        for future in futures:
-            future.cancel()
-        raise
-    return futures
 
 
 def run_aside(

@@ -1,4 +1,4 @@
-"""The order of the engines, their budgets, and what is proven.
+"""The order of the engines, and what is proven.
 
 Imports `results`, `parity`, `swaps`, `problem` and `runtime`.
 """

@@ -6,30 +6,43 @@ from collections.abc import Sequence
 
 from ..problem.routing import Routing
 from ..runtime.budget import Work
-from ..swaps.best_so_far import Entry
-from ..swaps.placement.relocation import quietest_home
-from .breeding import breed
+from ..runtime.effort import (
+    RELOCATION_WORK,
+    SHARE_AFTER_REANNEALING,
+    SHARE_FOR_DEPTH,
+    SHARE_FOR_HIGHER_TERMS,
+)
+from ..swaps.best_routing import ScoredRouting
+from ..swaps.placement.relocation import lowest_error_nodes
 from .higher_starts import higher_starts
 from .network_race import Race
-from .pair_starts import frame_starts, rival_starts
-from .swap_engines import RELOCATION_WORK
+from .pair_starts import frame_starts, other_routing_starts
+from .reannealing import reanneal
 
-# Of the effort's windows.
-SHARE_FOR_DEPTH, SHARE_FOR_HIGHER_TERMS, SHARE_AFTER_BREEDING = 1.5, 1.4, 0.4
-TOO_DENSE_TO_BREED = 0.6
+TOO_DENSE_TO_REANNEAL = 0.6
 
 
-def improve_pairs(race: Race, routing: Routing, others: Sequence[Entry]) -> None:
+def improve_pairs(race: Race, routing: Routing, others: Sequence[ScoredRouting]) -> None:
     """Rewrite a swap routing, whose network is the best so far, and others beside it."""
     assert race.best.entry is not None
     first = race.best.entry[:2]
     share = SHARE_FOR_DEPTH if race.goal.shallow else 1.0
-    framed, bred = frame_starts(race, routing), []
-    if race.instance.pairs.algorithm.density < TOO_DENSE_TO_BREED:
-        bred = breed(race, routing, others, share / 2 if framed else share)
-    rivals = rival_starts(race, others)
-    starts = [*framed[:1], *bred[:1], *rivals[:1], first, *framed[1:], *bred[1:], *rivals[1:]]
-    race.run(starts, share * SHARE_AFTER_BREEDING if bred else share)
+    framed, reannealed = frame_starts(race, routing), []
+    if race.instance.pairs.algorithm.density < TOO_DENSE_TO_REANNEAL:
+        reannealed = reanneal(race, routing, others, share / 2 if framed else share)
+        share *= SHARE_AFTER_REANNEALING if reannealed else 1
+    gates = min(len(network.gates) for network, _ in [first, *framed, *reannealed])
+    other_starts = other_routing_starts(race, others, gates, share)
+    starts = [
+        *framed[:1],
+        *reannealed[:1],
+        *other_starts[:1],
+        first,
+        *framed[1:],
+        *reannealed[1:],
+        *other_starts[1:],
+    ]
+    race.run(starts, share)
     _relocate(race)
 
 
@@ -46,5 +59,5 @@ def _relocate(race: Race) -> None:
     network, engine = race.best.entry[:2]
     work = Work(RELOCATION_WORK[race.options.effort] * race.share, race.clock)
     gates, measured = network.gates, network.final_placement
-    if nodes := quietest_home(network.nodes, gates, measured, instance.chains, work):
+    if nodes := lowest_error_nodes(network.nodes, gates, measured, instance.chains, work):
         race.best.offer(network.on_nodes(nodes), engine)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import logging
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from ..parity.best_network import BestNetwork
@@ -17,19 +16,18 @@ from ..problem.packing import merge, share_out
 from ..problem.routing import Routing
 from ..problem.terms import MOST_TERMS, MOST_TOTAL_WEIGHT, MOST_WEIGHT, TermInstance, TermRouting
 from ..results.outcome import OUT_OF_TIME, NetworkOutcome, Outcome
-from ..runtime.budget import Clock, OutOfBudget, run_aside
+from ..runtime.budget import Clock
 from ..runtime.early_compilation import compile_elsewhere
+from ..runtime.effort import SECONDS_PER_GATE, SECONDS_TO_COMPILE_REWRITER, SHARE_WITH_FIXED_END
+from ..runtime.jobs import run_search
 from ..runtime.options import Options
-from ..runtime.progress import watching
-from ..swaps.best_so_far import Entry
+from ..swaps.best_routing import ScoredRouting
 from ..swaps.heuristics.greedy import greedy_start
 from .pair_routings import best_of, route_pairs, without_idle_tokens
 from .swap_solver import check_size, usable_part, with_idle_tokens
 
 logger = logging.getLogger(__name__)
 
-SECONDS_PER_GATE = 1e-5  # To verify a network and hand it over.
-SECONDS_TO_COMPILE = 5.0
 LAYERS_PER_TOKEN = 5  # A line shows all pairs in 3 layers a token, so much more is not worth it.
 
 
@@ -53,7 +51,7 @@ def solve_terms(
     began, clock = time.perf_counter(), Clock(options.seconds)
     check_terms(instance)
     only_pairs = instance.weight <= 2
-    others: list[Entry] = []
+    others: list[ScoredRouting] = []
     _compile_meanwhile(instance, options)
     routings = [swaps] if swaps else route_pairs(instance, options, share, others)
     clock.hurried = any(OUT_OF_TIME in it.notes for it in routings)
@@ -89,7 +87,11 @@ def solve_terms(
 def solve_first_layer(
     instance: TermInstance, later: ParityNetwork, options: Options, share: float = 1.0
 ) -> NetworkOutcome:
-    """Shorten a network for a start with fresh tokens, keeping the placement on which it ends."""
+    """Rewrite a network for an instance, keeping the placement on which it ends.
+
+    What follows the network can then stay as it is. It serves a first layer, which needs fewer CX
+    since its tokens are fresh, and a loop's body, which must end where it began.
+    """
     began, clock = time.perf_counter(), Clock(options.seconds)
     tokens = instance.chains.algorithm.linked
     ends = (tuple(row[k] for k in tokens) for row in (later.placement, later.final_placement))
@@ -99,7 +101,9 @@ def solve_first_layer(
     def search() -> None:
         from .network_race import Race
 
-        Race(best, options, clock, share, free_end=False).run([(first, "later layer")], 0.4)
+        Race(best, options, clock, share, free_end=False).run(
+            [(first, "later layer")], SHARE_WITH_FIXED_END
+        )
 
     _within_limits(search, best, options, clock)
     return _outcome(instance, best, clock, began, later.final_placement)
@@ -146,7 +150,9 @@ def check_terms(instance: TermInstance) -> None:
 
 def _compile_meanwhile(instance: TermInstance, options: Options) -> None:
     """After installing, let a second core compile the rewriter while this one compiles the rest."""
-    if not instance.terms or (options.seconds is not None and options.seconds < SECONDS_TO_COMPILE):
+    if not instance.terms or (
+        options.seconds is not None and options.seconds < SECONDS_TO_COMPILE_REWRITER
+    ):
         return
     from ..parity import rewrite, rewrite_kernels
 
@@ -188,15 +194,13 @@ def _within_limits(
     if not best.instance.terms:
         return
     clock.hold_back(SECONDS_PER_GATE * best.standing()[0])
-    with suppress(OutOfBudget), watching("gates", best.standing, options.progress):
-        clock.check()
-        run_aside(search, clock, abort=clock.stop)
+    run_search(search, best, options, clock)
 
 
 def _without_moving(instance: TermInstance) -> ParityNetwork:
     """The answer when the time ends before any engine has one."""
-    shares = share_out(instance.chains)
-    placement = merge(shares, [greedy_start(instance.chains.part(*it)) for it in shares]).placement
+    groups = share_out(instance.chains)
+    placement = merge(groups, [greedy_start(instance.chains.part(*it)) for it in groups]).placement
     return from_term_routing(instance.hardware, TermRouting(placement, (list(instance.terms),)))
 
 

@@ -9,20 +9,18 @@ from ..problem.routing import Routing
 from ..problem.terms import TermInstance
 from ..results.outcome import Outcome
 from ..runtime.budget import Clock
+from ..runtime.effort import TIME_FOR_SWAPS, second_swap_search_share
 from ..runtime.options import Options
-from ..swaps.best_so_far import Entry
+from ..swaps.best_routing import ScoredRouting
 from .swap_solver import solve_instance
-
-TIME_FOR_SWAPS = 0.7  # Of a time limit.
 
 
 def route_pairs(
-    instance: TermInstance, options: Options, share: float, others: list[Entry]
+    instance: TermInstance, options: Options, share: float, others: list[ScoredRouting]
 ) -> list[Outcome]:
     """Return the routing of the effort, or at effort 3 that of effort 2 and a longer one.
 
-    Past the default effort, rewriting has more to gain than the swap search, on all but the
-    largest graphs. ``others`` gets the routings that were found on the way.
+    ``others`` gets the routings that were found on the way.
     """
     clock = Clock(options.seconds)
 
@@ -39,15 +37,15 @@ def route_pairs(
     if first.proof == "hardware":
         return [first]
     tokens = len(instance.pairs.algorithm.linked)
-    return [first, search(3, min(0.55, max(0.15, tokens / 200)), TIME_FOR_SWAPS / 2)]
+    return [first, search(3, second_swap_search_share(tokens), TIME_FOR_SWAPS / 2)]
 
 
 def best_of(instance: TermInstance, routings: Sequence[Outcome], objective: str) -> Outcome:
     """Return the routing to report."""
 
     def merit(swaps: Outcome) -> tuple[float, ...]:
-        cost = Entry.of(instance.pairs, swaps.routing, swaps.schedule, swaps.engine).cost
-        return *cost.goal(objective), swaps.proof != "hardware", cost.gates
+        cost = ScoredRouting.of(instance.pairs, swaps.routing, swaps.schedule, swaps.engine).cost
+        return *cost.objective_value(objective), swaps.proof != "hardware", cost.gates
 
     return min(routings, key=merit) if len(routings) > 1 else routings[0]
 

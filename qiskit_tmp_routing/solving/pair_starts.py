@@ -13,33 +13,42 @@ from ..problem.instance import Instance
 from ..problem.routing import Routing
 from ..problem.terms import TermInstance
 from ..runtime.budget import Clock, Work
-from ..swaps.best_so_far import Entry
+from ..runtime.effort import LINE_WORK, SHARE_FOR_EACH_TREE, TREES_GROWN, TREES_ROUTED
+from ..swaps.best_routing import ScoredRouting
 from ..swaps.heuristics.constructions import line_network
-from ..swaps.heuristics.line_network import LINE_WORK
 from ..swaps.placement.embedding import find_line
 from ..swaps.placement.regions import region_around
 from .network_race import Race, Start
 from .swap_solver import solve_instance
 
-MOST_RIVALS = 11
-# By effort: the trees that are grown, those that are routed, and the swap search's share on each.
-TREES = ((20, 1, 0.4), (30, 1, 0.6), (60, 2, 0.8), (200, 6, 2.5))
+MOST_OTHER_ROUTINGS = 11
 MOST_TREE_TOKENS = 200
 
 
-def rival_starts(race: Race, others: Sequence[Entry]) -> list[Start]:
-    """The routings that the swap search came across; the best is not always best rewritten."""
+def other_routing_starts(
+    race: Race, others: Sequence[ScoredRouting], gates: int, share: float
+) -> list[Start]:
+    """The routings that the swap search came across; the best is not always best rewritten.
+
+    Only those that the race has room for are written as CX, and the one with the fewest gates.
+    ``gates`` are the fewest among the race's other starts.
+    """
     unlike = {entry.routing: entry for entry in others}.values()
+    if not (entries := promising(race, list(unlike))[:MOST_OTHER_ROUTINGS]):
+        return []
+    smallest = min(entries, key=lambda entry: entry.cost.gates)
+    _, room = race.plan(min(gates, smallest.cost.gates), share)
     return [
         (from_schedule(entry.routing.placement, entry.schedule), "swaps")
-        for entry in promising(race, list(unlike))[:MOST_RIVALS]
+        for k, entry in enumerate(entries)
+        if k < max(2, room) or entry is smallest
     ]
 
 
-def promising(race: Race, entries: Sequence[Entry]) -> list[Entry]:
+def promising(race: Race, entries: Sequence[ScoredRouting]) -> list[ScoredRouting]:
     """Order routings by what rewriting is likely to leave of them."""
 
-    def promise(entry: Entry) -> float:
+    def promise(entry: ScoredRouting) -> float:
         cost = entry.cost
         if race.goal.shallow:
             return cost.depth * cost.gates**0.6
@@ -61,7 +70,8 @@ def frame_starts(race: Race, routing: Routing) -> list[Start]:
         return []
     if hardware.components[1:]:
         return []
-    tries, count, share = TREES[race.options.effort]
+    effort = race.options.effort
+    tries, count, share = TREES_GROWN[effort], TREES_ROUTED[effort], SHARE_FOR_EACH_TREE[effort]
     starts = line_start(race.instance, race.clock, race.seed()) if race.goal.shallow else []
     if device.start is None:
         trees = leafy_trees(device, tokens, tries, race.rng)

@@ -12,14 +12,15 @@ from ..problem.bounds import step_bound, swap_bound
 from ..problem.colouring import edge_layers
 from ..problem.graph import Graph, Pair, ordered
 from ..problem.instance import Instance, Noise
-from ..problem.packing import Share, merge, share_out
+from ..problem.packing import TokenGroup, merge, share_out
 from ..problem.routing import Routing, verify
 from ..problem.schedule import Operation, Schedule, verify_schedule
 from ..results.outcome import OUT_OF_TIME, Outcome, Proof
-from ..runtime.budget import Clock, OutOfBudget, run_aside
+from ..runtime.budget import Clock
+from ..runtime.effort import SECONDS_PER_SWAP, SECONDS_TO_COMPILE_GREEDY
+from ..runtime.jobs import run_search
 from ..runtime.options import Options
-from ..runtime.progress import watching
-from ..swaps.best_so_far import Entry, Record
+from ..swaps.best_routing import BestRouting, ScoredRouting
 from ..swaps.heuristics.greedy import greedy_start, route_greedily
 from ..swaps.ip.pipeline import check_feasible
 from ..swaps.scheduling.windows import plain_schedule
@@ -31,8 +32,6 @@ MOST_NODES = 10_000
 MOST_TOKENS = 4_000
 MOST_CONNECTIONS = 100_000
 LOSS_OF_DEAD_PART = 5.0  # Where a routing cannot do without dead parts.
-SECONDS_PER_SWAP = 1e-4  # To make, tidy, schedule and check a routing in Python, with a margin.
-COMPILING_SECONDS = 3.0
 
 
 def solve_instance(
@@ -40,7 +39,7 @@ def solve_instance(
     options: Options,
     share: float = 1.0,
     for_circuit: bool = False,
-    others: list[Entry] | None = None,
+    others: list[ScoredRouting] | None = None,
 ) -> Outcome:
     """Route an instance.
 
@@ -61,63 +60,55 @@ def solve_instance(
         routing = with_idle_tokens(instance, [], Routing(()))
         return Outcome(routing, (), 0, "hardware", "none", time.perf_counter() - began)
     whole = instance.part(range(instance.hardware.size), tokens)
-    usable, shares = usable_part(whole)
+    usable, groups = usable_part(whole)
     if options.uses_ip:
         check_feasible(whole, options)
 
     if usable.start is not None and _have_all_met(usable) and not options.uses_ip:
         routing = Routing(usable.start)
         schedule, seconds = _in_colours(usable, routing), time.perf_counter() - began
-        cost = Entry.of(usable, routing, schedule, "greedy").cost
+        cost = ScoredRouting.of(usable, routing, schedule, "greedy").cost
         is_best = options.objective != "depth" or cost.depth == 2 * max(whole.algorithm.degrees)
         routing = _checked(instance, tokens, routing, schedule)
         return Outcome(routing, schedule, 0, "hardware" if is_best else "none", "greedy", seconds)
 
-    parts = [usable.part(*part) for part in shares]
+    parts = [usable.part(*part) for part in groups]
     starts = [greedy_start(part) for part in parts]
-    if hasty := _in_haste(usable, merge(shares, starts).placement, clock):
-        routing, schedule = _checked(instance, tokens, *hasty), hasty[1]
+    if quick := _route_if_short_of_time(usable, merge(groups, starts).placement, clock):
+        routing, schedule = _checked(instance, tokens, *quick), quick[1]
         bound, seconds = swap_bound(whole), time.perf_counter() - began
         return Outcome(routing, schedule, bound, "none", "greedy", seconds, (OUT_OF_TIME,))
 
-    first = merge(shares, list(map(route_greedily, parts, starts)))
+    first = merge(groups, list(map(route_greedily, parts, starts)))
     before_checks = time.perf_counter()
-    record = Record(usable, whole, options.objective, plain_schedule, first, "greedy")
+    best = BestRouting(usable, whole, options.objective, plain_schedule, first, "greedy")
     # Checking the answer, beside a search that is winding down, takes up to twice as long again.
     clock.hold_back(2 * (time.perf_counter() - before_checks))
-    record.appraised = others
-    record.swap_bound, record.step_bound = swap_bound(whole), step_bound(whole)
+    best.offered = others
+    best.swap_bound, best.step_bound = swap_bound(whole), step_bound(whole)
 
     def search() -> None:
         # Imported here: loading numba takes time, which counts against the limit.
         from .swap_engines import improve, refine_schedule
 
-        improve(record, shares, options, clock, share)
-        refine_schedule(record, options, clock, share, use_ip=for_circuit)
+        improve(best, groups, options, clock, share)
+        refine_schedule(best, options, clock, share, use_ip=for_circuit)
 
-    def standing() -> tuple[int, int]:
-        return record.best.cost.swaps, record.swap_bound
-
-    with suppress(OutOfBudget), watching("swaps", standing, options.progress):
-        clock.check()
-        run_aside(search, clock, abort=clock.stop)
+    run_search(search, best, options, clock)
     if clock.had_a_part:
-        record.note(OUT_OF_TIME)
+        best.note(OUT_OF_TIME)
 
-    if not record.best.cost.swaps:
-        routing, engine = record.best.routing, record.best.engine
-        coloured = Entry.of(usable, routing, _in_colours(usable, routing), engine)
-        record.best = min(coloured, record.best, key=lambda entry: entry.cost.depth)
-    best = record.best
-    schedule, cost = best.schedule, best.cost
-    routing = _checked(instance, tokens, best.routing, schedule)
-    in_region = cost.goal(options.objective) == record.region_optimum
-    proof: Proof = "hardware" if record.proves(cost) else "region" if in_region else "none"
+    if not best.entry.cost.swaps:
+        routing, engine = best.entry.routing, best.entry.engine
+        coloured = ScoredRouting.of(usable, routing, _in_colours(usable, routing), engine)
+        best.entry = min(coloured, best.entry, key=lambda entry: entry.cost.depth)
+    routing, schedule, cost, engine = best.entry
+    routing = _checked(instance, tokens, routing, schedule)
+    in_region = cost.objective_value(options.objective) == best.region_optimum
+    proof: Proof = "hardware" if best.proves(cost) else "region" if in_region else "none"
     seconds = time.perf_counter() - began
-    logger.info("%d swaps by %s in %.2f s; proof: %s", cost.swaps, best.engine, seconds, proof)
-    return Outcome(
-        routing, schedule, record.swap_bound, proof, best.engine, seconds, tuple(record.notes)
-    )
+    logger.info("%d swaps by %s in %.2f s; proof: %s", cost.swaps, engine, seconds, proof)
+    return Outcome(routing, schedule, best.swap_bound, proof, engine, seconds, tuple(best.notes))
 
 
 def check_size(hardware: Graph, algorithm: Graph) -> None:
@@ -140,7 +131,7 @@ def check_size(hardware: Graph, algorithm: Graph) -> None:
             )
 
 
-def usable_part(whole: Instance, needed: Iterable[Pair] = ()) -> tuple[Instance, list[Share]]:
+def usable_part(whole: Instance, needed: Iterable[Pair] = ()) -> tuple[Instance, list[TokenGroup]]:
     """Leave out the dead parts if the tokens can do without them, and no needed edge is one."""
     live = whole.without_dead_parts()
     if whole.noise is None:
@@ -165,18 +156,18 @@ def _in_colours(instance: Instance, routing: Routing) -> Schedule:
     return tuple(Operation(ordered(node_of[p], node_of[q]), True, False) for p, q in pairs)
 
 
-def _in_haste(
+def _route_if_short_of_time(
     instance: Instance, placement: tuple[int, ...], clock: Clock
 ) -> tuple[Routing, Schedule] | None:
     """Return a compiled first routing if there is no time to handle one as large in Python."""
     hops, algorithm = instance.hardware.distances, instance.algorithm
     apart = sum(int(hops[placement[p], placement[q]]) - 1 for p, q in algorithm.edges)
     likely_swaps = min(apart, algorithm.size**2 // 2)
-    if likely_swaps * SECONDS_PER_SWAP <= max(clock.remaining, COMPILING_SECONDS):
+    if likely_swaps * SECONDS_PER_SWAP <= max(clock.remaining, SECONDS_TO_COMPILE_GREEDY):
         return None
-    from ..swaps.heuristics.hasty import route_hastily
+    from ..swaps.heuristics.compiled_greedy import route_compiled
 
-    routing, schedule = route_hastily(instance, placement)
+    routing, schedule = route_compiled(instance, placement)
     return (routing, schedule) if routing.num_swaps * SECONDS_PER_SWAP > clock.remaining else None
 
 

@@ -6,8 +6,14 @@ import pytest
 
 from qiskit_tmp_routing.parity.goal import Goal
 from qiskit_tmp_routing.parity.plain_starts import from_term_routing
-from qiskit_tmp_routing.parity.rewrite import CRUSH, HOLD, Rewrite, Squeeze, rewrite
-from qiskit_tmp_routing.parity.wires import Workpiece
+from qiskit_tmp_routing.parity.rewrite import (
+    KEEP_DEPTH,
+    LOWER_DEPTH_HOT,
+    DepthPenalty,
+    RewriteJob,
+    rewrite,
+)
+from qiskit_tmp_routing.parity.wires import RewriteState
 from qiskit_tmp_routing.problem.instance import Noise
 from qiskit_tmp_routing.problem.network import ParityNetwork
 from qiskit_tmp_routing.problem.routing import moved
@@ -25,7 +31,7 @@ def plain(instance):
 def rewritten(instance, windows=20_000, shallow=False, **settings):
     origin = plain(instance)
     return rewrite(
-        Rewrite(instance, origin, Goal(shallow), windows, origin.depth, **settings), Clock()
+        RewriteJob(instance, origin, Goal(shallow), windows, origin.depth, **settings), Clock()
     )
 
 
@@ -36,7 +42,10 @@ def test_random_networks_stay_right_and_shrink(pinned, fresh):
     for seed in range(40):
         instance = random_instance(seed, pinned=pinned, fresh=fresh)
         shallow, free_end = seed % 3 == 0, seed % 4 > 0
-        settings = {"squeeze": CRUSH if shallow else HOLD, "free_end": free_end}
+        settings = {
+            "depth_penalty": LOWER_DEPTH_HOT if shallow else KEEP_DEPTH,
+            "free_end": free_end,
+        }
         network, origin = rewritten(instance, 5_000, shallow, **settings), plain(instance)
         assert_solves(instance, network)
         assert free_end or network.final_placement == origin.final_placement
@@ -63,8 +72,10 @@ def test_a_network_with_no_layer_to_spare_still_loses_its_idle_gates():
     token_at = {node: token for token, node in enumerate(origin.final_placement)}
     terms = [*ring, *((token_at[i], token_at[j]) for i, j in even)]
     instance = instance_of(ring, terms, fresh=frozenset(range(12)))
-    loose = Squeeze((0.6, 0.5), (1e-9, 1e-9), 0.0, 0.0)
-    run = Rewrite(instance, origin, Goal(False, 42, 7), 50_000, 7, squeeze=loose, free_end=False)
+    loose = DepthPenalty((0.6, 0.5), (1e-9, 1e-9), 0.0, 0.0)
+    run = RewriteJob(
+        instance, origin, Goal(False, 42, 7), 50_000, 7, depth_penalty=loose, free_end=False
+    )
     network = rewrite(run, Clock())
     assert_solves(instance, network)
     assert len(network.gates) <= 36 and network.depth <= 7
@@ -72,8 +83,8 @@ def test_a_network_with_no_layer_to_spare_still_loses_its_idle_gates():
 
 def test_a_run_that_is_too_hot_ends_and_returns_nothing_worse():
     instance = instance_of(grid(3, 3), complete(6))
-    molten = Squeeze((50.0, 50.0), (1e-9, 1e-9), 0.0, 0.0)
-    network = rewritten(instance, 200_000, squeeze=molten)
+    hot = DepthPenalty((50.0, 50.0), (1e-9, 1e-9), 0.0, 0.0)
+    network = rewritten(instance, 200_000, depth_penalty=hot)
     assert_solves(instance, network)
     assert len(network.gates) <= len(plain(instance).gates)
 
@@ -90,5 +101,5 @@ def test_gates_leave_a_noisy_coupler():
 
 def test_every_term_of_many_has_a_slot_of_its_own():
     instance = instance_of(complete(60), complete(60))
-    wires = Workpiece(instance, plain(instance), seed=1).wires
+    wires = RewriteState(instance, plain(instance), seed=1).wires
     assert (wires.shown[1:] > 0).sum() == (wires.keys > 0).sum() == len(instance.terms)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from qiskit_tmp_routing.parity.beam import BeamSearch, search_parities
+from qiskit_tmp_routing.parity.beam import ParityBeamJob, search_parities
 from qiskit_tmp_routing.parity.elimination import separating_gates
 from qiskit_tmp_routing.parity.plain_starts import from_term_routing
 from qiskit_tmp_routing.parity.tree_starts import in_line_frame, in_tree_frame, leafy_trees
@@ -14,7 +14,7 @@ from qiskit_tmp_routing.problem.routing import Routing
 from qiskit_tmp_routing.runtime.budget import Clock
 from qiskit_tmp_routing.swaps.heuristics.constructions import line_network
 from qiskit_tmp_routing.swaps.heuristics.greedy import route_greedily
-from qiskit_tmp_routing.swaps.heuristics.term_routing import TermRun, route_terms
+from qiskit_tmp_routing.swaps.heuristics.term_routing import TermRoutingJob, route_terms
 from tests.parities import assert_solves, instance_of, random_instance
 from tests.reference import complete, grid, line
 
@@ -69,17 +69,21 @@ def test_beams_and_routings_of_random_terms(pinned):
         if seed % 3 == 0:
             instance = replace(instance, fresh=frozenset(range(instance.tokens)))
         placement = instance.start or tuple(range(instance.tokens))
-        beam = search_parities(BeamSearch(instance, placement, 1e5, 3.0, -1.0, 0.02), Clock())
+        beam = search_parities(ParityBeamJob(instance, placement, 1e5, 3.0, -1.0, 0.02), Clock())
         assert_solves(instance, beam)
         for steps in 0, 5:
-            routing = route_terms(TermRun(instance, placement, 300_000, seed, steps), Clock())
+            routing = route_terms(
+                TermRoutingJob(instance, placement, 300_000, seed, steps), Clock()
+            )
             assert_solves(instance, from_term_routing(instance.hardware, routing))
 
 
 def test_a_beam_takes_many_terms_in_batches():
     terms = [[k for k in range(11) if bits >> k & 1] for bits in range(1, 1 << 11)]
     instance = instance_of(complete(11), terms)
-    network = search_parities(BeamSearch(instance, tuple(range(11)), 1, 3.0, -1.0, 0.02), Clock())
+    network = search_parities(
+        ParityBeamJob(instance, tuple(range(11)), 1, 3.0, -1.0, 0.02), Clock()
+    )
     assert_solves(instance, network)
     assert len(network.gates) < 2.5 * len(instance.terms)  # One by one they take 9 each.
 
@@ -87,5 +91,5 @@ def test_a_beam_takes_many_terms_in_batches():
 def test_annealing_finds_the_placement_on_which_all_terms_are_connected():
     order = random.Random(0).sample(range(10), 10)
     instance = instance_of(line(10), [order[k : k + 3] for k in range(8)])
-    routing = route_terms(TermRun(instance, tuple(range(10)), 20_000_000, 1, 4), Clock())
+    routing = route_terms(TermRoutingJob(instance, tuple(range(10)), 20_000_000, 1, 4), Clock())
     assert len(from_term_routing(instance.hardware, routing).gates) == 4 * 8

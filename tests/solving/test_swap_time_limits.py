@@ -10,7 +10,7 @@ from qiskit_tmp_routing import solve
 from qiskit_tmp_routing.results.outcome import OUT_OF_TIME
 from qiskit_tmp_routing.runtime.budget import Clock
 from qiskit_tmp_routing.solving import swap_solver
-from qiskit_tmp_routing.swaps.heuristics import hasty
+from qiskit_tmp_routing.swaps.heuristics import compiled_greedy
 from tests.reference import complete, grid, line, random_case, regular, replay
 
 GRAPHS = grid(4, 5), regular(3, 20)
@@ -37,21 +37,21 @@ def test_a_limit_that_is_far_away_changes_nothing():
 
 
 @pytest.fixture
-def haste(monkeypatch):
+def short_of_time(monkeypatch):
     """Make every routing look too large for Python to finish in time."""
     monkeypatch.setattr(swap_solver, "SECONDS_PER_SWAP", 1e9)
-    monkeypatch.setattr(hasty, "MOVES_AT_A_TIME", 2)
+    monkeypatch.setattr(compiled_greedy, "MOVES_AT_A_TIME", 2)
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_a_hasty_routing_is_valid(haste, seed):
+def test_a_compiled_greedy_routing_is_valid(short_of_time, seed):
     hardware, connections, start = random_case(seed, most_nodes=7)
     result = solve(hardware, connections, initial_placement=start, time_limit=1000)
     replay(hardware, connections, result)
     assert result.notes == ((OUT_OF_TIME,) if result.num_swaps else ())
 
 
-def test_haste_on_two_islands_fuses_gates_and_needs_a_limit(haste):
+def test_compiled_greedy_on_two_islands_fuses_gates_and_needs_a_limit(short_of_time):
     islands = [*line(6), *((a + 6, b + 6) for a, b in line(6))]
     cliques = [*complete(6), *((a + 6, b + 6) for a, b in complete(6))]
     result = solve(islands, cliques, time_limit=1000)

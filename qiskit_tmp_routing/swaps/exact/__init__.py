@@ -1,4 +1,4 @@
 """The exact search, and the proofs that it gives.
 
-Imports `swaps.placement`, `swaps.best_so_far`, `problem` and `runtime`.
+Imports `swaps.placement`, `swaps.best_routing`, `problem` and `runtime`.
 """

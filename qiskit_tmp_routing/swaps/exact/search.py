@@ -17,10 +17,11 @@ from ...problem.graph import Graph, ordered
 from ...problem.instance import Instance
 from ...problem.routing import Layer, Routing
 from ...problem.symmetry import automorphisms
-from ...runtime.budget import Clock, OutOfBudget, Work, run_jobs
+from ...runtime.budget import Clock, OutOfBudget, Work
+from ...runtime.jobs import run_jobs
 from . import search_kernels as kernels
 
-MOST_NODES = 64
+MOST_EXACT_NODES = 64
 MOST_MATCHINGS = 150_000
 MEMORY_CAP_BYTES = 1_200_000_000
 CHILDREN_PER_CHUNK = 200_000
@@ -36,9 +37,11 @@ def find_routing(instance: Instance, steps: int, max_swaps: int, work: Work) -> 
     Raises:
         OutOfBudget: if the question is still open when the work, time or memory ends.
     """
-    if instance.hardware.size > MOST_NODES:
-        raise OutOfBudget(f"the exact search takes at most {MOST_NODES} nodes")
-    return _Search(instance, min(max_swaps - steps + 1, MOST_NODES), work).run(steps, max_swaps)
+    if instance.hardware.size > MOST_EXACT_NODES:
+        raise OutOfBudget(f"the exact search takes at most {MOST_EXACT_NODES} nodes")
+    return _Search(instance, min(max_swaps - steps + 1, MOST_EXACT_NODES), work).run(
+        steps, max_swaps
+    )
 
 
 class _Search:

@@ -1,4 +1,4 @@
 """Quick routings without proofs: greedy, annealed, by beam search or by construction.
 
-Imports `swaps.placement`, `swaps.best_so_far`, `problem` and `runtime`.
+Imports `swaps.placement`, `swaps.best_routing`, `problem` and `runtime`.
 """

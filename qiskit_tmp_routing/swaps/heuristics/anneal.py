@@ -13,15 +13,16 @@ from ...problem.tidy import tidy
 from ...runtime.budget import Clock
 from ...runtime.cooling import cooled
 from . import anneal_kernels as kernels
+from .anneal_moves import BEST, NO_SLOT, AnnealSettings, Tracks
 from .greedy import finish_greedily
 
-LONGEST_CHUNK = 30_000_000  # About 50 ms.
+LONGEST_ANNEAL_CHUNK = 30_000_000  # About 50 ms.
 NO_BEST = 1 << 60
 THRESHOLDS = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
 @dataclass(frozen=True)
-class Run:
+class AnnealJob:
     """What to anneal, and for how long.
 
     Attributes:
@@ -32,7 +33,7 @@ class Run:
         fuse_bonus: the share of a swap that is forgiven when it fuses with a gate.
         slots: whether gates take steps too, which makes ``steps`` a bound on depth.
         origin: a routing to start from instead of a random placement.
-        heat: 1 starts molten; less keeps more of ``origin``.
+        heat: 1 starts at the full temperature; less keeps more of ``origin``.
         placement_only: whether the swaps of ``origin`` stay as they are.
     """
 
@@ -55,7 +56,7 @@ class Annealed:
     fits: bool
 
 
-def anneal(run: Run, clock: Clock) -> Annealed | None:
+def anneal(run: AnnealJob, clock: Clock) -> Annealed | None:
     """Carry out a run. Returns ``None`` if the time ends before it has anything valid."""
     seconds = clock.remaining
     if not seconds:
@@ -65,10 +66,10 @@ def anneal(run: Run, clock: Clock) -> Annealed | None:
     chunks = chunks_of(run.work)
     for chunk in range(chunks):
         progress = cooled(chunk / (chunks - 1), clock, seconds)
-        kernel(tracks, climate_at(run, 1 - run.heat * (1 - progress)), run.work // chunks)
+        kernel(tracks, settings_at(run, 1 - run.heat * (1 - progress)), run.work // chunks)
         if progress == 1 or clock.expired:
             break
-    fits = tracks.tally[kernels.BEST] < NO_BEST
+    fits = tracks.tally[BEST] < NO_BEST
     if not fits and clock.expired:
         return None
     node_of = tracks.best_node_of if fits else tracks.node_of
@@ -83,13 +84,13 @@ def anneal(run: Run, clock: Clock) -> Annealed | None:
 
 def chunks_of(work: int) -> int:
     """The calls of the kernel in one run, each a little colder."""
-    return max(min(100, work // 100_000), 12, work // LONGEST_CHUNK)
+    return max(min(100, work // 100_000), 12, work // LONGEST_ANNEAL_CHUNK)
 
 
-def climate_at(run: Run, progress: float) -> kernels.Climate:
+def settings_at(run: AnnealJob, progress: float) -> AnnealSettings:
     """The settings of a run whose progress is between 0 and 1."""
     pinned = run.instance.start is not None
-    return kernels.Climate(
+    return AnnealSettings(
         temperature=0.33 * (0.12 / 0.33) ** progress,
         base_weight=0.25 + 1.05 * progress,
         pressure=0.15 * progress**4,
@@ -99,7 +100,7 @@ def climate_at(run: Run, progress: float) -> kernels.Climate:
     )
 
 
-def starting_tracks(run: Run) -> kernels.Tracks:
+def starting_tracks(run: AnnealJob) -> Tracks:
     """Return the state in which a run begins."""
     hardware, algorithm = run.instance.hardware, run.instance.algorithm
     rng = np.random.default_rng(run.seed)
@@ -113,10 +114,10 @@ def starting_tracks(run: Run) -> kernels.Tracks:
     connected[ends[:, 0], ends[:, 1]] = connected[ends[:, 1], ends[:, 0]] = 1
     gaps = gap_between[node_of[ends[:, 0]], node_of[ends[:, 1]]]
     gap = gaps.min(axis=1).astype(np.int16) + np.int16(run.slots)
-    when = np.full(len(ends), kernels.NO_SLOT) if run.slots else gaps.argmin(axis=1)
+    when = np.full(len(ends), NO_SLOT) if run.slots else gaps.argmin(axis=1)
     moves = token_at[1:] != token_at[:-1]
     fused = connected[token_at[1:][moves], token_at[:-1][moves]].sum()
-    return kernels.Tracks(
+    return Tracks(
         gap_between=gap_between,
         neighbours=hardware.neighbour_table,
         degree=np.array(hardware.degrees, np.uint16),
@@ -130,8 +131,8 @@ def starting_tracks(run: Run) -> kernels.Tracks:
         gap=gap,
         when=when.astype(np.int16),
         weight=np.zeros(len(ends)),
-        debt=np.bincount(ends[gap > 0].ravel(), minlength=hardware.size).astype(np.int32),
-        busy=np.full((hardware.size, run.steps), kernels.NO_SLOT, np.int32),
+        unmet_count=np.bincount(ends[gap > 0].ravel(), minlength=hardware.size).astype(np.int32),
+        busy=np.full((hardware.size, run.steps), NO_SLOT, np.int32),
         pending=np.zeros((2 * algorithm.size + 3, 3), np.int64),
         best_node_of=node_of.copy(),
         best_when=when.astype(np.int16),
@@ -141,7 +142,7 @@ def starting_tracks(run: Run) -> kernels.Tracks:
     )
 
 
-def _starting_occupants(run: Run, rng: np.random.Generator) -> np.ndarray:
+def _starting_occupants(run: AnnealJob, rng: np.random.Generator) -> np.ndarray:
     """Return the token on each node at each time, with the origin's layers spread evenly."""
     size, tokens = run.instance.hardware.size, run.instance.algorithm.size
     origin = run.origin or Routing(run.instance.start or tuple(rng.permutation(tokens).tolist()))

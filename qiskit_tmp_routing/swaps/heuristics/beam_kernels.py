@@ -14,7 +14,7 @@ INDEX_BITS = 24
 RESOLUTION = 64
 
 
-class Board(NamedTuple):
+class BeamTables(NamedTuple):
     """What stays the same during one search."""
 
     edges: np.ndarray  # [edge, 2]
@@ -22,11 +22,11 @@ class Board(NamedTuple):
     degree: np.ndarray  # [node]
     detour: np.ndarray  # [edge, node] -> how much further the node is from the edge's second end
     salt: np.ndarray  # [token, node] -> random number
-    pull: float  # The weight of distance against meetings.
+    distance_weight: float  # The weight of distance against meetings.
     fuse_bonus: float
 
 
-class Front(NamedTuple):
+class BeamStates(NamedTuple):
     """The states after some number of swaps."""
 
     pairs: np.ndarray  # [state, node, node] -> WAITING | UNFUSED
@@ -35,79 +35,84 @@ class Front(NamedTuple):
 
 
 @helper
-def _meetings_and_hops(board: Board, pairs: np.ndarray, edge: int) -> tuple[int, int]:
+def _meetings_and_hops(tables: BeamTables, pairs: np.ndarray, edge: int) -> tuple[int, int]:
     """What a swap would add to the meetings, and to the distances of the unmet pairs."""
-    i, j = board.edges[edge, 0], board.edges[edge, 1]
-    first, second, detour = pairs[i], pairs[j], board.detour[edge]
+    i, j = tables.edges[edge, 0], tables.edges[edge, 1]
+    first, second, detour = pairs[i], pairs[j], tables.detour[edge]
     hops = np.int16(0)
     for node in range(detour.size):
         pulls = np.int16(first[node] & WAITING) - np.int16(second[node] & WAITING)
         hops = np.int16(hops + pulls * detour[node])
     meetings = 0
-    for k in range(board.degree[j]):
-        meetings += first[board.neighbours[j, k]] & WAITING
-    for k in range(board.degree[i]):
-        meetings += second[board.neighbours[i, k]] & WAITING
+    for k in range(tables.degree[j]):
+        meetings += first[tables.neighbours[j, k]] & WAITING
+    for k in range(tables.degree[i]):
+        meetings += second[tables.neighbours[i, k]] & WAITING
     return meetings, int(hops)
 
 
 @kernel
-def score_swaps(board: Board, front: Front, count: int, keys: np.ndarray) -> None:
+def score_swaps(tables: BeamTables, states: BeamStates, count: int, keys: np.ndarray) -> None:
     """Give each swap from each state a key: its score, lower being better, then its index."""
-    edges, size = len(board.edges), board.degree.size
+    edges, size = len(tables.edges), tables.degree.size
     for state in range(count):
-        pairs, tally = front.pairs[state], front.tally[state]
+        pairs, tally = states.pairs[state], states.tally[state]
         for edge in range(edges):
-            meetings, hops = _meetings_and_hops(board, pairs, edge)
+            meetings, hops = _meetings_and_hops(tables, pairs, edge)
             unmet = tally[UNMET] - meetings
-            fused = tally[FUSED] + (pairs[board.edges[edge, 0], board.edges[edge, 1]] >> 1)
+            fused = tally[FUSED] + (pairs[tables.edges[edge, 0], tables.edges[edge, 1]] >> 1)
             # Per partner left, so that distance still counts when few pairs remain.
             spread = (tally[HOPS] + hops) / (unmet / size + 1)
-            score = unmet + board.pull * spread - board.fuse_bonus * fused
+            score = unmet + tables.distance_weight * spread - tables.fuse_bonus * fused
             index = state * edges + edge
             keys[index] = int(RESOLUTION * score) << INDEX_BITS | index
 
 
 @kernel
 def advance(
-    board: Board, front: Front, keys: np.ndarray, seen: np.ndarray, after: Front, trail: np.ndarray
+    tables: BeamTables,
+    states: BeamStates,
+    keys: np.ndarray,
+    seen: np.ndarray,
+    after: BeamStates,
+    trail: np.ndarray,
 ) -> int:
     """Fill ``after`` with the children of ``keys``, in order and one for each placement.
 
     Returns their number; or, if child ``k`` leaves nothing unmet, ``-1 - k``.
     """
-    count, size = 0, board.degree.size
+    count, size = 0, tables.degree.size
     for key in keys:
         index = key & ((1 << INDEX_BITS) - 1)
-        state, edge = index // len(board.edges), index % len(board.edges)
-        i, j = board.edges[edge, 0], board.edges[edge, 1]
-        a, b = front.token_at[state, i], front.token_at[state, j]
-        digest = front.tally[state, DIGEST] ^ board.salt[a, i] ^ board.salt[a, j]
-        digest ^= board.salt[b, i] ^ board.salt[b, j]
+        state, edge = index // len(tables.edges), index % len(tables.edges)
+        i, j = tables.edges[edge, 0], tables.edges[edge, 1]
+        a, b = states.token_at[state, i], states.token_at[state, j]
+        digest = states.tally[state, DIGEST] ^ tables.salt[a, i] ^ tables.salt[a, j]
+        digest ^= tables.salt[b, i] ^ tables.salt[b, j]
         if seen[digest % seen.size] == digest:
             continue
         seen[digest % seen.size] = digest
 
-        before, pairs = front.pairs[state], after.pairs[count]
-        meetings, hops = _meetings_and_hops(board, before, edge)
-        after.tally[count, UNMET] = front.tally[state, UNMET] - meetings
-        after.tally[count, HOPS] = front.tally[state, HOPS] + hops
-        after.tally[count, FUSED] = front.tally[state, FUSED] + (before[i, j] >> 1)
+        before, pairs = states.pairs[state], after.pairs[count]
+        meetings, hops = _meetings_and_hops(tables, before, edge)
+        after.tally[count, UNMET] = states.tally[state, UNMET] - meetings
+        after.tally[count, HOPS] = states.tally[state, HOPS] + hops
+        after.tally[count, FUSED] = states.tally[state, FUSED] + (before[i, j] >> 1)
         after.tally[count, DIGEST], trail[count] = digest, index
         if after.tally[count, UNMET] == 0:
             return -1 - count
         for row in range(size):
             origin = j if row == i else i if row == j else row
-            after.token_at[count, row] = front.token_at[state, origin]
+            after.token_at[count, row] = states.token_at[state, origin]
             source, copy = before[origin], pairs[row]
             for column in range(source.size):
                 copy[column] = source[column]
             copy[i], copy[j] = source[j], source[i]
         pairs[i, j] = pairs[j, i] = 0
         for node in (i, j):
-            for k in range(board.degree[node]):
-                pairs[node, board.neighbours[node, k]] &= UNFUSED
-                pairs[board.neighbours[node, k], node] &= UNFUSED
+            for k in range(tables.degree[node]):
+                pairs[node, tables.neighbours[node, k]] &= UNFUSED
+                pairs[tables.neighbours[node, k], node] &= UNFUSED
         count += 1
         if count == trail.size:
             break

@@ -11,54 +11,57 @@ from ...problem.instance import Instance
 from ...problem.routing import Routing, with_early_gates
 from ...problem.tidy import tidy
 from ...runtime.budget import Work
-from ..best_so_far import Entry
+from ...runtime.effort import LINE_WORK
+from ..best_routing import ScoredRouting
 from ..placement.embedding import find_line
 from ..placement.regions import Region
 from .constructions import line_network
-from .parallel_runs import Bench
+from .swap_jobs import SwapJobRunner
 
-LINE_WORK = 1e8
-ROUNDS = 4
+SHORTENING_ROUNDS = 4
 
 
-def try_line_network(bench: Bench, work: float) -> None:
+def try_line_network(runner: SwapJobRunner, work: float) -> None:
     """Offer the network where it may win. For depth or steps, ``work`` goes into shortening it."""
-    record, objective = bench.record, bench.options.objective
-    instance, algorithm = record.instance, record.instance.algorithm
+    best, objective = runner.best, runner.options.objective
+    instance, algorithm = best.instance, best.instance.algorithm
     tokens, shallow = algorithm.size, objective in ("steps", "depth")
     may_win = algorithm.density >= 0.25 or (shallow and tokens <= 40)
     if instance.start is not None or tokens < 3 or not may_win:
         return
-    line = find_line(instance.hardware, tokens, Work(LINE_WORK, bench.clock), bench.rng)
+    line = find_line(instance.hardware, tokens, Work(LINE_WORK, runner.clock), runner.rng)
     if not line:
         return
     # The device's other edges are left out: using them would break up fused pairs.
     on_line = Instance(Graph.of(tokens, pairwise(range(tokens))), algorithm)
     region, network = Region(line, on_line), Routing(tuple(range(tokens)), line_network(tokens))
-    entry = _appraised(bench, region, network)
+    entry = _scored(runner, region, network)
     if objective == "swaps":
         # On a large complete graph, saving a tenth of these swaps costs gates and much depth.
-        record.gate_ceiling = entry.cost.gates
-    record.keep(entry)
+        best.gate_ceiling = entry.cost.gates
+    best.keep(entry)
     if shallow and algorithm.density < 1:
-        _shorten(bench, region, network, work)
+        _shorten(runner, region, network, work)
 
 
-def _appraised(bench: Bench, region: Region, network: Routing) -> Entry:
+def _scored(runner: SwapJobRunner, region: Region, network: Routing) -> ScoredRouting:
     routing = with_early_gates(region.instance, tidy(region.instance, network))
-    return bench.record.appraise(region.lift(routing), "line")
+    return runner.best.score(region.lift(routing), "line")
 
 
-def _shorten(bench: Bench, region: Region, network: Routing, work: float) -> None:
+def _shorten(runner: SwapJobRunner, region: Region, network: Routing, work: float) -> None:
     """Search for placements under which everything meets in the first steps of a network."""
-    record, too_few, enough = bench.record, 0, network.num_steps
-    for _ in range(ROUNDS):
+    best, too_few, enough = runner.best, 0, network.num_steps
+    for _ in range(SHORTENING_ROUNDS):
         counts = {math.ceil(too_few + (enough - too_few) * part / 3) for part in (1, 2)} - {enough}
-        runs = (bench.new_run(region.instance, k, work / ROUNDS / 2, 0.0) for k in sorted(counts))
-        trials = bench.anneal(
+        runs = (
+            runner.new_job(region.instance, k, work / SHORTENING_ROUNDS / 2, 0.0)
+            for k in sorted(counts)
+        )
+        trials = runner.anneal(
             [(region, replace(run, origin=network, placement_only=True)) for run in runs]
         )
         for trial in trials:
-            record.keep(_appraised(bench, region, region.lower(trial.entry.routing)))
+            best.keep(_scored(runner, region, region.lower(trial.entry.routing)))
         enough = min([enough, *(trial.steps for trial in trials if trial.fits)])
         too_few = max([too_few, *(trial.steps for trial in trials if trial.steps < enough)])

@@ -9,164 +9,163 @@ from itertools import cycle
 
 from ...problem.instance import Instance
 from ...problem.routing import Routing
-from ...runtime.budget import Clock
-from ...runtime.options import Options
-from ..best_so_far import Record
+from ...runtime.effort import (
+    EXPLORING_JOBS,
+    LARGE_TOKENS,
+    REHEAT_ROUNDS,
+    quick_run_work,
+    swap_search_work,
+)
 from ..placement.regions import Region, compact_regions, region_around
-from .anneal import Run
-from .beam import Beam
+from .anneal import AnnealJob
+from .beam import SwapBeamJob
 from .line_network import try_line_network
-from .parallel_runs import Bench, Trial
-from .step_bisection import squeeze
+from .step_bisection import bisect_steps
+from .swap_jobs import SwapJobRunner, Trial
 
-# Work for all runs together on a case of full size, by effort. Two cores do 1e9 in about 1.1 s.
-EFFORT_WORK = (0.2e9, 0.35e9, 2.3e9, 12e9)
-SCOUTS = (2, 4, 8, 16)
-FULL_SIZE_CONNECTIONS = 70
 CROWDED_CONNECTIONS = 300
-SMALL_TOKENS, LARGE_TOKENS = 50, 160
+SMALL_TOKENS = 50
 # Regions come in four sizes in turn, so each size meets each scale.
 STEP_SCALES = (1.0, 0.7, 1.0, 1.4, 0.7, 1.0, 1.4, 1.0, 1.0, 1.4, 1.0, 0.7, 1.4, 1.0, 0.7, 1.0)
 LARGE_STEP_SCALES = (1.4, 2.0)
-BEAM_SETTINGS = ((0.4, 0.4), (1.2, 0.8), (0.8, 0.2), (0.6, 0.8))  # Pull and fuse bonus.
+# Distance weight and fuse bonus.
+SWAP_BEAM_SETTINGS = ((0.4, 0.4), (1.2, 0.8), (0.8, 0.2), (0.6, 0.8))
 WARM_HEATS = (0.45, 0.55, 0.3, 0.65)
-REWORKS = ((1.0, 0.3), (0.9, 0.45), (1.0, 0.55), (0.8, 0.6))  # Scale of the steps, and heat.
-REWORK_ROUNDS = (0, 1, 2, 5)
+REHEATS = ((1.0, 0.3), (0.9, 0.45), (1.0, 0.55), (0.8, 0.6))  # Scale of the steps, and heat.
 FUSING_TIE_BREAK = 0.24  # The largest bonus that leaves the fewest swaps as the annealer's goal.
 
 
 class Portfolio:
-    """The heuristics for one record."""
+    """Decides which annealing and beam jobs to run for one instance."""
 
-    def __init__(self, record: Record, options: Options, clock: Clock, share: float) -> None:
-        self.record, self.options, self.instance = record, options, record.instance
-        self.bench = Bench(record, options, clock)
+    def __init__(self, runner: SwapJobRunner) -> None:
+        self.runner, self.best, self.options = runner, runner.best, runner.options
+        self.instance, options = runner.best.instance, runner.options
         algorithm = self.instance.algorithm
-        small = min(1.0, (len(algorithm.edges) / FULL_SIZE_CONNECTIONS) ** 1.5)
-        large = max(1.0, algorithm.size / LARGE_TOKENS)
-        self.work = EFFORT_WORK[options.effort] * small * large * share
+        work = swap_search_work(options.effort, algorithm.size, len(algorithm.edges))
+        self.work = work * runner.share
         # On a dense graph most swaps fuse anyway, and a large bonus only blurs the search.
         self.fuse_bonus = 0.6 if options.objective == "gates" and algorithm.density < 0.6 else 0.1
 
-    def glance(self) -> None:
+    def quick_run(self) -> None:
         """Make one very short run, which often reaches the optimum of a small case."""
-        work = min(self.work / 8, 6_000 * min(150, len(self.instance.algorithm.edges)) ** 2)
-        self.bench.anneal([(region, self._fresh_run(region, work)) for region in self._regions(1)])
+        work = quick_run_work(self.work, len(self.instance.algorithm.edges))
+        self.runner.anneal([(region, self._fresh_run(region, work)) for region in self._regions(1)])
 
     def search(self, share: float = 1.0) -> None:
-        """Scout several regions and step counts, then spend the rest on the best of them."""
+        """Try several regions and step counts, then spend the rest on the best of them."""
         work, objective = self.work * share, self.options.objective
         algorithm = self.instance.algorithm
-        try_line_network(self.bench, work / 10)
+        try_line_network(self.runner, work / 10)
         if algorithm.size > LARGE_TOKENS and algorithm.density < 0.05:
-            self._scout(work, LARGE_STEP_SCALES)  # Only long runs get anywhere.
+            self._explore(work, LARGE_STEP_SCALES)  # Only long runs get anywhere.
             return
         # Small cases gain more from fresh starts, large ones from length.
         long_runs = objective in ("steps", "depth") or algorithm.size > SMALL_TOKENS
-        scouting = 0.2 if long_runs else 0.4
+        exploring = 0.2 if long_runs else 0.4
         # On a sparse graph fewer steps cost almost no swaps, and save depth.
         sparse = self.instance.start is None and len(algorithm.edges) <= 3 * algorithm.size
         tightness = max(0.38, algorithm.size / LARGE_TOKENS) if sparse else 1.0
         scales = [tightness * scale for scale in STEP_SCALES]
-        trials = self._scout(work * scouting, scales[: SCOUTS[self.options.effort]])
-        if not trials or self.record.settled:
+        trials = self._explore(work * exploring, scales[: EXPLORING_JOBS[self.options.effort]])
+        if not trials or self.best.is_optimal:
             return
-        work *= 1 - scouting
+        work *= 1 - exploring
         regions = list({trial.region.nodes: trial.region for trial in trials}.values())
         if objective == "steps":
-            squeeze(self.bench, regions, work)
+            bisect_steps(self.runner, regions, work)
         elif objective == "depth":
             # Giving gates steps of their own converges too slowly to lead on a large graph.
             slotted = 0.7 if algorithm.size <= 1.4 * SMALL_TOKENS else 0.2
             self._follow_up(trials, 0.7 * (1 - slotted) * work, 2)
-            self._rework(0.3 * (1 - slotted) * work)
-            squeeze(self.bench, regions, slotted * work)
+            self._reheat_in_rounds(0.3 * (1 - slotted) * work)
+            bisect_steps(self.runner, regions, slotted * work)
         elif self._is_crowded(trials):
-            trials = self.bench.ranked([*trials, *self._beams(trials, 0.3 * work)])
+            trials = self.runner.ranked([*trials, *self._beams(trials, 0.3 * work)])
             self._follow_up(trials, 0.7 * work, 2 if self.options.effort < 3 else 4)
         else:
             self._follow_up(trials, 0.8 * work, 2 if long_runs or self.options.effort < 2 else 4)
-            self._rework(0.2 * work)
+            self._reheat_in_rounds(0.2 * work)
 
     def polish(self, share: float) -> None:
         """Look near a proven routing for one that is as good and has more fused gates."""
-        best = self.record.best.routing
+        best = self.best.entry.routing
         steps = best.num_steps
         if self.options.objective != "steps":
             steps = min(best.num_swaps + 2, 2 * steps + 4)
         self._reheat(self.work * share, [(steps, 0.6), (steps, 1.0)])
 
-    def _rework(self, work: float) -> None:
-        rounds = REWORK_ROUNDS[self.options.effort]
-        for _ in range(0 if self.record.settled else rounds):
-            steps = self.record.best.cost.steps
-            self._reheat(work / rounds, [(max(1, int(k * steps)), heat) for k, heat in REWORKS])
+    def _reheat_in_rounds(self, work: float) -> None:
+        rounds = REHEAT_ROUNDS[self.options.effort]
+        for _ in range(0 if self.best.is_optimal else rounds):
+            steps = self.best.entry.cost.steps
+            self._reheat(work / rounds, [(max(1, int(k * steps)), heat) for k, heat in REHEATS])
 
     def _reheat(self, work: float, steps_and_heats: Sequence[tuple[int, float]]) -> None:
         """Anneal the best routing again: among its equals, some have fewer gates or less depth."""
-        best = self.record.best.routing
+        best = self.best.entry.routing
         if not best.num_swaps:
             return
         region, share = region_around(self.instance, best, spare=2), work / len(steps_and_heats)
-        self.bench.anneal(
+        self.runner.anneal(
             [(region, self._warm_run(region, best, share, *plan)) for plan in steps_and_heats]
         )
 
-    def _scout(self, work: float, scales: Sequence[float]) -> list[Trial]:
+    def _explore(self, work: float, scales: Sequence[float]) -> list[Trial]:
         plans = zip(cycle(self._regions(len(scales))), scales)
-        return self.bench.anneal(
+        return self.runner.anneal(
             [
                 (region, self._fresh_run(region, work / len(scales), scale))
                 for region, scale in plans
             ]
         )
 
-    def _is_crowded(self, scouts: Sequence[Trial]) -> bool:
+    def _is_crowded(self, trials: Sequence[Trial]) -> bool:
         """Whether so many pairs must meet that annealing from scratch falls behind a beam."""
         algorithm = self.instance.algorithm
         many = len(algorithm.edges) >= max(CROWDED_CONNECTIONS, 5 * algorithm.size)
-        return many and (algorithm.density > 0.85 or not any(scout.fits for scout in scouts))
+        return many and (algorithm.density > 0.85 or not any(trial.fits for trial in trials))
 
-    def _beams(self, scouts: Sequence[Trial], work: float) -> list[Trial]:
-        settings = BEAM_SETTINGS[: 2 if self.options.effort < 2 else 4]
-        most_swaps, share = scouts[0].entry.cost.swaps * 5 // 4, int(work / len(settings))
+    def _beams(self, trials: Sequence[Trial], work: float) -> list[Trial]:
+        settings = SWAP_BEAM_SETTINGS[: 2 if self.options.effort < 2 else 4]
+        most_swaps, share = trials[0].entry.cost.swaps * 5 // 4, int(work / len(settings))
         jobs = []
-        for (region, entry, _, _), weights in zip(cycle(scouts[:2]), settings):
+        for (region, entry, _, _), weights in zip(cycle(trials[:2]), settings):
             start = region.lower(entry.routing).placement
-            jobs.append((region, Beam(region.instance, start, most_swaps, share, *weights)))
-        return self.bench.beam(jobs)
+            jobs.append((region, SwapBeamJob(region.instance, start, most_swaps, share, *weights)))
+        return self.runner.beam(jobs)
 
     def _follow_up(self, trials: Sequence[Trial], work: float, runs: int) -> None:
         leaders = zip(cycle(trials[:2]), WARM_HEATS[:runs])
-        self.bench.anneal(
-            [(it.region, self._sequel(it, work / runs, heat)) for it, heat in leaders]
+        self.runner.anneal(
+            [(it.region, self._longer_run(it, work / runs, heat)) for it, heat in leaders]
         )
 
-    def _sequel(self, trial: Trial, work: float, heat: float) -> Run:
+    def _longer_run(self, trial: Trial, work: float, heat: float) -> AnnealJob:
         """A longer run: afresh, or, where annealing struggles to fit, from the trial's routing."""
         instance, routing = trial.region.instance, trial.entry.routing
         mostly_repairs = routing.num_steps > 3 * trial.steps
         if trial.fits or mostly_repairs or len(instance.algorithm.edges) < CROWDED_CONNECTIONS:
             steps = math.ceil(trial.steps * (1 if trial.fits else 1.3))
-            return self.bench.new_run(instance, steps, work, self.fuse_bonus)
+            return self.runner.new_job(instance, steps, work, self.fuse_bonus)
         return self._warm_run(trial.region, routing, work, math.ceil(1.1 * routing.num_steps), heat)
 
     def _warm_run(
         self, region: Region, origin: Routing, work: float, steps: int, heat: float
-    ) -> Run:
-        run = self.bench.new_run(
+    ) -> AnnealJob:
+        run = self.runner.new_job(
             region.instance, steps, work, max(FUSING_TIE_BREAK, self.fuse_bonus)
         )
         return replace(run, origin=region.lower(origin), heat=heat)
 
-    def _fresh_run(self, region: Region, work: float, scale: float = 1.0) -> Run:
-        steps = max(scale * _likely_steps(region.instance), self.record.step_bound + 1)
-        return self.bench.new_run(region.instance, math.ceil(steps), work, self.fuse_bonus)
+    def _fresh_run(self, region: Region, work: float, scale: float = 1.0) -> AnnealJob:
+        steps = max(scale * _likely_steps(region.instance), self.best.step_bound + 1)
+        return self.runner.new_job(region.instance, math.ceil(steps), work, self.fuse_bonus)
 
     def _regions(self, count: int) -> list[Region]:
         if self.instance.start is None:
-            return compact_regions(self.instance, count, self.bench.rng)
-        best, tokens = self.record.best.routing, self.instance.algorithm.size
+            return compact_regions(self.instance, count, self.runner.rng)
+        best, tokens = self.best.entry.routing, self.instance.algorithm.size
         spares = (tokens // 4 + 2, 2 * tokens)[:count]
         return [region_around(self.instance, best, spare) for spare in spares]
 

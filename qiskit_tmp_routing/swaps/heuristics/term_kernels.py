@@ -1,7 +1,7 @@
 """Compiled swap routing for terms of any weight. A term meets when its tokens are connected.
 
 Its *gap* is what a spanning tree of its tokens has beyond one edge between each two. The annealer
-makes the moves of `anneal_kernels.py`, where `ends` lists each term's tokens after their number
+makes the moves of `anneal_moves.py`, where `ends` lists each term's tokens after their number
 and `busy` is scratch.
 """
 
@@ -12,19 +12,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...runtime.compilation import helper, kernel
-from .anneal_kernels import (
+from .anneal_moves import (
     FAR,
     SWAPS,
     UNMET,
-    Climate,
+    AnnealSettings,
     S,
     Tracks,
     U,
-    _draw,
-    _exchange,
-    _keep_if_best,
-    _propose,
-    _reweigh,
+    draw,
+    exchange,
+    keep_if_best,
+    propose,
+    reweigh_if_due,
 )
 
 GAPS = UNMET  # In the tally: their sum.
@@ -66,24 +66,21 @@ def _has(tracks: Tracks, term: Any, token: Any) -> bool:
 
 
 @kernel
-def anneal_terms(tracks: Tracks, climate: Climate, work: int) -> None:
+def anneal_terms(tracks: Tracks, settings: AnnealSettings, work: int) -> None:
     """Lower swaps + weighted gaps for some work. Gaps may stay."""
     times, tokens = tracks.node_of.shape[1], U(tracks.first_link.size - 1)
-    until_reweighing = 0
+    countdown = 0
     while work > 0:
-        if until_reweighing == 0:
-            _reweigh(tracks, climate)
-            _keep_if_best(
-                tracks, int(100 * (tracks.tally[SWAPS] + WORTH_OF_GAP * tracks.tally[GAPS]))
-            )
-            until_reweighing = 20 * S(tokens)
-        until_reweighing -= 1
+        if countdown == 0:
+            score = tracks.tally[SWAPS] + WORTH_OF_GAP * tracks.tally[GAPS]
+            keep_if_best(tracks, int(100 * score))
+        countdown = reweigh_if_due(tracks, settings, countdown)
         work -= 24
-        bits = _draw(tracks)
-        a, b, low, high, change = _propose(tracks, climate, bits)
+        bits = draw(tracks)
+        a, b, low, high, change = propose(tracks, settings, bits)
         if low == high:
             continue
-        limit = climate.temperature * tracks.thresholds[bits >> U(54)]
+        limit = settings.temperature * tracks.thresholds[bits >> U(54)]
         delta, count = float(change), 0
         # Terms with a gap (turns 0 and 1) may gain; the others can only lose.
         for turn in range(4):
@@ -114,7 +111,7 @@ def anneal_terms(tracks: Tracks, climate: Climate, work: int) -> None:
                 count += 1
         if delta > limit:
             continue
-        _exchange(tracks, a, b, low, high)
+        exchange(tracks, a, b, low, high)
         for entry in range(count):
             changed, best = tracks.pending[entry, 0], tracks.pending[entry, 1]
             tracks.tally[GAPS] += (best >> 16) - tracks.gap[changed]
@@ -132,36 +129,36 @@ def find_closest(tracks: Tracks) -> None:
         tracks.gap[term], tracks.when[term] = best >> 16, best & 0xFFFF
 
 
-class Greed(NamedTuple):
+class GreedyTermState(NamedTuple):
     """The settings and the state of the greedy router, beside the placement at time 0."""
 
     worth: np.ndarray  # [gap] -> the score of a term
-    haste: float  # The score of a swap that can run one layer sooner.
+    depth_weight: float  # The score of a swap that can run one layer sooner.
     layer: np.ndarray  # [token] -> about how many layers it has been through
     events: np.ndarray  # [k] -> two nodes that swap, or -1 and a term that is run
 
 
 @helper
-def _gain(tracks: Tracks, greed: Greed, a: Any, b: Any, farthest: int) -> float:
+def _gain(tracks: Tracks, greedy: GreedyTermState, a: Any, b: Any, farthest: int) -> float:
     """What a swap does for the terms up to some gap."""
-    gain = -greed.haste * max(greed.layer[a], greed.layer[b])
+    gain = -greedy.depth_weight * max(greedy.layer[a], greedy.layer[b])
     for token in (a, b):
         if S(token) + 1 < tracks.first_link.size:
             for link in range(tracks.first_link[token], tracks.first_link[token + U(1)]):
                 term = tracks.link_connection[link]
                 if tracks.gap[term] <= farthest:
-                    gain += greed.worth[_gap(tracks, term, U(0), a, b)]
-                    gain -= greed.worth[tracks.gap[term]]
+                    gain += greedy.worth[_gap(tracks, term, U(0), a, b)]
+                    gain -= greedy.worth[tracks.gap[term]]
     return gain
 
 
 @helper
-def _best_swap(tracks: Tracks, greed: Greed) -> tuple[Any, Any, Any]:
+def _best_swap(tracks: Tracks, greedy: GreedyTermState) -> tuple[Any, Any, Any]:
     """Return a nearest term, and the best swap that helps one; no swap if its tokens are equal."""
     gap, now, least = tracks.gap, U(0), FAR
     for term in range(gap.size):
         least = min(least, gap[term])
-    offset, tried, best_gain = S(_draw(tracks) >> U(33)) % gap.size, 0, -np.inf
+    offset, tried, best_gain = S(draw(tracks) >> U(33)) % gap.size, 0, -np.inf
     nearest = first = second = U(0)
     for turn in range(gap.size):
         index = U(turn + offset - gap.size * (turn + offset >= gap.size))
@@ -176,30 +173,30 @@ def _best_swap(tracks: Tracks, greed: Greed) -> tuple[Any, Any, Any]:
             for side in range(tracks.degree[node]):
                 b = U(tracks.token_at[now, tracks.neighbours[node, side]])
                 if _gap(tracks, index, now, a, b) < least:
-                    gain = _gain(tracks, greed, a, b, least + 3)
+                    gain = _gain(tracks, greedy, a, b, least + 3)
                     if gain > best_gain:
                         best_gain, first, second = gain, a, b
     return nearest, first, second
 
 
 @kernel
-def swap_greedily(tracks: Tracks, greed: Greed, left: int) -> int:
+def swap_greedily(tracks: Tracks, greedy: GreedyTermState, left: int) -> int:
     """Swap and run terms until none is left or the events are full; return the events."""
-    now, layer, done = U(0), greed.layer, 0
-    while left and done < len(greed.events):
-        term, a, b = _best_swap(tracks, greed)
+    now, layer, done = U(0), greedy.layer, 0
+    while left and done < len(greedy.events):
+        term, a, b = _best_swap(tracks, greedy)
         if a == b:  # It has met, or no one swap helps.
-            greed.events[done, 0], greed.events[done, 1], tracks.gap[term] = -1, term, FAR
+            greedy.events[done, 0], greedy.events[done, 1], tracks.gap[term] = -1, term, FAR
             left, latest = left - 1, 0
             for k in range(tracks.ends[term, 0]):
                 latest = max(latest, layer[tracks.ends[term, k + 1]])
             for k in range(tracks.ends[term, 0]):
                 layer[tracks.ends[term, k + 1]] = latest + tracks.ends[term, 0]
         else:
-            greed.events[done, 0] = tracks.node_of[a, now]
-            greed.events[done, 1] = tracks.node_of[b, now]
+            greedy.events[done, 0] = tracks.node_of[a, now]
+            greedy.events[done, 1] = tracks.node_of[b, now]
             layer[a] = layer[b] = max(layer[a], layer[b]) + 3
-            _exchange(tracks, a, b, 0, 1)
+            exchange(tracks, a, b, 0, 1)
             for token in (a, b):
                 if S(token) + 1 < tracks.first_link.size:
                     for link in range(tracks.first_link[token], tracks.first_link[token + U(1)]):

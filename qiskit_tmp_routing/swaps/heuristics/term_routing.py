@@ -15,15 +15,15 @@ from ...problem.terms import Term, TermInstance, TermRouting
 from ...runtime.budget import Clock
 from ...runtime.cooling import cooled
 from . import term_kernels as kernels
-from .anneal import Run, chunks_of, climate_at, routing_of, starting_tracks
-from .anneal_kernels import Tracks
+from .anneal import AnnealJob, chunks_of, routing_of, settings_at, starting_tracks
+from .anneal_moves import Tracks
 
 HEAVIEST_HOST = 6  # The parts of a heavier term are not near enough to run with it.
 MOST_ATTEMPTS = 8
 
 
 @dataclass(frozen=True)
-class TermRun:
+class TermRoutingJob:
     """What to route, and for how long.
 
     Attributes:
@@ -32,7 +32,7 @@ class TermRun:
         work: the budget, in units of roughly a nanosecond.
         seed: of the run's random numbers.
         steps: how many the annealer may use; 0 asks for the greedy router.
-        haste: how much that prefers tokens that have had little to do.
+        depth_weight: how much that prefers tokens that have had little to do.
     """
 
     instance: TermInstance
@@ -40,10 +40,10 @@ class TermRun:
     work: int
     seed: int
     steps: int = 0
-    haste: float = 0.0
+    depth_weight: float = 0.0
 
 
-def route_terms(run: TermRun, clock: Clock) -> TermRouting | None:
+def route_terms(run: TermRoutingJob, clock: Clock) -> TermRouting | None:
     """Carry out a run. Returns ``None`` if the time ends before it has anything."""
     if clock.expired:
         return None
@@ -69,7 +69,7 @@ def _groups(terms: Sequence[Term]) -> dict[Term, list[Term]]:
 
 
 def _greedy(
-    run: TermRun, terms: list[Term], clock: Clock
+    run: TermRoutingJob, terms: list[Term], clock: Clock
 ) -> tuple[tuple[int, ...], list[Pair]] | None:
     """Route again and again from where the last try ended, while the work lasts."""
     placement, work = run.placement, run.work
@@ -78,12 +78,12 @@ def _greedy(
     for attempt in range(MOST_ATTEMPTS):
         tracks = _tracks(replace(run, placement=placement, seed=run.seed + attempt), terms)
         layer, events = np.zeros(len(tracks.node_of), np.int64), np.zeros((256, 2), np.int64)
-        greed, left = kernels.Greed(worth, run.haste, layer, events), len(terms)
+        greedy, left = kernels.GreedyTermState(worth, run.depth_weight, layer, events), len(terms)
         rows: list[Pair] = []
         while left:
             if clock.expired:
                 return best
-            done = kernels.swap_greedily(tracks, greed, left)
+            done = kernels.swap_greedily(tracks, greedy, left)
             rows += [(i, j) for i, j in events[:done].tolist()]
             left -= int((events[:done, 0] < 0).sum())
         if best is None or len(rows) < len(best[1]):
@@ -95,13 +95,15 @@ def _greedy(
     return best
 
 
-def _anneal(run: TermRun, terms: list[Term], clock: Clock) -> tuple[tuple[int, ...], list[Pair]]:
+def _anneal(
+    run: TermRoutingJob, terms: list[Term], clock: Clock
+) -> tuple[tuple[int, ...], list[Pair]]:
     seconds, tracks = clock.remaining, _tracks(run, terms)
     chunks = chunks_of(run.work)
     for chunk in range(chunks):
         progress = cooled(chunk / (chunks - 1), clock, seconds)
-        climate = climate_at(_as_pairs(run), progress)
-        kernels.anneal_terms(tracks, climate, max(1, run.work // chunks))
+        settings = settings_at(_as_pairs(run), progress)
+        kernels.anneal_terms(tracks, settings, max(1, run.work // chunks))
         if progress == 1 or clock.expired:
             break
     routing = routing_of(tracks.best_node_of, run.instance.tokens)
@@ -112,11 +114,13 @@ def _anneal(run: TermRun, terms: list[Term], clock: Clock) -> tuple[tuple[int, .
     return routing.placement, [event for time, layer in steps for event in (*due[time], *layer)]
 
 
-def _as_pairs(run: TermRun) -> Run:
-    return Run(run.instance.chains, run.steps, run.work, run.seed, origin=Routing(run.placement))
+def _as_pairs(run: TermRoutingJob) -> AnnealJob:
+    return AnnealJob(
+        run.instance.chains, run.steps, run.work, run.seed, origin=Routing(run.placement)
+    )
 
 
-def _tracks(run: TermRun, terms: list[Term]) -> Tracks:
+def _tracks(run: TermRoutingJob, terms: list[Term]) -> Tracks:
     """The annealer's state for pairs, with terms in place of the connections."""
     instance, count = run.instance, len(terms)
     tracks = starting_tracks(_as_pairs(run))

@@ -1,4 +1,4 @@
 """The paper's integer programs, written once for Gurobi and CP-SAT.
 
-Imports `swaps.best_so_far`, `problem` and `runtime`.
+Imports `swaps.best_routing`, `problem` and `runtime`.
 """

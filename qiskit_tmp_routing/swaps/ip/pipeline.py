@@ -8,7 +8,7 @@ from ...problem.routing import Routing
 from ...problem.tidy import tidy
 from ...runtime.budget import Clock, OutOfBudget
 from ...runtime.options import Options
-from ..best_so_far import Record
+from ..best_routing import BestRouting
 from .models import check_model_size, minimise_swaps
 
 
@@ -25,39 +25,39 @@ def check_feasible(instance: Instance, options: Options) -> None:
     check_model_size(options.method, algorithm.size, edges, len(algorithm.edges), steps)
 
 
-def improve_by_ip(record: Record, options: Options, clock: Clock) -> None:
-    """Improve a record, and raise its bounds, on all of ``record.instance``.
+def improve_by_ip(best: BestRouting, options: Options, clock: Clock) -> None:
+    """Improve the best routing, and raise the bounds, on all of ``best.instance``.
 
     Raises:
         OutOfBudget: if the time ends, or the next model would be too large.
     """
     while True:
-        steps = record.step_bound
-        warm_start = record.best.routing if record.best.routing.num_steps <= steps else None
-        found = _solve(options.method, record, steps, options, clock, warm_start)
+        steps = best.step_bound
+        warm_start = best.entry.routing if best.entry.routing.num_steps <= steps else None
+        found = _solve(options.method, best, steps, options, clock, warm_start)
         if found is not None:
             break
-        record.step_bound += 1
-        record.swap_bound = max(record.swap_bound, record.step_bound)
-    record.swap_bound_at_step_bound = found.num_swaps
-    swaps = record.best.cost.swaps
-    if options.objective == "swaps" and record.swap_bound < swaps:
-        fewer = _solve("zopt", record, swaps - 1, options, clock, None)
-        record.swap_bound = swaps if fewer is None else fewer.num_swaps
+        best.step_bound += 1
+        best.swap_bound = max(best.swap_bound, best.step_bound)
+    best.swap_bound_at_step_bound = found.num_swaps
+    swaps = best.entry.cost.swaps
+    if options.objective == "swaps" and best.swap_bound < swaps:
+        fewer = _solve("zopt", best, swaps - 1, options, clock, None)
+        best.swap_bound = swaps if fewer is None else fewer.num_swaps
 
 
 def _solve(
-    name: str, record: Record, steps: int, options: Options, clock: Clock, start: Routing | None
+    name: str, best: BestRouting, steps: int, options: Options, clock: Clock, start: Routing | None
 ) -> Routing | None:
     """Offer what a model finds; return its proven optimum, or ``None`` if it is infeasible."""
-    hardware, connections = record.instance.hardware, len(record.instance.algorithm.edges)
+    hardware, connections = best.instance.hardware, len(best.instance.algorithm.edges)
     try:
         check_model_size(name, hardware.size, len(hardware.edges), connections, steps)
     except ValueError:
         raise OutOfBudget(f"the model for {steps} steps would not fit in memory") from None
-    verdict = minimise_swaps(name, record.instance, steps, options, clock, record.note, start)
+    verdict = minimise_swaps(name, best.instance, steps, options, clock, best.note, start)
     if verdict.routing is not None:
-        record.confirm(tidy(record.instance, verdict.routing), verdict.engine)
+        best.confirm(tidy(best.instance, verdict.routing), verdict.engine)
     if not verdict.proven:
         raise OutOfBudget("the time limit was reached")
     return verdict.routing

@@ -1,4 +1,4 @@
-"""Where on a device to work: embeddings, compact regions and quieter homes.
+"""Where on a device to work: embeddings, compact regions and places with lower error.
 
 Imports `problem` and `runtime`.
 """

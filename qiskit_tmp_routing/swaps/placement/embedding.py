@@ -1,4 +1,4 @@
-"""Embeddings of one graph in another: swap-free placements, lines, and quieter homes."""
+"""Embeddings of one graph in another: swap-free placements, lines, and relocations."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ...runtime.budget import OutOfBudget, Work
 from . import embedding_kernels as kernels
 
 FIRST_ATTEMPT = 200_000
-LONGEST_CHUNK = 20_000_000
+LONGEST_EMBEDDING_CHUNK = 20_000_000
 
 
 def embeddings(
@@ -35,7 +35,7 @@ def embeddings(
         work.spend(2_000 * (pattern.size + hardware.size // 4))
         spent = 0
         while found or spent < patience:
-            chunk = min(int(patience), LONGEST_CHUNK)
+            chunk = min(int(patience), LONGEST_EMBEDDING_CHUNK)
             status = kernels.backtrack(search, chunk)
             if status == kernels.EXHAUSTED:
                 return

@@ -79,7 +79,7 @@ def _without_worst_edges(instance: Instance) -> list[Instance]:
 
 
 def _grow(instance: Instance, size: int, rng: np.random.Generator) -> list[int]:
-    """Grow a region from a random node, favouring near, well-joined and quiet nodes."""
+    """Grow a region from a random node, favouring near, well-joined and low-error nodes."""
     hardware = instance.hardware
     roomy = [part for part in hardware.components if len(part) >= instance.algorithm.size]
     node = int(rng.choice([node for part in roomy for node in part]))

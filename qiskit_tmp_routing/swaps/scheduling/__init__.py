@@ -1,4 +1,4 @@
 """Ordering a routing's gates and swaps: a list scheduler and the scheduling IP.
 
-Imports `swaps.ip`, `swaps.best_so_far`, `problem` and `runtime`.
+Imports `swaps.ip`, `swaps.best_routing`, `problem` and `runtime`.
 """

@@ -13,21 +13,22 @@ from ...problem.graph import Pair
 from ...problem.instance import Instance
 from ...problem.schedule import Operation, Schedule
 from ...runtime.budget import Clock, OutOfBudget
+from ...runtime.effort import IP_METHOD_SCHEDULING, OPTIONAL_IP_SCHEDULING
 from ...runtime.options import Options
-from ..best_so_far import Entry
+from ..best_routing import ScoredRouting
 from ..ip.backends import solve_model
 from ..ip.linear import LinearModel
-from .windows import Window, depth_bound, fuse, gate_windows
-
-# Variables, and solver work in rough seconds, when the IP only tries to better a list schedule.
-SIDE_JOB_SIZE, SIDE_JOB_WORK = 600, 0.05
-MAIN_JOB_SIZE, MAIN_JOB_WORK = 100_000, 5.0
+from .windows import MeetingSpan, depth_bound, fuse, meeting_spans
 
 Slot = tuple[int, int]  # A step, and an added layer before it or, last, its swap layer.
 
 
 def ip_schedule(
-    instance: Instance, best: Entry, options: Options, clock: Clock, note: Callable[[str], None]
+    instance: Instance,
+    best: ScoredRouting,
+    options: Options,
+    clock: Clock,
+    note: Callable[[str], None],
 ) -> Schedule:
     """Return the IP's schedule of an entry's routing.
 
@@ -35,17 +36,15 @@ def ip_schedule(
         OutOfBudget: if it cannot help, is too large for the budget, or finds nothing in time.
     """
     swaps, fused = fuse(instance, best.routing)
-    windows = gate_windows(instance, best.routing, fused)
-    size, work = (
-        (MAIN_JOB_SIZE, MAIN_JOB_WORK) if options.uses_ip else (SIDE_JOB_SIZE, SIDE_JOB_WORK)
-    )
-    moments = sum(window.last + 1 - window.first for row in windows.values() for window in row)
-    if best.cost.depth <= depth_bound(swaps, windows) or 4 * moments > size:
+    spans = meeting_spans(instance, best.routing, fused)
+    size, work = IP_METHOD_SCHEDULING if options.uses_ip else OPTIONAL_IP_SCHEDULING
+    moments = sum(span.last + 1 - span.first for row in spans.values() for span in row)
+    if best.cost.depth <= depth_bound(swaps, spans) or 4 * moments > size:
         raise OutOfBudget("the scheduling IP is not worth solving")
     if options.solver == "auto" and not options.uses_ip:
         options = replace(options, solver="cpsat")  # Touch no licence unasked.
     model = LinearModel(clock)
-    choices = scheduling_model(model, windows)
+    choices = scheduling_model(model, spans)
     answer, _ = solve_model(model, options.solver, options.fixed_seed, note, work)
     if answer.values is None:
         raise OutOfBudget("the scheduling IP found nothing in time")
@@ -53,11 +52,11 @@ def ip_schedule(
 
 
 def scheduling_model(
-    model: LinearModel, windows: dict[Pair, list[Window]]
+    model: LinearModel, spans: dict[Pair, list[MeetingSpan]]
 ) -> dict[int, tuple[Slot, Pair]]:
     """Fill a model that counts added layers; return the slot and edge of each gate variable."""
     runnable: dict[int, list[tuple[Pair, Pair, bool]]] = defaultdict(list)
-    for connection, row in windows.items():
+    for connection, row in spans.items():
         for edge, first, last in row:
             for step in range(first, last + 1):
                 runnable[step].append((connection, edge, step < last))

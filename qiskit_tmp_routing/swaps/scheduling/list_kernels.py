@@ -11,7 +11,7 @@ from ...runtime.compilation import kernel
 UNPLACED = -1
 
 
-class Shop(NamedTuple):
+class ScheduleState(NamedTuple):
     """Operations, the places where each can run, and where each runs now."""
 
     duration: np.ndarray  # [operation]
@@ -25,45 +25,45 @@ class Shop(NamedTuple):
 
 
 @kernel
-def place_in_order(shop: Shop, order: np.ndarray, backwards: int) -> int:
+def place_in_order(state: ScheduleState, order: np.ndarray, backwards: int) -> int:
     """Put each operation in turn into the earliest hole that it fits; return the depth.
 
     ``order`` must be that of some valid schedule. With ``backwards`` time runs from the end.
     A depth past the end of ``busy`` means that the pass was abandoned.
     """
     for operation in order:
-        shop.start[operation], shop.release[operation] = UNPLACED, 0
+        state.start[operation], state.release[operation] = UNPLACED, 0
     depth = 0
     for operation in order:
-        duration, earliest = shop.duration[operation], len(shop.busy)
-        for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-            time, limit = shop.release[operation], earliest - 1 + duration
+        duration, earliest = state.duration[operation], len(state.busy)
+        for option in range(state.first_option[operation], state.first_option[operation + 1]):
+            time, limit = state.release[operation], earliest - 1 + duration
             for side in range(2):
                 before, after = (
-                    shop.fences[option, backwards, side],
-                    shop.fences[option, 1 - backwards, side],
+                    state.fences[option, backwards, side],
+                    state.fences[option, 1 - backwards, side],
                 )
                 if before >= 0:
-                    time = max(time, shop.start[before] + shop.duration[before])
-                    if shop.start[before] == UNPLACED:
+                    time = max(time, state.start[before] + state.duration[before])
+                    if state.start[before] == UNPLACED:
                         limit = 0
-                if after >= 0 and shop.start[after] != UNPLACED:
-                    limit = min(limit, shop.start[after])
-            i, j = shop.nodes[option, 0], shop.nodes[option, 1]
+                if after >= 0 and state.start[after] != UNPLACED:
+                    limit = min(limit, state.start[after])
+            i, j = state.nodes[option, 0], state.nodes[option, 1]
             hole = 0
             while hole < duration and time < limit:
-                hole = 0 if shop.busy[time, i] or shop.busy[time, j] else hole + 1
+                hole = 0 if state.busy[time, i] or state.busy[time, j] else hole + 1
                 time += 1
             if hole == duration:
-                earliest, shop.chosen[operation] = time - duration, option
-        if earliest == len(shop.busy):
+                earliest, state.chosen[operation] = time - duration, option
+        if earliest == len(state.busy):
             return earliest + 1
-        shop.start[operation] = earliest
+        state.start[operation] = earliest
         depth = max(depth, earliest + duration)
         for side in range(2):
             for time in range(earliest, earliest + duration):
-                shop.busy[time, shop.nodes[shop.chosen[operation], side]] = True
-            after = shop.fences[shop.chosen[operation], 1 - backwards, side]
+                state.busy[time, state.nodes[state.chosen[operation], side]] = True
+            after = state.fences[state.chosen[operation], 1 - backwards, side]
             if after >= 0:
-                shop.release[after] = max(shop.release[after], earliest + duration)
+                state.release[after] = max(state.release[after], earliest + duration)
     return depth

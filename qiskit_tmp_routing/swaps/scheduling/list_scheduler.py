@@ -13,7 +13,7 @@ from ...problem.routing import Routing
 from ...problem.schedule import GATE_COST, SWAP_COST, Operation, Schedule
 from ...runtime.budget import Clock
 from . import list_kernels as kernels
-from .windows import Window, depth_bound, fuse, gate_windows
+from .windows import MeetingSpan, depth_bound, fuse, meeting_spans
 
 PASSES_PER_START = 12
 
@@ -21,52 +21,54 @@ PASSES_PER_START = 12
 def list_schedule(instance: Instance, routing: Routing, starts: int, clock: Clock) -> Schedule:
     """Return the shallowest schedule found from some starting orders."""
     layers, fused = fuse(instance, routing)
-    windows = gate_windows(instance, routing, fused)
+    spans = meeting_spans(instance, routing, fused)
     swaps = [(step, swap) for step, layer in enumerate(layers) for swap in layer]
-    shop = _shop(instance, swaps, windows)
-    bound, rng = depth_bound(layers, windows), np.random.default_rng(0)
+    state = _starting_state(instance, swaps, spans)
+    bound, rng = depth_bound(layers, spans), np.random.default_rng(0)
     advice = dict(zip(instance.algorithm.edges, routing.gate_steps))
-    best_depth, best_order, best_options = len(shop.busy) + 1, shop.start, shop.chosen
+    best_depth, best_order, best_options = len(state.busy) + 1, state.start, state.chosen
     for attempt in range(starts):
         gate_steps = [
-            _starting_step(choices, advice.get(connection, -1), attempt, luck)
-            for (connection, choices), luck in zip(windows.items(), rng.random(len(windows)))
+            _starting_step(choices, advice.get(connection, -1), attempt, random_share)
+            for (connection, choices), random_share in zip(spans.items(), rng.random(len(spans)))
         ]
         keys = np.array([step + 0.5 for step, _ in swaps] + gate_steps, float)
         keys += 0.4 * rng.random(len(keys))
         for index in range(PASSES_PER_START + 1):
-            depth = kernels.place_in_order(shop, np.argsort(keys), index % 2)
-            shop.busy[:depth] = False
-            if depth > len(shop.busy):
+            depth = kernels.place_in_order(state, np.argsort(keys), index % 2)
+            state.busy[:depth] = False
+            if depth > len(state.busy):
                 break
             # Dependent operations end at least a gate apart, so less noise keeps their order.
-            keys = 0.99 * GATE_COST * rng.random(len(keys)) - shop.start - shop.duration
+            keys = 0.99 * GATE_COST * rng.random(len(keys)) - state.start - state.duration
             if depth < best_depth:
-                best_order = np.argsort(-shop.start if index % 2 else shop.start, kind="stable")
-                best_depth, best_options = depth, shop.chosen.copy()
+                best_order = np.argsort(-state.start if index % 2 else state.start, kind="stable")
+                best_depth, best_options = depth, state.chosen.copy()
             if best_depth <= bound or clock.expired:
                 break
         if best_depth <= bound or clock.expired:
             break
-    edges = shop.nodes[best_options].tolist()
+    edges = state.nodes[best_options].tolist()
     return tuple(
         swaps[k][1] if k < len(swaps) else Operation((edges[k][0], edges[k][1]), True, False)
         for k in best_order.tolist()
     )
 
 
-def _starting_step(choices: list[Window], advised: int, attempt: int, luck: float) -> int:
-    if attempt % 2 == 0 and any(window.first <= advised <= window.last for window in choices):
+def _starting_step(
+    choices: list[MeetingSpan], advised: int, attempt: int, random_share: float
+) -> int:
+    if attempt % 2 == 0 and any(span.first <= advised <= span.last for span in choices):
         return advised
     if attempt == 0:  # Listed late, a gate lets swaps go first and then takes the first hole.
         return choices[-1].last
-    window = choices[int(luck * len(choices))]
-    return window.last if attempt % 4 else window.first
+    span = choices[int(random_share * len(choices))]
+    return span.last if attempt % 4 else span.first
 
 
-def _shop(
-    instance: Instance, swaps: list[tuple[int, Operation]], windows: dict[Pair, list[Window]]
-) -> kernels.Shop:
+def _starting_state(
+    instance: Instance, swaps: list[tuple[int, Operation]], spans: dict[Pair, list[MeetingSpan]]
+) -> kernels.ScheduleState:
     steps_on: dict[int, list[int]] = defaultdict(list)
     swaps_on: dict[int, list[int]] = defaultdict(list)
     for index, (step, swap) in enumerate(swaps):
@@ -79,19 +81,19 @@ def _shop(
         return swaps_on[node][index] if 0 <= index < len(swaps_on[node]) else -1
 
     options = [(swap.edge, step, 1) for step, swap in swaps]
-    options += [(window.edge, window.first, 0) for row in windows.values() for window in row]
+    options += [(span.edge, span.first, 0) for row in spans.values() for span in row]
     fences = [
         [[swap_from(node, step, offset) for node in edge] for offset in (-1, skip)]
         for edge, step, skip in options
     ]
-    duration = np.array([SWAP_COST] * len(swaps) + [GATE_COST] * len(windows), np.int64)
+    duration = np.array([SWAP_COST] * len(swaps) + [GATE_COST] * len(spans), np.int64)
     # Either bounds the depth: all in sequence, or each step's gates waiting for their neighbours.
     degree = min(max(instance.hardware.degrees), max(instance.algorithm.degrees))
     steps = swaps[-1][0] + 2 if swaps else 1
     horizon = min(int(duration.sum()), steps * (SWAP_COST + 6 * degree)) + 2 * SWAP_COST
-    return kernels.Shop(
+    return kernels.ScheduleState(
         duration=duration,
-        first_option=np.cumsum([0] + [1] * len(swaps) + [len(row) for row in windows.values()]),
+        first_option=np.cumsum([0] + [1] * len(swaps) + [len(row) for row in spans.values()]),
         nodes=np.array([edge for edge, _, _ in options], np.int64),
         fences=np.array(fences, np.int64),
         start=np.zeros_like(duration),

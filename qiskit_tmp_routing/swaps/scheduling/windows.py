@@ -12,7 +12,7 @@ from ...problem.routing import Routing, meetings, occupants
 from ...problem.schedule import GATE_COST, SWAP_COST, Operation, Schedule, depth_of
 
 
-class Window(NamedTuple):
+class MeetingSpan(NamedTuple):
     """The placements ``first .. last`` during which a connection rests on one edge."""
 
     edge: Pair
@@ -20,14 +20,14 @@ class Window(NamedTuple):
     last: int
 
 
-def depth_bound(swaps: list[list[Operation]], windows: dict[Pair, list[Window]]) -> int:
+def depth_bound(swaps: list[list[Operation]], spans: dict[Pair, list[MeetingSpan]]) -> int:
     """A depth that no schedule of a routing beats: its busiest node's unavoidable load."""
     load: dict[int, int] = defaultdict(int)
     for operation in (swap for layer in swaps for swap in layer):
         for node in operation.edge:
             load[node] += SWAP_COST
-    for choices in windows.values():
-        for node in set.intersection(*(set(window.edge) for window in choices)):
+    for choices in spans.values():
+        for node in set.intersection(*(set(span.edge) for span in choices)):
             load[node] += GATE_COST
     return max([*load.values(), depth_of(swap for layer in swaps for swap in layer)])
 
@@ -49,23 +49,23 @@ def fuse(instance: Instance, routing: Routing) -> tuple[list[list[Operation]], s
     return swaps, fused
 
 
-def gate_windows(
+def meeting_spans(
     instance: Instance, routing: Routing, fused: set[Pair]
-) -> dict[Pair, list[Window]]:
+) -> dict[Pair, list[MeetingSpan]]:
     """Return when and where each connection that is not fused can run its gate."""
     arrivals: dict[int, list[tuple[Pair, Pair]]] = defaultdict(list)
-    windows: dict[Pair, list[Window]] = {}
+    spans: dict[Pair, list[MeetingSpan]] = {}
     for step, connection, edge in meetings(instance, routing):
         if connection not in fused:
             arrivals[step].append((connection, edge))
-            windows[connection] = []
+            spans[connection] = []
     next_swap: dict[int, int] = defaultdict(lambda: routing.num_steps)
     for step in reversed(range(routing.num_steps + 1)):
         for connection, (i, j) in arrivals[step]:
-            windows[connection].insert(0, Window((i, j), step, min(next_swap[i], next_swap[j])))
+            spans[connection].insert(0, MeetingSpan((i, j), step, min(next_swap[i], next_swap[j])))
         for i, j in routing.layers[step - 1] if step else ():
             next_swap[i] = next_swap[j] = step - 1
-    return windows
+    return spans
 
 
 def in_steps(swaps: list[list[Operation]], gates: Iterable[tuple[int, Pair]]) -> Schedule:
@@ -79,5 +79,5 @@ def in_steps(swaps: list[list[Operation]], gates: Iterable[tuple[int, Pair]]) ->
 def plain_schedule(instance: Instance, routing: Routing) -> Schedule:
     """Run every gate as soon as its tokens meet."""
     swaps, fused = fuse(instance, routing)
-    earliest = (choices[0] for choices in gate_windows(instance, routing, fused).values())
-    return in_steps(swaps, ((window.first, window.edge) for window in earliest))
+    earliest = (choices[0] for choices in meeting_spans(instance, routing, fused).values())
+    return in_steps(swaps, ((span.first, span.edge) for span in earliest))

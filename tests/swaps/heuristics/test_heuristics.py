@@ -11,8 +11,8 @@ from qiskit_tmp_routing import solve
 from qiskit_tmp_routing.problem.routing import verify
 from qiskit_tmp_routing.results.labels import read_instance
 from qiskit_tmp_routing.runtime.budget import Clock
-from qiskit_tmp_routing.swaps.heuristics import anneal, anneal_kernels
-from qiskit_tmp_routing.swaps.heuristics.beam import Beam, search_beam
+from qiskit_tmp_routing.swaps.heuristics import anneal, anneal_kernels, anneal_moves
+from qiskit_tmp_routing.swaps.heuristics.beam import SwapBeamJob, search_beam
 from tests.reference import brute_force, complete, grid, random_case, regular, replay
 
 HEAVY_HEX = list(CouplingMap.from_heavy_hex(7))
@@ -22,18 +22,18 @@ HEAVY_HEX = list(CouplingMap.from_heavy_hex(7))
 @pytest.mark.parametrize("seed", range(5))
 def test_the_annealers_running_counts_match_a_recount(seed, slots):
     instance = read_instance(grid(3, 4), regular(3, 10, seed)).instance
-    run = anneal.Run(instance, steps=6, work=0, seed=seed, slots=slots)
+    run = anneal.AnnealJob(instance, steps=6, work=0, seed=seed, slots=slots)
     tracks = anneal.starting_tracks(run)
     kernel = anneal_kernels.anneal_slots if slots else anneal_kernels.anneal_meetings
-    kernel(tracks, anneal.climate_at(run, 0.3), 300_000)
+    kernel(tracks, anneal.settings_at(run, 0.3), 300_000)
 
     hops = dict(nx.all_pairs_shortest_path_length(nx.Graph(grid(3, 4))))
     paths = tracks.node_of.tolist()
     assert all(hops[i][j] <= 1 for path in paths for i, j in pairwise(path))
     assert np.array_equal(np.argsort(tracks.token_at, axis=1).T, tracks.node_of)
     moves = sum(i != j for path in paths for i, j in pairwise(path))
-    assert 0 < moves == 2 * tracks.tally[anneal_kernels.SWAPS]
-    assert tracks.tally[anneal_kernels.UNMET] == np.count_nonzero(tracks.gap)
+    assert 0 < moves == 2 * tracks.tally[anneal_moves.SWAPS]
+    assert tracks.tally[anneal_moves.UNMET] == np.count_nonzero(tracks.gap)
     held = []
     for (p, q), gap, when in zip(instance.algorithm.edges, tracks.gap, tracks.when):
         apart = [hops[i][j] - 1 for i, j in zip(paths[p], paths[q])]
@@ -78,7 +78,7 @@ def test_a_wide_beam_finds_the_fewest_swaps_from_its_start(seed):
     instance = read_instance(hardware, connections).instance
     start = tuple(range(instance.algorithm.size))
     _, fewest = brute_force(hardware, connections, start)
-    found = search_beam(Beam(instance, start, 20, 10**7, 0.5, 0.0), Clock())
+    found = search_beam(SwapBeamJob(instance, start, 20, 10**7, 0.5, 0.0), Clock())
     verify(instance, found)
     assert found.num_swaps <= fewest + 1
 

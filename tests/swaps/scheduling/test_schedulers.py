@@ -10,7 +10,7 @@ from qiskit_tmp_routing.problem.schedule import depth_of, verify_schedule
 from qiskit_tmp_routing.results.labels import read_instance
 from qiskit_tmp_routing.runtime.budget import Clock
 from qiskit_tmp_routing.runtime.options import Options
-from qiskit_tmp_routing.swaps.best_so_far import Entry
+from qiskit_tmp_routing.swaps.best_routing import ScoredRouting
 from qiskit_tmp_routing.swaps.heuristics.greedy import route_greedily
 from qiskit_tmp_routing.swaps.scheduling.ip_scheduler import ip_schedule
 from qiskit_tmp_routing.swaps.scheduling.list_scheduler import list_schedule
@@ -44,7 +44,7 @@ def test_the_scheduling_ip_finds_the_chromatic_index(graph, solver):
         == 2 * len(graph.edges)
     )
     instance, routing = read_instance(graph, graph).instance, Routing(tuple(range(len(graph))))
-    entry = Entry.of(instance, routing, plain_schedule(instance, routing), "")
+    entry = ScoredRouting.of(instance, routing, plain_schedule(instance, routing), "")
     entry = entry._replace(cost=entry.cost._replace(depth=99))
     schedule = ip_schedule(instance, entry, Options("zieq", solver=solver), Clock(), print)
     verify_schedule(instance, routing, schedule)

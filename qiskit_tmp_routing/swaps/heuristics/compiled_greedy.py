@@ -9,12 +9,12 @@ import numpy as np
 from ...problem.instance import Instance
 from ...problem.routing import Routing
 from ...problem.schedule import Operation, Schedule
-from .hasty_kernels import Walk, walk_on
+from .compiled_greedy_kernels import GreedyState, walk_on
 
 MOVES_AT_A_TIME = 1000
 
 
-def route_hastily(instance: Instance, placement: tuple[int, ...]) -> tuple[Routing, Schedule]:
+def route_compiled(instance: Instance, placement: tuple[int, ...]) -> tuple[Routing, Schedule]:
     """Walk each token to its partners, as the greedy router does, and tidy nothing."""
     hardware, algorithm = instance.hardware, instance.algorithm
     i, j, p, q, step = _events(instance, placement).T
@@ -52,7 +52,7 @@ def _events(instance: Instance, placement: tuple[int, ...]) -> np.ndarray:
     unmet[ends[:, 0], ends[:, 1]] = unmet[ends[:, 1], ends[:, 0]] = True
     token_at = np.full(hardware.size, tokens)
     token_at[list(placement)] = range(tokens)
-    walk = Walk(
+    walk = GreedyState(
         distances=hardware.distances,
         neighbours=hardware.neighbour_table.astype(np.int64),
         degree=np.array(hardware.degrees),

@@ -13,7 +13,7 @@ from ..problem.schedule import Schedule, depth_of
 Scheduler = Callable[[Instance, Routing], Schedule]
 
 
-class Cost(NamedTuple):
+class RoutingCost(NamedTuple):
     """What a scheduled routing costs. Gates and depth count CZ; the loss is ``-log(fidelity)``."""
 
     swaps: int
@@ -22,45 +22,50 @@ class Cost(NamedTuple):
     depth: int
     loss: float
 
-    def goal(self, objective: str) -> tuple[int, ...]:
+    def objective_value(self, objective: str) -> tuple[int, ...]:
         """The figures that an objective minimises, and that a proof speaks of."""
         return (self.steps, self.swaps) if objective == "steps" else (getattr(self, objective),)
 
 
-class Entry(NamedTuple):
+class ScoredRouting(NamedTuple):
     """A verified routing, its schedule and cost, and the engine that found it."""
 
     routing: Routing
     schedule: Schedule
-    cost: Cost
+    cost: RoutingCost
     engine: str
 
     @classmethod
-    def of(cls, instance: Instance, routing: Routing, schedule: Schedule, engine: str) -> Entry:
+    def of(
+        cls, instance: Instance, routing: Routing, schedule: Schedule, engine: str
+    ) -> ScoredRouting:
         """Work out what a scheduled routing costs."""
         loss = 0.0
         if instance.noise is not None:
             loss = sum(op.cost * instance.edge_loss[op.edge] for op in schedule)
             loss += sum(instance.node_loss[node] for node in routing.reversed().placement)
         steps, gates = sum(map(bool, routing.layers)), sum(op.cost for op in schedule)
-        cost = Cost(routing.num_swaps, steps, gates, depth_of(schedule), loss)
+        cost = RoutingCost(routing.num_swaps, steps, gates, depth_of(schedule), loss)
         return cls(routing, schedule, cost, engine)
 
 
-class Record:
-    """Engines offer routings to a record and raise its bounds; the solver reads it at any time.
+class BestRouting:
+    """Engines offer routings to it and raise its bounds; the solver reads it at any time.
 
     Attributes:
         instance: what routings must solve. It lacks the dead parts of ``whole``.
         whole: the instance that the bounds hold for.
+        entry: the best routing.
         swap_bound: no routing has fewer swaps.
         step_bound: no routing has fewer steps.
         swap_bound_at_step_bound: no routing of ``step_bound`` steps has fewer swaps.
         gate_ceiling: two-qubit gates that only a proven optimum may exceed.
-        region_optimum: the goal that was proven best within some part of the hardware graph.
-        appraised: where to collect every routing that is offered, if anywhere.
+        region_optimum: the value that was proven best within some part of the hardware graph.
+        offered: where to collect every routing that is offered, if anywhere.
         notes: what the user should know about how the answer was reached.
     """
+
+    unit = "swaps"
 
     def __init__(
         self,
@@ -73,44 +78,48 @@ class Record:
     ) -> None:
         self.instance, self.whole, self.objective = instance, whole, objective
         self.scheduler = scheduler
-        self.appraised: list[Entry] | None = None
-        self.best = self.appraise(first, engine)
+        self.offered: list[ScoredRouting] | None = None
+        self.entry = self.score(first, engine)
         self.swap_bound = self.step_bound = self.swap_bound_at_step_bound = 0
         self.gate_ceiling = math.inf
         self.region_optimum: tuple[int, ...] | None = None
         self.notes: list[str] = []
 
-    def appraise(self, routing: Routing, engine: str) -> Entry:
+    def score(self, routing: Routing, engine: str) -> ScoredRouting:
         """Verify a routing and work out its cost."""
         try:
             verify(self.instance, routing)
         except ValueError as error:
             raise AssertionError(f"the {engine} engine made an invalid routing: {error}") from error
-        entry = Entry.of(self.instance, routing, self.scheduler(self.instance, routing), engine)
-        if self.appraised is not None:
-            self.appraised.append(entry)
+        entry = ScoredRouting.of(
+            self.instance, routing, self.scheduler(self.instance, routing), engine
+        )
+        if self.offered is not None:
+            self.offered.append(entry)
         return entry
 
-    def keep(self, entry: Entry) -> None:
+    def keep(self, entry: ScoredRouting) -> None:
         """Keep an entry if it is the best so far."""
-        if self.rank(entry.cost) < self.rank(self.best.cost):
-            self.best = entry
+        if self.rank(entry.cost) < self.rank(self.entry.cost):
+            self.entry = entry
 
-    def rank(self, cost: Cost) -> tuple[float, ...]:
-        """The order of preference: the goal, then the tie-breaks."""
+    def rank(self, cost: RoutingCost) -> tuple[float, ...]:
+        """The order of preference: the objective, then the tie-breaks."""
         wasteful = cost.gates > self.gate_ceiling and not self.proves(cost)
         ties = cost.gates, round(cost.loss, 9), cost.depth, cost.swaps
-        return (wasteful, *cost.goal(self.objective), *ties)
+        return (wasteful, *cost.objective_value(self.objective), *ties)
 
     def offer(self, routing: Routing, engine: str) -> None:
         """Verify a routing, and keep it if it is the best so far."""
-        self.keep(self.appraise(routing, engine))
+        self.keep(self.score(routing, engine))
 
     def confirm(self, routing: Routing, engine: str) -> None:
-        """Like :meth:`offer`, but an engine that matches the best goal gets the credit too."""
-        entry = self.appraise(routing, engine)
-        if entry.cost.goal(self.objective) == self.best.cost.goal(self.objective):
-            self.best = self.best._replace(engine=engine)
+        """Like :meth:`offer`, but an engine that matches the best value gets the credit too."""
+        entry = self.score(routing, engine)
+        if entry.cost.objective_value(self.objective) == self.entry.cost.objective_value(
+            self.objective
+        ):
+            self.entry = self.entry._replace(engine=engine)
         self.keep(entry)
 
     def note(self, remark: str) -> None:
@@ -118,7 +127,7 @@ class Record:
         if remark not in self.notes:
             self.notes.append(remark)
 
-    def proves(self, cost: Cost) -> bool:
+    def proves(self, cost: RoutingCost) -> bool:
         """Tell whether the bounds show that a cost is optimal on the whole hardware graph."""
         algorithm = self.instance.algorithm
         least = {
@@ -128,9 +137,13 @@ class Record:
             "gates": (2 * len(algorithm.edges) + self.swap_bound,),
             "depth": (2 * max(algorithm.degrees),),
         }
-        return cost.goal(self.objective) == least[self.objective]
+        return cost.objective_value(self.objective) == least[self.objective]
+
+    def standing(self) -> tuple[int, int]:
+        """The swaps of the best routing, and the bound on them."""
+        return self.entry.cost.swaps, self.swap_bound
 
     @property
-    def settled(self) -> bool:
+    def is_optimal(self) -> bool:
         """Whether the best routing is proven optimal."""
-        return self.proves(self.best.cost)
+        return self.proves(self.entry.cost)

@@ -9,8 +9,8 @@ import numpy as np
 from ...runtime.compilation import helper, kernel
 
 
-class Walk(NamedTuple):
-    """The state of a walk. The token after the last stands for an empty node.
+class GreedyState(NamedTuple):
+    """The state of the greedy router. The token after the last stands for an empty node.
 
     Attributes:
         first_partner: token ``p`` has ``partners[first_partner[p] : first_partner[p + 1]]``.
@@ -34,7 +34,7 @@ class Walk(NamedTuple):
 
 
 @helper
-def _log(walk: Walk, count: int, i: int, j: int, is_swap: bool) -> int:
+def _log(walk: GreedyState, count: int, i: int, j: int, is_swap: bool) -> int:
     step = max(walk.steps_done[i], walk.steps_done[j])
     walk.steps_done[i] = walk.steps_done[j] = step + is_swap
     row = walk.events[count]
@@ -44,7 +44,7 @@ def _log(walk: Walk, count: int, i: int, j: int, is_swap: bool) -> int:
 
 
 @helper
-def _next_node(walk: Walk, token: int) -> int:
+def _next_node(walk: GreedyState, token: int) -> int:
     """The neighbour with most new meetings, or else the one towards the nearest unmet partner."""
     here = walk.node_of[token]
     best, most = 0, 0
@@ -68,7 +68,7 @@ def _next_node(walk: Walk, token: int) -> int:
 
 
 @kernel
-def walk_on(walk: Walk, token: int, moves: int) -> int:
+def walk_on(walk: GreedyState, token: int, moves: int) -> int:
     """Log a token's meetings where it is, then walk it for some moves; return the rows logged."""
     count = 0
     here = there = walk.node_of[token]
