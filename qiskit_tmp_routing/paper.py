@@ -16,7 +16,7 @@ from typing import Any
 from .problem import bounds
 from .problem.graph import Graph
 from .problem.instance import Instance
-from .problem.packing import share_out
+from .problem.packing import assign_components
 from .problem.routing import Routing, verify
 from .problem.tidy import one_by_one
 from .results.labels import Labelled, read_graph, read_instance
@@ -29,7 +29,7 @@ from .runtime.options import Model, Options, Solver, Symmetry
 from .solving.swap_solver import check_size
 from .swaps.heuristics import constructions
 from .swaps.ip.models import minimise_swaps
-from .swaps.scheduling.windows import plain_schedule
+from .swaps.scheduling.spans import plain_schedule
 
 __all__ = [
     "algorithm_1",
@@ -172,7 +172,7 @@ def _read(hardware: Any, connections: Any, initial_placement: Any) -> Labelled:
     problem = read_instance(hardware, connections, initial_placement)
     check_size(problem.instance.hardware, problem.instance.algorithm)
     if problem.instance.algorithm.edges:
-        share_out(problem.instance)
+        assign_components(problem.instance)
     return problem
 
 

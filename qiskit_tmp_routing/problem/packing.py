@@ -14,7 +14,7 @@ TokenGroup = tuple[list[int], list[int]]  # The nodes of a component, and the to
 MOST_PACKING_TRIES = 50_000
 
 
-def share_out(instance: Instance) -> list[TokenGroup]:
+def assign_components(instance: Instance) -> list[TokenGroup]:
     """Return ``(nodes, tokens)`` for each hardware component in use.
 
     Raises:

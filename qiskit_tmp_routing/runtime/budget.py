@@ -55,7 +55,7 @@ class Clock:
         return not self.remaining
 
     @property
-    def had_a_part(self) -> bool:
+    def affected_result(self) -> bool:
         """Whether a result may differ from the one without a deadline."""
         return self.hurried or self.expired
 

@@ -99,7 +99,7 @@ def _with_clock_state(
     function: Callable[[Job, Clock], Result], job: Job, clock: Clock
 ) -> tuple[Result, bool]:
     """Another process works on a copy of the clock, so what happened to that is sent back."""
-    return function(job, clock), clock.had_a_part
+    return function(job, clock), clock.affected_result
 
 
 def _await(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..parity.beam import MOST_WIRES, ParityBeamJob, search_parities
 from ..parity.plain_starts import from_term_routing, in_two_rounds, steiner_branches
 from ..problem.network import ParityNetwork, verify_network
-from ..problem.packing import TokenGroup, share_out
+from ..problem.packing import TokenGroup, assign_components
 from ..problem.routing import Routing
 from ..problem.terms import TermInstance, TermRouting
 from ..runtime.budget import Clock
@@ -41,7 +41,7 @@ class _PlacedRegion(NamedTuple):
 def higher_starts(race: Race, pairs: Routing) -> list[Start]:
     """Return networks for each hardware component in use, joined, likeliest first."""
     instance = race.instance
-    groups = share_out(instance.chains)
+    groups = assign_components(instance.chains)
     rows = [_starts_on(race, instance.part(*group), 1 / len(groups)) for group in groups]
     starts = [
         (_joined(groups, [network for network, _ in parts]), parts[0][1]) for parts in zip(*rows)

@@ -12,7 +12,7 @@ from ..parity.goal import Goal
 from ..parity.plain_starts import from_schedule, from_term_routing
 from ..problem.network import ParityNetwork, verify_network
 from ..problem.network_bounds import gate_bound
-from ..problem.packing import merge, share_out
+from ..problem.packing import assign_components, merge
 from ..problem.routing import Routing
 from ..problem.terms import MOST_TERMS, MOST_TOTAL_WEIGHT, MOST_WEIGHT, TermInstance, TermRouting
 from ..results.outcome import OUT_OF_TIME, NetworkOutcome, Outcome
@@ -84,7 +84,7 @@ def solve_terms(
     return swaps, _outcome(instance, best, clock, began)
 
 
-def solve_first_layer(
+def rewrite_with_fixed_end(
     instance: TermInstance, later: ParityNetwork, options: Options, share: float = 1.0
 ) -> NetworkOutcome:
     """Rewrite a network for an instance, keeping the placement on which it ends.
@@ -199,7 +199,7 @@ def _within_limits(
 
 def _without_moving(instance: TermInstance) -> ParityNetwork:
     """The answer when the time ends before any engine has one."""
-    groups = share_out(instance.chains)
+    groups = assign_components(instance.chains)
     placement = merge(groups, [greedy_start(instance.chains.part(*it)) for it in groups]).placement
     return from_term_routing(instance.hardware, TermRouting(placement, (list(instance.terms),)))
 
@@ -227,7 +227,7 @@ def _outcome(
         best.proves(network),
         engine,
         seconds,
-        (OUT_OF_TIME,) if clock.had_a_part else (),
+        (OUT_OF_TIME,) if clock.affected_result else (),
     )
 
 

@@ -12,7 +12,7 @@ from ..problem.bounds import step_bound, swap_bound
 from ..problem.colouring import edge_layers
 from ..problem.graph import Graph, Pair, ordered
 from ..problem.instance import Instance, Noise
-from ..problem.packing import TokenGroup, merge, share_out
+from ..problem.packing import TokenGroup, assign_components, merge
 from ..problem.routing import Routing, verify
 from ..problem.schedule import Operation, Schedule, verify_schedule
 from ..results.outcome import OUT_OF_TIME, Outcome, Proof
@@ -23,7 +23,7 @@ from ..runtime.options import Options
 from ..swaps.best_routing import BestRouting, ScoredRouting
 from ..swaps.heuristics.greedy import greedy_start, route_greedily
 from ..swaps.ip.pipeline import check_feasible
-from ..swaps.scheduling.windows import plain_schedule
+from ..swaps.scheduling.spans import plain_schedule
 
 logger = logging.getLogger(__name__)
 
@@ -95,7 +95,7 @@ def solve_instance(
         refine_schedule(best, options, clock, share, use_ip=for_circuit)
 
     run_search(search, best, options, clock)
-    if clock.had_a_part:
+    if clock.affected_result:
         best.note(OUT_OF_TIME)
 
     if not best.entry.cost.swaps:
@@ -135,13 +135,13 @@ def usable_part(whole: Instance, needed: Iterable[Pair] = ()) -> tuple[Instance,
     """Leave out the dead parts if the tokens can do without them, and no needed edge is one."""
     live = whole.without_dead_parts()
     if whole.noise is None:
-        return whole, share_out(whole)
+        return whole, assign_components(whole)
     if all(live.hardware.has_edge(*edge) for edge in needed):
         with suppress(ValueError):
-            return live, share_out(live)
+            return live, assign_components(live)
     losses = whole.noise.edge_loss, whole.noise.node_loss
     capped = Noise(*(tuple(min(loss, LOSS_OF_DEAD_PART) for loss in row) for row in losses))
-    return replace(whole, noise=capped), share_out(whole)
+    return replace(whole, noise=capped), assign_components(whole)
 
 
 def _have_all_met(instance: Instance) -> bool:

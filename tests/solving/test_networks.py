@@ -14,7 +14,7 @@ from qiskit_tmp_routing.problem.network_bounds import depth_bound
 from qiskit_tmp_routing.problem.schedule import depth_of
 from qiskit_tmp_routing.results.outcome import OUT_OF_TIME
 from qiskit_tmp_routing.runtime.options import Options
-from qiskit_tmp_routing.solving.network_solver import solve_first_layer, solve_terms
+from qiskit_tmp_routing.solving.network_solver import rewrite_with_fixed_end, solve_terms
 from tests.parities import assert_solves, fewest, instance_of, random_instance
 from tests.reference import complete, grid, line, regular
 
@@ -64,7 +64,7 @@ def test_idle_tokens_and_separate_parts_of_the_device(start):
     instance = instance_of(edges, [(1, 2, 3), (1, 3), (0, 4, 5), (0, 5, 7)], start=start)
     later = solved(instance).network
     fresh = replace(instance, fresh=frozenset([0, 1, 2, 5, 6]))
-    first = solve_first_layer(fresh, later, Options(effort=0)).network
+    first = rewrite_with_fixed_end(fresh, later, Options(effort=0)).network
     assert_solves(fresh, first)
     assert first.final_placement == later.final_placement and len(first.gates) < len(later.gates)
 

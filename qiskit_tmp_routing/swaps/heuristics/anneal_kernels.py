@@ -17,6 +17,7 @@ from .anneal_moves import (
     U,
     below,
     draw,
+    draw_move,
     exchange,
     keep_if_best,
     propose,
@@ -70,12 +71,9 @@ def anneal_meetings(tracks: Tracks, settings: AnnealSettings, work: int) -> int:
     while work > 0:
         countdown = reweigh_if_due(tracks, settings, countdown)
         work -= 24
-        bits = draw(tracks)
-        a, b, low, high, change = propose(tracks, settings, bits)
+        a, b, low, high, change, limit = draw_move(tracks, settings)
         if low == high:
             continue
-        # The threshold is drawn first, so that most moves are rejected after one broken meeting.
-        limit = settings.temperature * tracks.thresholds[bits >> U(54)]
         delta = change * (1.0 - settings.fuse_bonus * tracks.connected[a, b])
         count = 0
         # Unmet connections (turns 0 and 1) may gain; met ones (2 and 3) can only lose.

@@ -124,6 +124,17 @@ def propose(tracks: Tracks, settings: AnnealSettings, bits: Any) -> tuple[Any, A
 
 
 @helper
+def draw_move(tracks: Tracks, settings: AnnealSettings) -> tuple[Any, Any, int, int, int, float]:
+    """Propose a move, with the most that it may cost and still be accepted.
+
+    That limit is drawn first, so that most moves are rejected after one broken meeting.
+    """
+    bits = draw(tracks)
+    a, b, low, high, change = propose(tracks, settings, bits)
+    return a, b, low, high, change, settings.temperature * tracks.thresholds[bits >> U(54)]
+
+
+@helper
 def exchange(tracks: Tracks, a: Any, b: Any, low: int, high: int) -> None:
     """Let two tokens take each other's nodes over a span."""
     time = U(low)

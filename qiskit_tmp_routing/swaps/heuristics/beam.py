@@ -94,7 +94,7 @@ def _states(job: SwapBeamJob, tables: kernels.BeamTables, width: int) -> kernels
     gaps = hardware.distances[i, j].astype(np.int64) - 1
     states.pairs[0, i, j] = states.pairs[0, j, i] = kernels.UNFUSED + kernels.WAITING * (gaps > 0)
     states.token_at[0] = np.arange(hardware.size)  # Names only tell placements apart.
-    states.tally[0, kernels.UNMET], states.tally[0, kernels.HOPS] = (
+    states.tally[0, kernels.LEFT], states.tally[0, kernels.HOPS] = (
         np.count_nonzero(gaps),
         gaps.sum(),
     )

@@ -9,7 +9,7 @@ import numpy as np
 from ...runtime.compilation import helper, kernel
 
 WAITING, UNFUSED = 1, 2  # Bits of a pair: it has yet to meet; its gate is fused with no swap.
-UNMET, HOPS, FUSED, DIGEST = range(4)
+LEFT, HOPS, FUSIONS, DIGEST = range(4)
 INDEX_BITS = 24
 RESOLUTION = 64
 
@@ -31,7 +31,7 @@ class BeamStates(NamedTuple):
 
     pairs: np.ndarray  # [state, node, node] -> WAITING | UNFUSED
     token_at: np.ndarray  # [state, node]
-    tally: np.ndarray  # [state] -> UNMET, HOPS, FUSED, DIGEST
+    tally: np.ndarray  # [state] -> LEFT, HOPS, FUSIONS, DIGEST
 
 
 @helper
@@ -59,8 +59,8 @@ def score_swaps(tables: BeamTables, states: BeamStates, count: int, keys: np.nda
         pairs, tally = states.pairs[state], states.tally[state]
         for edge in range(edges):
             meetings, hops = _meetings_and_hops(tables, pairs, edge)
-            unmet = tally[UNMET] - meetings
-            fused = tally[FUSED] + (pairs[tables.edges[edge, 0], tables.edges[edge, 1]] >> 1)
+            unmet = tally[LEFT] - meetings
+            fused = tally[FUSIONS] + (pairs[tables.edges[edge, 0], tables.edges[edge, 1]] >> 1)
             # Per partner left, so that distance still counts when few pairs remain.
             spread = (tally[HOPS] + hops) / (unmet / size + 1)
             score = unmet + tables.distance_weight * spread - tables.fuse_bonus * fused
@@ -95,11 +95,11 @@ def advance(
 
         before, pairs = states.pairs[state], after.pairs[count]
         meetings, hops = _meetings_and_hops(tables, before, edge)
-        after.tally[count, UNMET] = states.tally[state, UNMET] - meetings
+        after.tally[count, LEFT] = states.tally[state, LEFT] - meetings
         after.tally[count, HOPS] = states.tally[state, HOPS] + hops
-        after.tally[count, FUSED] = states.tally[state, FUSED] + (before[i, j] >> 1)
+        after.tally[count, FUSIONS] = states.tally[state, FUSIONS] + (before[i, j] >> 1)
         after.tally[count, DIGEST], trail[count] = digest, index
-        if after.tally[count, UNMET] == 0:
+        if after.tally[count, LEFT] == 0:
             return -1 - count
         for row in range(size):
             origin = j if row == i else i if row == j else row

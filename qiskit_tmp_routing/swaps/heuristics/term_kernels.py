@@ -21,9 +21,9 @@ from .anneal_moves import (
     Tracks,
     U,
     draw,
+    draw_move,
     exchange,
     keep_if_best,
-    propose,
     reweigh_if_due,
 )
 
@@ -76,11 +76,9 @@ def anneal_terms(tracks: Tracks, settings: AnnealSettings, work: int) -> None:
             keep_if_best(tracks, int(100 * score))
         countdown = reweigh_if_due(tracks, settings, countdown)
         work -= 24
-        bits = draw(tracks)
-        a, b, low, high, change = propose(tracks, settings, bits)
+        a, b, low, high, change, limit = draw_move(tracks, settings)
         if low == high:
             continue
-        limit = settings.temperature * tracks.thresholds[bits >> U(54)]
         delta, count = float(change), 0
         # Terms with a gap (turns 0 and 1) may gain; the others can only lose.
         for turn in range(4):

@@ -18,7 +18,7 @@ from ...runtime.options import Options
 from ..best_routing import ScoredRouting
 from ..ip.backends import solve_model
 from ..ip.linear import LinearModel
-from .windows import MeetingSpan, depth_bound, fuse, meeting_spans
+from .spans import MeetingSpan, depth_bound, fuse, meeting_spans
 
 Slot = tuple[int, int]  # A step, and an added layer before it or, last, its swap layer.
 

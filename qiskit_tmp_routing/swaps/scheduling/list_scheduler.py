@@ -13,7 +13,7 @@ from ...problem.routing import Routing
 from ...problem.schedule import GATE_COST, SWAP_COST, Operation, Schedule
 from ...runtime.budget import Clock
 from . import list_kernels as kernels
-from .windows import MeetingSpan, depth_bound, fuse, meeting_spans
+from .spans import MeetingSpan, depth_bound, fuse, meeting_spans
 
 PASSES_PER_START = 12
 

@@ -16,7 +16,7 @@ from ...problem.terms import TermInstance
 from ...results.outcome import OUT_OF_TIME, NetworkOutcome, Outcome
 from ...runtime.budget import Clock
 from ...runtime.options import Options
-from ...solving.network_solver import solve_first_layer, solve_terms
+from ...solving.network_solver import rewrite_with_fixed_end, solve_terms
 from ...solving.swap_solver import solve_instance
 
 CACHED_SOLUTIONS = 64
@@ -69,7 +69,9 @@ class CachedSearch:
         """Shorten a network, keeping its end, and its start too if the instance pins that."""
 
         def search(limited: Options) -> tuple[NetworkOutcome]:
-            return (solve_first_layer(instance, later, _for_networks(limited), self._work * part),)
+            return (
+                rewrite_with_fixed_end(instance, later, _for_networks(limited), self._work * part),
+            )
 
         return self._cached((instance, later, part), options, 1.0, search)[0]
 

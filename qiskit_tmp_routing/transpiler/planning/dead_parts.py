@@ -9,7 +9,7 @@ from qiskit.dagcircuit import DAGCircuit
 
 from ...problem.graph import Graph, Pair, ordered
 from ...problem.instance import Instance
-from ...problem.packing import share_out
+from ...problem.packing import assign_components
 from ..device import Device
 from ..reading.control_flow import coupled_pairs
 
@@ -38,7 +38,7 @@ class Demands(NamedTuple):
         alive = [node for node in range(live.size) if node not in self.device.dead_nodes]
         algorithm = Graph.of(live.size, self.links).induced(self.used)
         try:
-            shares = share_out(Instance(live.induced(alive), algorithm))
+            shares = assign_components(Instance(live.induced(alive), algorithm))
         except ValueError:
             return None
         node_of: dict[int, int] = {}

@@ -9,7 +9,7 @@ from qiskit.transpiler import TranspilerError
 
 from ...problem.graph import Graph
 from ...problem.instance import Instance
-from ...problem.packing import share_out
+from ...problem.packing import assign_components
 from ..checking.check import WrongCircuit
 from ..qiskit_stages import Routed, relabelled
 from .block_router import BlockRouter
@@ -111,6 +111,6 @@ def _check_solvable(task: Task) -> None:
             f"so they can never meet; {way_out}."
         )
     try:
-        share_out(Instance(task.device.graph, Graph.of(task.width, task.pairs)))
+        assign_components(Instance(task.device.graph, Graph.of(task.width, task.pairs)))
     except ValueError as error:
         raise TranspilerError(str(error)) from error

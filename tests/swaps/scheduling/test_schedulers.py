@@ -14,7 +14,7 @@ from qiskit_tmp_routing.swaps.best_routing import ScoredRouting
 from qiskit_tmp_routing.swaps.heuristics.greedy import route_greedily
 from qiskit_tmp_routing.swaps.scheduling.ip_scheduler import ip_schedule
 from qiskit_tmp_routing.swaps.scheduling.list_scheduler import list_schedule
-from qiskit_tmp_routing.swaps.scheduling.windows import plain_schedule
+from qiskit_tmp_routing.swaps.scheduling.spans import plain_schedule
 from tests.reference import grid
 
 

@@ -23,7 +23,7 @@ PRISM, DEVICE = regular(3, 6), line(8)
 
 def forbid_searching(monkeypatch):
     cached_search._cache.clear()
-    for engine in "solve_instance", "solve_terms", "solve_first_layer":
+    for engine in "solve_instance", "solve_terms", "rewrite_with_fixed_end":
         monkeypatch.setattr(cached_search, engine, None)
 
 
