@@ -2,15 +2,14 @@
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from itertools import chain, repeat
 
 import pytest
 
 from qiskit_tmp_routing import solve
 from qiskit_tmp_routing.results.outcome import OUT_OF_TIME
-from qiskit_tmp_routing.runtime.budget import Clock
+from qiskit_tmp_routing.runtime.cooling import cooled
 from qiskit_tmp_routing.solving import swap_solver
-from qiskit_tmp_routing.swaps.heuristics import compiled_greedy
+from qiskit_tmp_routing.swaps.heuristics import anneal, compiled_greedy
 from tests.reference import complete, grid, line, random_case, regular, replay
 
 GRAPHS = grid(4, 5), regular(3, 20)
@@ -25,8 +24,10 @@ class CopyingExecutor(ThreadPoolExecutor):
 
 @pytest.mark.parametrize("executor", [None, CopyingExecutor(1)], ids=["here", "elsewhere"])
 def test_a_run_that_cooled_by_the_clock_is_noted_though_it_ended_in_time(executor, monkeypatch):
-    left = chain.from_iterable(repeat([1000.0, 1000.0, 400.0]))
-    monkeypatch.setattr(Clock, "remaining", property(lambda _: next(left)))
+    def with_most_time_gone(progress, clock, seconds):
+        return cooled(progress, clock, 2.5 * seconds)
+
+    monkeypatch.setattr(anneal, "cooled", with_most_time_gone)
     result = solve(*GRAPHS, method="anneal", effort=0, time_limit=1000, executor=executor)
     assert (result.engine, result.notes) == ("anneal", (OUT_OF_TIME,))
 
