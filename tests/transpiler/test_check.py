@@ -11,8 +11,8 @@ from qiskit.quantum_info import Operator
 
 from qiskit_tmp_routing.transpiler.checking.check import WrongCircuit, check_gates
 from qiskit_tmp_routing.transpiler.planning import circuit_router
-from qiskit_tmp_routing.transpiler.reading.outline import Block
-from qiskit_tmp_routing.transpiler.writing import network_gates
+from qiskit_tmp_routing.transpiler.reading.items import Item
+from qiskit_tmp_routing.transpiler.writing import builder, network_gates
 from tests.circuits import assert_same_operator, qaoa, route_and_report
 from tests.reference import complete, line
 
@@ -96,8 +96,18 @@ def assert_caught(circuit, edges, level=1, **options):
     assert_same_operator(circuit, routed)
 
 
-def test_it_catches_a_replay_that_forgets_such_a_qubit(monkeypatch):
-    monkeypatch.setattr(Block, "tokens", property(lambda it: {k for t in it.terms for k in t}))
+def test_it_catches_a_rotation_on_another_qubit(monkeypatch):
+    right = builder.CircuitBuilder.add_stretch
+
+    def misplaced(item):
+        if item.tokens != (4,):
+            return item
+        return Item(tuple(part._replace(tokens=(5,)) for part in item.parts), (5,))
+
+    def add_stretch(self, items):
+        return right(self, [misplaced(item) for item in items])
+
+    monkeypatch.setattr(builder.CircuitBuilder, "add_stretch", add_stretch)
     assert_caught(one_qubit_term_that_moves(), line(6), 0)
 
 

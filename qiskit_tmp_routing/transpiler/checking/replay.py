@@ -14,8 +14,9 @@ from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from ..reading.couplings import Coupling, matrix_coupling, standard_coupling
-from ..reading.instructions import defined_coupling, matrix_of
+from ..reading.instructions import defined_coupling
 from ..reading.layers import is_marked
+from ..reading.matrices import matrix_of
 from ..stand_ins import StandIn
 from .fingerprint import QUARTER, Fingerprint
 

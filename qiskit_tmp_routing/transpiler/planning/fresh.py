@@ -11,7 +11,8 @@ from qiskit.circuit import Barrier, Delay, Reset
 from qiskit.dagcircuit import DAGOpNode
 
 from ..reading.couplings import AXIS_OF_GATE, TURNS, is_along
-from ..reading.instructions import Item, matrix_of
+from ..reading.items import Item
+from ..reading.matrices import matrix_of
 from ..reading.outline import Block, Body, ControlFlowNode
 
 TOLERANCE = 1e-10

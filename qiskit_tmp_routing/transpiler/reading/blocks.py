@@ -1,24 +1,23 @@
-"""Cutting a circuit into blocks of commuting couplings and the stretches between them.
+"""Finding the blocks that a circuit's own gates make, and telling which are worth solving.
 
-Each wire is a sequence of runs: items in a row that all commute with one Pauli axis of that
-qubit. An item is ready when its run is the current one on each of its wires, so the couplings
-that are ready together commute with each other.
+Couplings that are ready together in a :class:`.Sweep` keep the same Pauli axis of each qubit that
+they share, so they commute.
 """
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict, deque
-from collections.abc import Collection, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
 
 import rustworkx as rx
-from qiskit.circuit import Gate
-from qiskit.dagcircuit import DAGOpNode
 
-from ...problem.graph import Pair
+from ...problem.graph import Pair, ordered
 from ...problem.terms import Term
-from .instructions import Item, Part, commute_with
-from .segments import Segment
+from .instructions import commute_with
+from .items import Item, Part
+from .outline import Block, Stretch
+from .polynomials import block_of_gates
+from .sweep import Sweep
 
 SMALLEST_BLOCK = 3
 SMALLEST_TREE_BLOCK = 8
@@ -26,61 +25,26 @@ SMALLEST_RARE_BLOCK = 16
 RARE = 0.05  # Of a circuit's two-qubit gates, in all the blocks with the same terms.
 
 
-@dataclass
-class _Run:
-    axis: str | None
-    members: list[int] = field(default_factory=list)
-    undone: int = 0
-    successor: int | None = None
-
-
-class _StandIn(Gate):
-    """Holds the place of a block that is read already."""
-
-    def __init__(self, block: Segment, width: int) -> None:
-        super().__init__("block", width, [])
-        self.block = block
-
-
-def stand_in(block: Segment, tokens: Sequence[int]) -> Part:
-    """Return an instruction that :func:`find_segments` turns back into a block."""
-    return Part(DAGOpNode(_StandIn(block, len(tokens))), tuple(tokens))
-
-
-def find_segments(items: Sequence[Item]) -> list[Segment]:
-    """Return segments whose product, in order, is the circuit."""
-    if sum(item.coupling is not None for item in items) < SMALLEST_BLOCK:
-        peeled = [Segment(list(items), False)]
-    else:
-        peeled = list(_peel(*_runs(items)))
-    known = {id(item): block for item in items if (block := _block_behind(item))}
-    gates = sum(len(item.tokens) == 2 for item in items)
-    gates += sum(len(block.parities) for block in known.values())
+def find_blocks(items: Sequence[Item | Block]) -> list[Stretch | Block]:
+    """Return stretches and blocks whose product, in order, is the circuit."""
+    few = sum(isinstance(it, Item) and it.coupling is not None for it in items) < SMALLEST_BLOCK
+    rounds = [(list(items), [])] if few else list(_commuting_sets(items))
+    gates = sum(len(it.terms) if isinstance(it, Block) else len(it.tokens) == 2 for it in items)
+    graphs = [frozenset(ordered(*item.tokens) for item in commuting) for _, commuting in rounds]
     weight: Counter[frozenset[Pair]] = Counter()
-    for segment in peeled:
-        if segment.is_block:
-            weight[segment.connections] += len(segment.items)
-    segments: list[Segment] = []
-    for segment in peeled:
-        pairs = segment.connections if segment.is_block else frozenset()
-        if pairs and is_worth_solving(pairs, weight[pairs] / gates):
-            segments.append(segment)
-            continue
-        for item in segment.items:
-            if id(item) in known:
-                segments.append(known[id(item)])
-            elif segments and not segments[-1].is_block:
-                segments[-1].items.append(item)
+    for pairs, (_, commuting) in zip(graphs, rounds):
+        weight[pairs] += len(commuting)
+    sections: list[Stretch | Block] = []
+    for pairs, (others, commuting) in zip(graphs, rounds):
+        is_block = bool(pairs) and is_worth_solving(pairs, weight[pairs] / gates)
+        for item in others + ([block_of_gates(commuting)] if is_block else [*commuting]):
+            if isinstance(item, Block):
+                sections.append(item)
+            elif sections and isinstance(sections[-1], Stretch):
+                sections[-1].items.append(item)
             else:
-                segments.append(Segment([item], False))
-    return segments
-
-
-def _block_behind(item: Item) -> Segment | None:
-    if len(item.tokens) < 2 or item.coupling or item.parts[0].node.name != "block":
-        return None
-    gate = item.parts[0].node.op
-    return gate.block if isinstance(gate, _StandIn) else None
+                sections.append(Stretch([item]))
+    return sections
 
 
 def is_worth_solving(terms: Collection[Term], share_of_gates: float) -> bool:
@@ -102,96 +66,49 @@ def is_worth_solving(terms: Collection[Term], share_of_gates: float) -> bool:
     )
 
 
-def _runs(source: Sequence[Item]) -> tuple[list[Item], list[list[int]], list[_Run]]:
-    """Join one-qubit instructions in a row; return the items, the runs of each, and the runs."""
-    items: list[Item] = []
-    runs_of: list[list[int]] = []
-    runs: list[_Run] = []
-    current: dict[Hashable, int] = {}
+def _commuting_sets(
+    source: Sequence[Item | Block],
+) -> Iterator[tuple[list[Item | Block], list[Item]]]:
+    """Yield in turn everything else that is ready, and then the couplings that are ready."""
+    items, sweep = _fill_sweep(source)
+    couplings = {k: it for k, it in enumerate(items) if isinstance(it, Item) and it.coupling}
+    sharing = rx.PyGraph()
+    sharing.extend_from_edge_list([(sweep.runs_of[k][0], sweep.runs_of[k][1]) for k in couplings])
+    of_run = {run: k for k, runs in enumerate(rx.connected_components(sharing)) for run in runs}
+    for others, clusters in sweep.rounds({k: of_run[sweep.runs_of[k][0]] for k in couplings}):
+        ready = sorted(index for cluster in clusters for index in sweep.ready[cluster])
+        for index in ready:
+            sweep.finish(index)
+        yield [items[index] for index in others], [couplings[index] for index in ready]
+
+
+def _fill_sweep(source: Sequence[Item | Block]) -> tuple[list[Item | Block], Sweep]:
+    """Join one-qubit instructions in a row, since their product may keep an axis that none does."""
+    items: list[Item | Block] = []
+    sweep = Sweep()
     waiting: dict[int, list[Part]] = defaultdict(list)
 
-    def enter(item: Item, axes: Sequence[str | None]) -> None:
-        runs_of.append([])
-        for wire, axis in zip((*item.tokens, *item.classical), axes):
-            run = current.get(wire)
-            if run is None or axis is None or runs[run].axis != axis:
-                if run is not None:
-                    runs[run].successor = len(runs)
-                run = current[wire] = len(runs)
-                runs.append(_Run(axis))
-            runs[run].members.append(len(items))
-            runs[run].undone += 1
-            runs_of[-1].append(run)
-        items.append(item)
-
-    def flush(token: int, next_axis: str | None) -> None:
+    def flush(token: int, axis: str | None) -> None:
         parts = waiting.pop(token)
-        inside = (
-            next_axis is not None and token in current and runs[current[token]].axis == next_axis
-        )
-        keeps = next_axis is not None and inside and commute_with(parts, next_axis)
-        enter(Item(tuple(parts), (token,)), [next_axis if keeps else None])
+        keeps = axis is not None and sweep.last_axis(token) == axis and commute_with(parts, axis)
+        items.append(Item(tuple(parts), (token,)))
+        sweep.add((token,), (axis if keeps else None,))
 
     for item in source:
-        if (
-            len(item.tokens) == 1
-            and not item.classical
-            and not item.parts[0].node.is_control_flow()
-        ):
-            waiting[item.tokens[0]].extend(item.parts)
-            continue
-        wires = len(item.tokens) + len(item.classical)
-        axes: Sequence[str | None] = item.coupling.axes if item.coupling else [None] * wires
-        for token, axis in zip(item.tokens, axes):
+        if isinstance(item, Block):
+            tokens, classical, coupling = tuple(sorted(item.tokens)), None, None
+        else:
+            tokens, classical, coupling = item.tokens, item.classical, item.coupling
+            if len(tokens) == 1 and not classical and not item.parts[0].node.is_control_flow():
+                waiting[tokens[0]].extend(item.parts)
+                continue
+        wires = (*tokens, *classical) if classical else tokens
+        axes: Sequence[str | None] = coupling.axes if coupling else [None] * len(wires)
+        for token, axis in zip(tokens, axes):
             if token in waiting:
                 flush(token, axis)
-        enter(item, axes)
+        items.append(item)
+        sweep.add(wires, axes)
     for token in list(waiting):
         flush(token, None)
-    return items, runs_of, runs
-
-
-def _peel(items: list[Item], runs_of: list[list[int]], runs: list[_Run]) -> Iterator[Segment]:
-    """Take in turn everything else that is ready, and then the couplings that are ready.
-
-    Couplings that share runs form a cluster. Clusters that are ready as a whole go first, so that
-    a block is not cut in two while its other qubits are still being prepared.
-    """
-    sharing = rx.PyGraph()
-    sharing.add_nodes_from(range(len(runs)))
-    couplings = [index for index, item in enumerate(items) if item.coupling]
-    sharing.add_edges_from_no_data([(runs_of[k][0], runs_of[k][1]) for k in couplings])
-    cluster_of = {run: k for k, part in enumerate(rx.connected_components(sharing)) for run in part}
-    unready = Counter(cluster_of[runs_of[index][0]] for index in couplings)
-
-    closed_runs = [len(wires) for wires in runs_of]
-    others = deque(index for index, count in enumerate(closed_runs) if not count)
-    ready: dict[int, list[int]] = defaultdict(list)
-
-    def open_run(run: int) -> None:
-        for index in runs[run].members:
-            closed_runs[index] -= 1
-            if not closed_runs[index] and items[index].coupling:
-                ready[cluster_of[run]].append(index)
-                unready[cluster_of[run]] -= 1
-            elif not closed_runs[index]:
-                others.append(index)
-
-    def finish(index: int) -> Item:
-        for run in runs_of[index]:
-            runs[run].undone -= 1
-            if not runs[run].undone and (successor := runs[run].successor) is not None:
-                open_run(successor)
-        return items[index]
-
-    for run in sorted(set(range(len(runs))) - {run.successor for run in runs}):
-        open_run(run)
-    while others or ready:
-        stretch = []
-        while others:
-            stretch.append(finish(others.popleft()))
-        if stretch:
-            yield Segment(stretch, False)
-        clusters = [cluster for cluster in ready if not unready[cluster]] or list(ready)
-        if block := sorted(index for cluster in clusters for index in ready.pop(cluster)):
-            yield Segment([finish(index) for index in block], True)
+    return items, sweep

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from qiskit.circuit import Gate, Qubit
@@ -22,39 +22,11 @@ from .couplings import (
     total,
     z_rotation,
 )
-from .matrices import certain_matrix, definition_of
+from .items import Item, Part, new_item
+from .matrices import definition_of, matrix_of
+from .outline import Block
 
 LONGEST_DETOUR = 64  # Gates on the control that may stand between the two CX of a coupling.
-
-
-class Part(NamedTuple):
-    """One instruction, on tokens."""
-
-    node: DAGOpNode
-    tokens: tuple[int, ...]
-
-
-class Item(NamedTuple):
-    """Instructions that stay together.
-
-    Attributes:
-        parts: the instructions. A coupling that was cut out of a unitary has none.
-        tokens: the qubits.
-        coupling: what the instructions amount to, if they may be part of a block.
-        classical: the bits and variables that order it.
-        label: that of the gate that the coupling was read from.
-    """
-
-    parts: tuple[Part, ...]
-    tokens: tuple[int, ...]
-    coupling: Coupling | None = None
-    classical: tuple[Hashable, ...] = ()
-    label: str | None = None
-
-
-def new_item(gate: Gate, *tokens: int) -> Item:
-    """Return an item for a gate that is not in the circuit."""
-    return Item((Part(DAGOpNode(gate), tokens),), tokens)
 
 
 def read_parts(dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> list[Part]:
@@ -72,18 +44,16 @@ def classical_wires(dag: DAGCircuit, node: DAGOpNode) -> tuple[Hashable, ...]:
     return tuple(wire for _, _, wire in dag.edges(node) if not isinstance(wire, Qubit))
 
 
-def read_items(dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> list[Item]:
-    """Return a circuit's items in a valid order."""
-    return items_of(dag, read_parts(dag, token_of))
-
-
-def items_of(dag: DAGCircuit, parts: Sequence[Part]) -> list[Item]:
-    """Return the items that a circuit's instructions make."""
+def items_of(dag: DAGCircuit, parts: Sequence[Part | Block]) -> list[Item | Block]:
+    """Group instructions into items. Blocks that were found earlier stay in their places."""
     following = _successors(parts)
-    items: list[Item] = []
+    items: list[Item | Block] = []
     absorbed: set[int] = set()
     for index, part in enumerate(parts):
         if index in absorbed:
+            continue
+        if isinstance(part, Block):
+            items.append(part)
             continue
         node, tokens = part
         if not node.is_standard_gate():
@@ -92,7 +62,7 @@ def items_of(dag: DAGCircuit, parts: Sequence[Part]) -> list[Item]:
             items.append(Item((part,), tokens))
         elif node.name == "cx" and (found := _spelled_coupling(parts, following, index, absorbed)):
             absorbed.update(found[0])
-            items.append(Item((part, *(parts[k] for k in found[0])), tokens, found[1]))
+            items.append(Item((part, *found[0].values()), tokens, found[1]))
         else:
             coupling = standard_coupling(node.name, node.params)
             items.append(Item((part,), tokens, coupling, label=node.label))
@@ -111,16 +81,7 @@ def commute_with(parts: Sequence[Part], axis: str) -> bool:
     return product is None or is_along(product, axis)
 
 
-def matrix_of(node: DAGOpNode) -> np.ndarray | None:
-    """Return the matrix of an instruction, if it is a gate whose matrix is certain."""
-    if node.is_parameterized():
-        return None
-    if node.is_standard_gate():
-        return node.matrix
-    return certain_matrix(node.op) if isinstance(node.op, Gate) else None
-
-
-def _successors(parts: Sequence[Part]) -> list[dict[int, int]]:
+def _successors(parts: Sequence[Part | Block]) -> list[dict[int, int]]:
     """For each instruction, the next one on each of its tokens."""
     following: list[dict[int, int]] = [{} for _ in parts]
     last: dict[int, int] = {}
@@ -133,18 +94,23 @@ def _successors(parts: Sequence[Part]) -> list[dict[int, int]]:
 
 
 def _spelled_coupling(
-    parts: Sequence[Part], following: Sequence[dict[int, int]], opening: int, absorbed: set[int]
-) -> tuple[list[int], Coupling] | None:
-    """Match ``cx, diagonal gates on the target, cx``; return the later instructions' indices."""
+    parts: Sequence[Part | Block],
+    following: Sequence[dict[int, int]],
+    opening: int,
+    absorbed: set[int],
+) -> tuple[dict[int, Part], Coupling] | None:
+    """Match ``cx, diagonal gates on the target, cx``; return the later instructions by index."""
     control, target = tokens = parts[opening].tokens
-    members = []
+    members: dict[int, Part] = {}
     index = following[opening].get(target)
-    while index is not None and len(parts[index].tokens) == 1:
-        members.append(index)
+    while index is not None and isinstance(part := parts[index], Part) and len(part.tokens) == 1:
+        members[index] = part
         index = following[index].get(target)
-    if index is None or parts[index].tokens != tokens or not _is_standard(parts[index], "cx"):
+    if index is None or isinstance(part, Block):
         return None
-    rotations = [_z_rotation(parts[member]) for member in members]
+    if part.tokens != tokens or not _is_standard(part, "cx"):
+        return None
+    rotations = [_z_rotation(member) for member in members.values()]
     if not all(rotations):
         return None
     # The closing CX moves up to the opening one, past whatever lies between on the control.
@@ -152,7 +118,7 @@ def _spelled_coupling(
     for _ in range(LONGEST_DETOUR):
         if between == index:
             angles = [Coupling("ZZ", r[0], phase=r[1]) for r in rotations if r is not None]
-            return [*members, index], total(angles or [Coupling("ZZ", 0.0)])
+            return {**members, index: part}, total(angles or [Coupling("ZZ", 0.0)])
         if between not in absorbed and not _keeps_z(parts[between], control):
             return None
         between = following[between][control]
@@ -172,7 +138,9 @@ def _z_rotation(part: Part) -> tuple[Any, Any] | None:
     return z_rotation(matrix) if matrix is not None and is_along(matrix, "Z") else None
 
 
-def _keeps_z(part: Part, token: int) -> bool:
+def _keeps_z(part: Part | Block, token: int) -> bool:
+    if isinstance(part, Block):
+        return False
     if len(part.tokens) == 1:
         return commute_with([part], "Z")
     if _is_standard(part, "cx"):
@@ -215,10 +183,9 @@ def defined_coupling(gate: Any) -> Coupling | None:
     if definition is None:
         return None
     couplings = []
-    for item in read_items(
-        circuit_to_dag(definition), {q: k for k, q in enumerate(definition.qubits)}
-    ):
-        if item.coupling is None:
+    dag = circuit_to_dag(definition)
+    for item in items_of(dag, read_parts(dag, {q: k for k, q in enumerate(definition.qubits)})):
+        if isinstance(item, Block) or item.coupling is None:
             return None
         couplings.append(item.coupling if item.tokens == (0, 1) else item.coupling.flipped())
     if len({coupling.axes for coupling in couplings}) != 1:

@@ -12,10 +12,12 @@ import rustworkx as rx
 from qiskit.dagcircuit import DAGCircuit
 
 from ...problem.graph import Pair, ordered
-from .blocks import SMALLEST_BLOCK, stand_in
-from .instructions import Item, Part, classical_wires
+from ...problem.terms import in_order
+from .blocks import SMALLEST_BLOCK
+from .instructions import classical_wires
+from .items import Item, Part
 from .matrices import definition_of
-from .segments import Layer
+from .outline import Block
 
 _NAME = re.compile(r"any_order_([0-9a-f]+)_(\d+)_on_(\d+)_(\d+)(?:_(with|against)_([0-9a-f]+))?")
 
@@ -57,8 +59,8 @@ def _mark_of(part: Part) -> Mark | None:
     return Mark(layer, int(position), (int(first), int(second)), tie, way == "against")
 
 
-def with_layers(dag: DAGCircuit, parts: list[Part]) -> list[Part]:
-    """Return a circuit's instructions, with one standing in for each marked layer."""
+def with_layers(dag: DAGCircuit, parts: list[Part]) -> Sequence[Part | Block]:
+    """Return a circuit's instructions, with a block in the place of each marked layer."""
     marks = {index: mark for index, part in enumerate(parts) if (mark := _mark_of(part))}
     if not marks:
         return parts
@@ -114,17 +116,16 @@ def _whole_layers(
 
 def _contract(
     dag: DAGCircuit, parts: Sequence[Part], marks: dict[int, Mark], layers: list[list[int]]
-) -> list[Part] | None:
+) -> list[Part | Block] | None:
     """Return ``None`` if something must run in the middle of a layer."""
-    units = dict(enumerate(parts))
+    units: dict[int, Part | Block] = dict(enumerate(parts))
     leader = {index: layer[0] for layer in layers for index in layer}
     for layer in layers:
-        if len({ordered(*parts[index].tokens) for index in layer}) < len(layer):
+        gates = {ordered(*parts[k].tokens): [Item((parts[k],), parts[k].tokens)] for k in layer}
+        if len(gates) < len(layer):
             return None  # Two uses of the layer got mixed.
-        tokens = sorted({token for index in layer for token in parts[index].tokens})
-        items = [Item((units.pop(index),), parts[index].tokens) for index in layer]
         mark = marks[layer[0]]
-        units[layer[0]] = stand_in(Layer(items, mark.tie, mark.mirrored), tokens)
+        units[layer[0]] = Block(in_order(gates), gates, None, mark.tie, mark.mirrored)
     order = rx.PyDiGraph()
     order.add_nodes_from(range(len(parts)))
     last: dict[Hashable, int] = {}
@@ -136,5 +137,5 @@ def _contract(
             last[wire] = unit
     if not rx.is_directed_acyclic_graph(order):
         return None
-    in_order = rx.lexicographical_topological_sort(order, key="{:010}".format)
-    return [units[index] for index in in_order if index in units]
+    indices = rx.lexicographical_topological_sort(order, key="{:010}".format)
+    return [units[index] for index in indices if leader.get(index, index) == index]

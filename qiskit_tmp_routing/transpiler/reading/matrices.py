@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import AnnotatedOperation, Barrier, CircuitInstruction, QuantumCircuit
+from qiskit.circuit import AnnotatedOperation, Barrier, CircuitInstruction, Gate, QuantumCircuit
 from qiskit.circuit.library import UnitaryGate
+from qiskit.dagcircuit import DAGOpNode
 from qiskit.quantum_info import Operator
 from qiskit.synthesis import QDrift
 
@@ -19,6 +20,15 @@ def definition_of(operation: Any) -> QuantumCircuit | None:
         return operation.definition
     except Exception:  # Any class may raise anything, as an unbound HamiltonianGate does.
         return None
+
+
+def matrix_of(node: DAGOpNode) -> np.ndarray | None:
+    """Return the matrix of an instruction, if it is a gate whose matrix is certain."""
+    if node.is_parameterized():
+        return None
+    if node.is_standard_gate():
+        return node.matrix
+    return certain_matrix(node.op) if isinstance(node.op, Gate) else None
 
 
 def certain_matrix(operation: Any) -> np.ndarray | None:

@@ -11,8 +11,9 @@ from ...problem.graph import Pair, ordered
 from ...problem.terms import Term
 from .blocks import is_worth_solving
 from .couplings import AXIS_OF_GATE
-from .instructions import Item, Part, matrix_of
-from .segments import Segment, loose_gates
+from .items import Item, Part
+from .matrices import matrix_of
+from .outline import Block, Stretch, blocks_among, loose_gates
 
 LONGEST_TERM = 16  # In two-qubit gates.
 FEW_GATES = 64
@@ -24,27 +25,28 @@ _ANY_ORDER = (
     "if any order will do, pass reorder_terms=True to generate_tmp_pass_manager for a "
     "PauliEvolutionGate or an unbound ansatz, or mark the gates with any_order"
 )
+_Reader = Callable[[list[Part | Block]], list[Stretch | Block]]
 
 
 def near_misses(
-    parts: Sequence[Part], segments: Sequence[Segment], read: Callable[[list[Part]], list[Segment]]
+    parts: Sequence[Part | Block], sections: Sequence[Stretch | Block], read: _Reader
 ) -> tuple[str, ...]:
-    """Return at most one note. ``read`` cuts other instructions into segments."""
-    note = _barriers(parts, segments, read) or _clashing_terms(segments) or _fields(segments)
+    """Return at most one note. ``read`` cuts other instructions into sections."""
+    note = _barriers(parts, sections, read) or _clashing_terms(sections) or _fields(sections)
     return (note,) if note else ()
 
 
 def _barriers(
-    parts: Sequence[Part], segments: Sequence[Segment], read: Callable[[list[Part]], list[Segment]]
+    parts: Sequence[Part | Block], sections: Sequence[Stretch | Block], read: _Reader
 ) -> str | None:
-    kinds = [part.node.name == "barrier" for part in parts if len(part.tokens) > 1]
+    kinds = [_is_barrier(part) for part in parts if len(part.tokens) > 1]
     inner = bytes(kinds).strip(b"\1")  # Barriers before or after all the gates break nothing.
     # Reading again is dear, and is no use if long stretches between barriers show no block.
-    explained = LONGEST_TERM * (sum(inner) + _terms_in_blocks(segments))
+    explained = LONGEST_TERM * (sum(inner) + _terms_in_blocks(sections))
     if not any(inner) or len(inner) > explained + FEW_GATES:
         return None
-    joined = read([part for part in parts if part.node.name != "barrier"])
-    before, after = _pieces(segments), _pieces(joined)
+    joined = read([part for part in parts if not _is_barrier(part)])
+    before, after = _pieces(sections), _pieces(joined)
     if not _terms_in_blocks(joined) or 2 * after > before:
         return None
     return (
@@ -53,20 +55,24 @@ def _barriers(
     )
 
 
-def _terms_in_blocks(segments: Sequence[Segment]) -> int:
-    return sum(len(segment.parities) for segment in segments if segment.is_block)
+def _is_barrier(part: Part | Block) -> bool:
+    return isinstance(part, Part) and part.node.name == "barrier"
 
 
-def _pieces(segments: Sequence[Segment]) -> int:
-    return loose_gates(segments) + sum(segment.is_block for segment in segments)
+def _terms_in_blocks(sections: Sequence[Stretch | Block]) -> int:
+    return sum(len(block.terms) for block in blocks_among(sections))
 
 
-def _clashing_terms(segments: Sequence[Segment]) -> str | None:
+def _pieces(sections: Sequence[Stretch | Block]) -> int:
+    return loose_gates(sections) + len(blocks_among(sections))
+
+
+def _clashing_terms(sections: Sequence[Stretch | Block]) -> str | None:
     """Look for pair terms that follow each other on a qubit along different axes."""
     pairs: set[Pair] = set()
     last: dict[int, str] = {}
-    clashes, gates, where = 0, _terms_in_blocks(segments), 0
-    for item in (item for segment in segments if not segment.is_block for item in segment.items):
+    clashes, gates, where = 0, _terms_in_blocks(sections), 0
+    for item in (item for it in sections if isinstance(it, Stretch) for item in it.items):
         if len(item.tokens) != 2:
             continue
         gates += 1
@@ -104,7 +110,7 @@ def _is_exchange(item: Item) -> bool:
     )
 
 
-def _fields(segments: Sequence[Segment]) -> str | None:
+def _fields(sections: Sequence[Stretch | Block]) -> str | None:
     """Look for a rotation across a qubit's axis that is followed by a term it has not had yet."""
     seen: dict[int, set[Term]] = defaultdict(set)
     axis_of: dict[int, str] = {}
@@ -112,14 +118,14 @@ def _fields(segments: Sequence[Segment]) -> str | None:
     mixed: dict[int, set[int]] = defaultdict(set)  # The tokens that each stretch turns.
     breaks: list[tuple[int, int, str, str]] = []
     count = loose = 0
-    for position, segment in enumerate(segments):
-        for tokens, axes in _rotations(segment):
+    for position, section in enumerate(sections):
+        for tokens, axes in _rotations(section):
             if len(tokens) == 1:
                 if axis_of.get(tokens[0], axes) != axes:
                     turned[tokens[0]] = axes, position
                     mixed[position].add(tokens[0])
                 continue
-            count, loose = count + 1, loose + (not segment.is_block)
+            count, loose = count + 1, loose + isinstance(section, Stretch)
             for token, axis in zip(tokens, axes):
                 if token in turned and tokens not in seen[token]:
                     field, where = turned.pop(token)
@@ -129,7 +135,7 @@ def _fields(segments: Sequence[Segment]) -> str | None:
                 seen[token].add(tokens)
     if 4 * loose <= count:  # A mixer on most qubits between whole blocks is meant to be there.
         breaks = [it for it in breaks if 4 * len(mixed[it[0]]) < 3 * len(seen)]
-    mostly_terms = 2 * count > loose_gates(segments) + _terms_in_blocks(segments)
+    mostly_terms = 2 * count > loose_gates(sections) + _terms_in_blocks(sections)
     if not (breaks and mostly_terms and is_worth_solving(set().union(*seen.values()), 0.5)):
         return None
     _, token, field, axes = breaks[0]
@@ -139,13 +145,13 @@ def _fields(segments: Sequence[Segment]) -> str | None:
     )
 
 
-def _rotations(segment: Segment) -> Iterator[tuple[Term, str]]:
+def _rotations(section: Stretch | Block) -> Iterator[tuple[Term, str]]:
     """Yield the tokens and axes of each rotation."""
-    if segment.kind in ("pairs", "higher"):
-        axis_of = segment.polynomial.axes
-        yield from ((term, "".join(map(axis_of.__getitem__, term))) for term in segment.parities)
+    if isinstance(section, Block) and section.polynomial:
+        axis_of = section.polynomial.axes
+        yield from ((term, "".join(map(axis_of.__getitem__, term))) for term in section.terms)
         return
-    for item in segment.items:
+    for item in section.items:
         if item.coupling and _is_term(item):
             axes = item.coupling.axes
             yield ordered(*item.tokens), axes if item.tokens[0] < item.tokens[1] else axes[::-1]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
@@ -14,7 +14,7 @@ from qiskit.dagcircuit import DAGCircuit
 from ...problem.graph import Pair
 from ...problem.terms import Term
 from .control_flow import has_exit
-from .instructions import Item
+from .items import Item
 from .pair_gates import PairGate
 
 
@@ -68,9 +68,8 @@ class Block:
 
     @cached_property
     def tokens(self) -> frozenset[int]:
-        """The tokens that the block acts on, if only by a one-qubit term."""
-        terms = self.polynomial.angles if self.polynomial else self.terms
-        return frozenset(token for term in terms for token in term)
+        """The tokens that the block acts on. Each is in one of its ``terms``."""
+        return frozenset(token for term in self.terms for token in term)
 
     @cached_property
     def pair_gates(self) -> dict[Pair, PairGate]:
@@ -121,7 +120,7 @@ class Body:
     @cached_property
     def blocks(self) -> list[Block]:
         """The blocks among those."""
-        return [leaf for leaf in self.leaves if isinstance(leaf, Block)]
+        return blocks_among(self.leaves)
 
     @cached_property
     def loose_items(self) -> list[Item]:
@@ -148,6 +147,21 @@ class Body:
         first, *later = [list(run) for _, run in groupby(self.sections, may_exit)] or [[]]
         rest = (replace(self, sections=it, phase=0.0) for it in later)
         return [replace(self, sections=first), *rest]
+
+
+def loose_gates(sections: Sequence[Stretch | Block]) -> int:
+    """Count the two-qubit gates that are in no block."""
+    return sum(
+        len(item.tokens) == 2 and not (item.parts and item.parts[0].node.name == "barrier")
+        for section in sections
+        if isinstance(section, Stretch)
+        for item in section.items
+    )
+
+
+def blocks_among(sections: Sequence[Stretch | Block]) -> list[Block]:
+    """Return the sections that are blocks."""
+    return [section for section in sections if isinstance(section, Block)]
 
 
 class Outline(NamedTuple):

@@ -2,18 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Qubit
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 
 from ...problem.terms import Term
-from .blocks import SMALLEST_BLOCK
-from .instructions import Item
-from .outline import Block, Body, ControlFlowNode, Outline, Stretch, may_exit
-from .reader import read_circuit
-from .segments import HigherBlock, Layer, Segment
+from .blocks import SMALLEST_BLOCK, find_blocks
+from .frames.search import may_hide_blocks, rewritings
+from .instructions import items_of, read_parts
+from .items import Item, Part
+from .layers import with_layers
+from .near_misses import near_misses
+from .outline import (
+    Block,
+    Body,
+    ControlFlowNode,
+    Outline,
+    Stretch,
+    blocks_among,
+    loose_gates,
+    may_exit,
+)
+from .polynomials import block_of_gates, ladders
 
 CONTROL_FLOW = frozenset({*CONTROL_FLOW_OP_NAMES, "break_loop", "continue_loop"})
 
@@ -34,14 +47,6 @@ def read_outline(
     return Outline(outliner.read(dag, token_of), outliner.notes, outliner.saw_higher_terms)
 
 
-def _section(segment: Segment) -> Stretch | Block:
-    if isinstance(segment, Layer):
-        return Block(segment.parities, segment.terms, None, segment.tie, segment.mirrored)
-    if segment.is_block:
-        return Block(segment.parities, dict(segment.terms), segment.polynomial)
-    return Stretch(segment.items)
-
-
 class _Outliner:
     def __init__(self, rewrite: bool, obstacle: Callable[[tuple[Term, ...]], str | None]) -> None:
         self._rewrite, self._obstacle = rewrite, obstacle
@@ -49,30 +54,50 @@ class _Outliner:
         self.saw_higher_terms = False
 
     def read(self, dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> Body:
-        reading = read_circuit(dag, token_of, rewrite=self._rewrite, layers=True)
-        self.notes += reading.notes
-        nests = not CONTROL_FLOW.isdisjoint(dag.count_ops(recurse=False))
+        parts = read_parts(dag, token_of)
+        marked = with_layers(dag, parts)
+        items = items_of(dag, marked)
+        found, phase = self._best_sections(dag, marked, items)
+        if not _is_tidy(found):
+            self.notes += near_misses(
+                marked, found, lambda kept: self._best_sections(dag, kept, items_of(dag, kept))[0]
+            )
+        has_control_flow = not CONTROL_FLOW.isdisjoint(dag.count_ops(recurse=False))
         sections: list[Stretch | Block | ControlFlowNode] = []
-        for segment in reading.segments:
-            if isinstance(segment, HigherBlock):
-                sections += map(_section, self._routable(segment))
-            elif nests and not segment.is_block:
-                sections += self._around_control_flow(segment)
+        for section in found:
+            if isinstance(section, Block):
+                sections += self._routable(section)
             else:
-                sections.append(_section(segment))
-        return Body(dag, reading.items, sections, reading.phase)
+                sections += self._around_control_flow(section) if has_control_flow else [section]
+        written = items if marked is parts else items_of(dag, parts)
+        return Body(dag, [item for item in written if isinstance(item, Item)], sections, phase)
 
-    def _routable(self, block: HigherBlock) -> list[Segment]:
-        self.saw_higher_terms = True
-        if (obstacle := self._obstacle(block.parities)) is None:
+    def _best_sections(
+        self, dag: DAGCircuit, parts: Sequence[Part | Block], items: Sequence[Item | Block]
+    ) -> tuple[list[Stretch | Block], Any]:
+        """Return sections and a phase. Keep the circuit's gates unless others do better."""
+        best, phase = find_blocks(items), 0.0
+        if self._rewrite and not _is_tidy(best) and may_hide_blocks(items):
+            for rewritten in rewritings(dag, parts):
+                sections = find_blocks(items_of(dag, rewritten.parts))
+                if _effort(sections) < _effort(best):
+                    best, phase = sections, rewritten.phase
+                    if _is_tidy(best):
+                        break
+        return best, phase
+
+    def _routable(self, block: Block) -> list[Stretch | Block]:
+        """Write higher terms as ladders of CX if they cannot become a parity network."""
+        self.saw_higher_terms |= block.has_higher_terms
+        if not block.has_higher_terms or (obstacle := self._obstacle(block.terms)) is None:
             return [block]
-        left = sum(len(term) > 2 for term in block.parities)
+        left = len(block.terms) - len(block.gates)
         self.notes.append(f"{left} terms on three or more qubits were left to SABRE: {obstacle}")
-        if len(block.connections) < SMALLEST_BLOCK:
-            return [Segment(block.items, False)]
-        return [block.pairs, block.rest]
+        if len(block.gates) < SMALLEST_BLOCK:
+            return [Stretch([*block.items, *ladders(block)])]
+        return [block_of_gates(block.items), Stretch(list(ladders(block)))]
 
-    def _around_control_flow(self, stretch: Segment) -> Iterator[Stretch | ControlFlowNode]:
+    def _around_control_flow(self, stretch: Stretch) -> Iterator[Stretch | ControlFlowNode]:
         plain: list[Item] = []
         for item in stretch.items:
             alone = Stretch([item])
@@ -92,3 +117,14 @@ class _Outliner:
             for body in node.op.blocks
         ]
         return ControlFlowNode(item, bodies) if any(body.blocks for body in bodies) else None
+
+
+def _is_tidy(sections: Sequence[Stretch | Block]) -> bool:
+    """Tell whether all two-qubit gates are in blocks that have the same terms."""
+    return not loose_gates(sections) and len({it.terms for it in blocks_among(sections)}) < 2
+
+
+def _effort(sections: Sequence[Stretch | Block]) -> int:
+    """Count what is left to do: gates for SABRE, blocks to route, and different blocks to solve."""
+    blocks = blocks_among(sections)
+    return loose_gates(sections) + len(blocks) + len({block.terms for block in blocks})

@@ -12,7 +12,8 @@ from qiskit.circuit import ParameterExpression
 from qiskit.circuit.library import RZGate, UGate
 from qiskit.dagcircuit import DAGOpNode
 
-from .instructions import Part, matrix_of
+from .items import Part
+from .matrices import matrix_of
 
 # Files give angles to about ten digits. Qiskit itself drops rotations of ten times this.
 ROUNDING = 1e-7

@@ -12,7 +12,7 @@ from ...problem.graph import Graph
 from ..device import Device, coupling_map_of
 from ..qiskit_stages import QiskitStages
 from ..reading.control_flow import has_exit, interacting_pairs
-from ..reading.instructions import Item
+from ..reading.items import Item
 from .early_exits import route_with_exits
 from .gate_list import GateList, Placed, append_all, instructions_of
 from .swap_gates import add_as_written

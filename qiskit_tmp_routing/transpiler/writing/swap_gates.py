@@ -11,7 +11,7 @@ from ...problem.routing import moved, occupants
 from ...problem.schedule import Schedule
 from ..gate_set import GateSet
 from ..reading.couplings import spell_out, total
-from ..reading.instructions import Item
+from ..reading.items import Item
 from ..reading.outline import Block
 from ..reading.pair_gates import PairGate
 from ..stand_ins import StandIn

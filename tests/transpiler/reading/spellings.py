@@ -1,4 +1,4 @@
-"""Ways to write a phase polynomial, and rebuilding a circuit from its segments."""
+"""Ways to write a phase polynomial, and rebuilding a circuit from its sections."""
 
 import math
 
@@ -11,7 +11,8 @@ from qiskit.synthesis import LieTrotter
 from qiskit.transpiler import CouplingMap, generate_preset_pass_manager
 
 from qiskit_tmp_routing.transpiler.reading.couplings import TURNS, spell_out
-from qiskit_tmp_routing.transpiler.reading.reader import read_circuit
+from qiskit_tmp_routing.transpiler.reading.outline import Block
+from qiskit_tmp_routing.transpiler.reading.outliner import read_outline
 from tests.circuits import CZ_BASIS
 
 _INIT = {
@@ -22,16 +23,19 @@ _INIT = {
 }
 
 
-def read(circuit, level=None, **options):
+def read(circuit, level=None, rewrite=True, obstacle=None):
     """Read a circuit as it reaches the routing stage; also return what arrived."""
     arrived = circuit if level is None else _INIT[level].run(circuit)
     token_of = {qubit: token for token, qubit in enumerate(arrived.qubits)}
-    options = {"rewrite": True, "layers": True, **options}
-    return read_circuit(circuit_to_dag(arrived), token_of, **options), arrived
+    return read_outline(circuit_to_dag(arrived), token_of, rewrite, lambda _: obstacle), arrived
 
 
 def blocks_of(reading):
-    return [segment for segment in reading.segments if segment.is_block]
+    return reading.circuit.blocks
+
+
+def kind_of(block):
+    return "higher" if block.has_higher_terms else "pairs" if block.commutes else "layer"
 
 
 def add_ladder(circuit, term, angle, fountain=False):
@@ -112,14 +116,15 @@ def qaoa_with(spelling, width, terms, gammas, betas, rng):
 
 
 def rebuild(reading, arrived, by_polynomial=True):
-    """Write the segments out; blocks in reverse, since their order must not matter."""
+    """Write the sections out; blocks in reverse, since their order must not matter."""
     circuit = arrived.copy_empty_like()
-    circuit.global_phase += reading.phase
-    for segment in reading.segments:
-        if by_polynomial and segment.kind in ("pairs", "higher"):
-            _add_polynomial(circuit, segment.polynomial)
+    circuit.global_phase += reading.circuit.phase
+    for section in reading.circuit.sections:
+        commutes = isinstance(section, Block) and section.commutes
+        if commutes and (by_polynomial or section.has_higher_terms):
+            _add_polynomial(circuit, section.polynomial)
             continue
-        for item in segment.items[::-1] if segment.kind == "pairs" else segment.items:
+        for item in section.items[::-1] if commutes else section.items:
             if item.coupling and not item.parts:
                 circuit.global_phase += item.coupling.phase
                 for gate, qubits in spell_out(item.coupling, swap=False):

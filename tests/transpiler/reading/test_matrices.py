@@ -70,4 +70,4 @@ def test_a_gate_that_cannot_build_its_definition_is_opaque(qubits):
     circuit = QuantumCircuit(4)
     circuit.rzz(0.3, *zip(*complete(4)))
     circuit.append(gate, qubits)
-    assert [len(block.parities) for block in blocks_of(read(circuit)[0])] == [6]
+    assert [len(block.terms) for block in blocks_of(read(circuit)[0])] == [6]

@@ -104,7 +104,7 @@ def test_the_cause_and_the_way_out_are_named(case, level):
 @pytest.mark.parametrize("level", [0, 2])
 @pytest.mark.parametrize("case", FAR)
 def test_other_circuits_get_no_note(case, level):
-    assert read(FAR[case](), level)[0].notes == ()
+    assert read(FAR[case](), level)[0].notes == []
 
 
 @pytest.mark.parametrize("level", [0, 2])

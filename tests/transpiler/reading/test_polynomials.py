@@ -10,7 +10,7 @@ from qiskit.circuit import ParameterVector
 from qiskit.circuit.library import DiagonalGate, RZZGate, qaoa_ansatz
 from qiskit.quantum_info import SparsePauliOp, random_unitary
 
-from qiskit_tmp_routing.transpiler.reading.segments import loose_gates
+from qiskit_tmp_routing.transpiler.reading.outline import Block, loose_gates
 from tests.circuits import LEVELS, qaoa
 from tests.reference import regular
 
@@ -19,6 +19,7 @@ from .spellings import (
     add_ladder,
     assert_rebuilds,
     blocks_of,
+    kind_of,
     qaoa_with,
     random_terms,
     read,
@@ -39,8 +40,8 @@ def three_layers(spelling, seed, weights):
 def assert_layers(circuit, level, terms, layers):
     reading, arrived = read(circuit, level)
     expected = tuple(sorted(term for term in terms if len(term) > 1))
-    assert [block.parities for block in blocks_of(reading)] == [expected] * layers
-    assert not loose_gates(reading.segments)
+    assert [block.terms for block in blocks_of(reading)] == [expected] * layers
+    assert not loose_gates(reading.circuit.sections)
     assert_rebuilds(reading, arrived)
     return blocks_of(reading)
 
@@ -136,8 +137,8 @@ def test_an_entangler_before_the_block_stays_out_of_it():
     SPELLINGS["ladders"](circuit, dict.fromkeys(terms, 0.3), None)
     reading, arrived = read(circuit, 1)
     [block] = blocks_of(reading)
-    assert {term for term in terms if len(term) > 1} <= set(block.parities)
-    assert loose_gates(reading.segments) <= 5
+    assert {term for term in terms if len(term) > 1} <= set(block.terms)
+    assert loose_gates(reading.circuit.sections) <= 5
     assert_rebuilds(reading, arrived)
 
 
@@ -186,16 +187,19 @@ def test_measurements_keep_their_order_around_a_block():
     circuit.measure(3, 0)
     with circuit.if_test((0, 1)):
         circuit.x(4)
-    segments = read(circuit)[0].segments
-    names = [s.kind if s.is_block else [it.parts[0].node.name for it in s.items] for s in segments]
+    sections = read(circuit)[0].circuit.sections
+    names = [
+        kind_of(s) if isinstance(s, Block) else [it.parts[0].node.name for it in s.items]
+        for s in sections
+    ]
     assert names == [["measure"], "higher", ["measure", "if_else"]]
 
 
 def test_a_higher_block_can_be_written_without_a_network():
-    reading, arrived = read(three_layers("fountains", 1, (1, 2, 3, 4))[0], 2)
+    circuit, terms = three_layers("fountains", 1, (1, 2, 3, 4))
+    reading, arrived = read(circuit, 2, obstacle="no networks")
     assert_rebuilds(reading, arrived, by_polynomial=False)
-    block = blocks_of(reading)[0]
-    assert block.connections == {term for term in block.parities if len(term) == 2}
+    assert set(blocks_of(reading)[0].terms) == {term for term in terms if len(term) == 2}
 
 
 def test_gates_stay_as_written_where_that_finds_as_much():
@@ -203,7 +207,7 @@ def test_gates_stay_as_written_where_that_finds_as_much():
     circuit.cx(0, 5)
     circuit.append(RZZGate(0.2, label="mine"), PRISM[0])
     reading, _ = read(circuit)
-    items = [item for segment in reading.segments for item in segment.items]
+    items = [item for section in reading.circuit.sections for item in section.items]
     assert sum(len(item.parts) for item in items) == circuit.size()
     assert [item.label for item in items if item.label] == ["mine"]
 

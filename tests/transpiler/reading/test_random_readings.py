@@ -1,4 +1,4 @@
-"""Whatever is read, the segments multiply to the circuit. EXAMPLES sets how many are tried."""
+"""Whatever is read, the sections multiply to the circuit. EXAMPLES sets how many are tried."""
 
 import math
 import os
@@ -73,14 +73,17 @@ def random_circuit(rng):
 
 
 @pytest.mark.parametrize("greedy", [False, True], ids=["as it is", "taking every region"])
-def test_segments_multiply_to_the_circuit(greedy, monkeypatch):
+def test_sections_multiply_to_the_circuit(greedy, monkeypatch):
     if greedy:
         monkeypatch.setattr(search, "is_worth_solving", lambda terms, _: bool(terms))
         monkeypatch.setattr(search, "LEAST_SHARE", 0)
     higher = 0
     for seed in range(greedy, SEEDS, 2):
         rng = np.random.default_rng(seed)
-        reading, arrived = read(random_circuit(rng), level=seed // 2 % 3)
+        obstacle = None if seed % 5 else "no networks"
+        reading, arrived = read(random_circuit(rng), seed // 2 % 3, obstacle=obstacle)
         assert_rebuilds(reading, arrived, by_polynomial=seed % 5 > 0)
-        higher += any(block.kind == "higher" for block in blocks_of(reading))
+        higher += reading.has_higher_terms
+        for block in blocks_of(reading):
+            assert {token for term in block.polynomial.angles for token in term} == block.tokens
     assert higher > SEEDS / 10

@@ -24,7 +24,14 @@ from scipy.linalg import expm
 from qiskit_tmp_routing.transpiler.reading.layers import is_marked
 from qiskit_tmp_routing.transpiler.reordering.evolutions import MarkEvolutionSteps
 from qiskit_tmp_routing.transpiler.reordering.marks import any_order
-from tests.transpiler.reading.spellings import assert_rebuilds, blocks_of, matrix, read, rebuild
+from tests.transpiler.reading.spellings import (
+    assert_rebuilds,
+    blocks_of,
+    kind_of,
+    matrix,
+    read,
+    rebuild,
+)
 
 K4 = list(combinations(range(4), 2))
 RING = [(0, 1), (1, 2), (2, 3), (0, 3)]
@@ -60,10 +67,11 @@ def shuffled(circuit, level=2):
     """The circuit with its layers in a random order that obeys their ties."""
     reading, arrived = read(marked(circuit)[0], level)
     rng, orders = np.random.default_rng(0), {}
-    for layer in (block for block in blocks_of(reading) if block.kind == "layer"):
-        pairs = sorted(layer.connections)
+    for layer in (block for block in blocks_of(reading) if kind_of(block) == "layer"):
+        pairs = layer.terms
         order = orders.setdefault(layer.tie or object(), rng.permutation(len(pairs)))
-        layer.items = [layer.terms[pairs[k]][0] for k in order[:: -1 if layer.mirrored else 1]]
+        for k in order[:: -1 if layer.mirrored else 1]:
+            layer.gates[pairs[k]] = layer.gates.pop(pairs[k])
     return rebuild(reading, arrived)
 
 
@@ -96,17 +104,17 @@ def test_a_suzuki_step_is_undone_by_its_negative(model):
 def test_each_step_is_one_layer(level):
     circuit, remarks = marked(evolved(hamiltonian(["XX", "YY", "ZZ"]), 0.4, LieTrotter(reps=3)))
     reading, arrived = read(circuit, level)
-    assert [(b.kind, b.parities, b.tie) for b in blocks_of(reading)] == [
+    assert [(kind_of(b), b.terms, b.tie) for b in blocks_of(reading)] == [
         ("layer", (*K4,), None)
     ] * 3
-    assert {gate.cost for gate in blocks_of(reading)[0].gates.values()} == {3}
+    assert {gate.cost for gate in blocks_of(reading)[0].pair_gates.values()} == {3}
     assert_rebuilds(reading, arrived)
     assert "3 steps" in remarks
 
 
 def test_ising_terms_become_one_block_a_step():
     reading, _ = read(marked(evolved(MODELS["ising"], 0.4, SuzukiTrotter(2, reps=2)))[0], 2)
-    assert [(block.kind, len(block.parities)) for block in blocks_of(reading)] == [
+    assert [(kind_of(block), len(block.terms)) for block in blocks_of(reading)] == [
         ("higher", 7)
     ] * 2
 
@@ -124,7 +132,7 @@ def test_an_xy_mixer_keeps_the_number_of_ones(build, flatten):
     settings = {"initial_state": QuantumCircuit(4), "mixer_operator": mixer, "flatten": flatten}
     ansatz = build(hamiltonian(["ZZ"]), 2, **settings)
     reading, _ = read(marked(ansatz)[0], 2)
-    assert [block.kind for block in blocks_of(reading)] == ["pairs", "layer"] * 2
+    assert [kind_of(block) for block in blocks_of(reading)] == ["pairs", "layer"] * 2
     ones = np.diag([index.bit_count() for index in range(16)])
     unitary = matrix(shuffled(ansatz))
     assert np.allclose(unitary @ ones, ones @ unitary)
@@ -167,7 +175,7 @@ def test_bodies_of_control_flow_are_marked():
     with circuit.for_loop(range(2)):
         circuit.compose(evolved(hamiltonian(["XX", "YY"]), 0.4), inplace=True)
     body = marked(circuit)[0].data[0].operation.blocks[0]
-    assert [block.kind for block in blocks_of(read(body)[0])] == ["layer"]
+    assert [kind_of(block) for block in blocks_of(read(body)[0])] == ["layer"]
 
 
 def own_formula():
@@ -208,7 +216,7 @@ def exchange(pairs, width=4):
 def layers_in(circuit, level=2):
     reading, arrived = read(circuit, level)
     assert_rebuilds(reading, arrived)
-    return [block.parities for block in blocks_of(reading) if block.kind == "layer"]
+    return [block.terms for block in blocks_of(reading) if kind_of(block) == "layer"]
 
 
 def test_any_order_gathers_the_terms_of_a_pair():

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..instructions import Part, matrix_of
+from ..items import Part
+from ..matrices import matrix_of
 from ..turns import IDENTITY, Turn, are_perpendicular, axis_before, inverse, pair_matrix, times
 from .links import CZ, link_of, split_in_two
 from .steps import NO_LEAD, Step
@@ -57,7 +58,7 @@ def _read(run: Sequence[Step], latest: dict[int, Step]) -> tuple[list[Step], int
     """Return the steps that the start of a run amounts to, and how much of it they take."""
     first = run[0]
     found = [first], 1
-    if len(run) == 1 and (first.link or len(first.tokens) != 2):
+    if len(run) == 1 and (first.link or first.block or len(first.tokens) != 2):
         return found
     for length, matrix, parts in _products(run):
         # A coupling and then a CX amount to a CZ, but that CX opens the next ladder.

@@ -11,7 +11,8 @@ import numpy as np
 from qiskit.dagcircuit import DAGOpNode
 
 from ..couplings import YY, Coupling, diagonal_of, may_hold_coupling, standard_coupling, weyl_form
-from ..instructions import defined_coupling, matrix_of
+from ..instructions import defined_coupling
+from ..matrices import matrix_of
 from ..turns import (
     IDENTITY,
     ROUNDING,

@@ -10,10 +10,10 @@ from qiskit.circuit.library import CZGate, RZGate
 from qiskit.dagcircuit import DAGOpNode
 
 from ....problem.terms import Term
-from ..blocks import stand_in
 from ..couplings import Coupling, spell_out
-from ..instructions import Item, Part
-from ..segments import HigherBlock, Segment
+from ..items import Item, Part
+from ..outline import Block
+from ..polynomials import block_of_angles, block_of_gates
 from ..turns import ROUNDING, Turn, spell_turn, times, z_turn
 from .links import CZ
 from .regions import Region
@@ -26,7 +26,7 @@ class Rebuilder:
 
     def __init__(self, steps: Sequence[Step], in_blocks: set[Step]) -> None:
         self.steps, self.in_blocks = steps, in_blocks
-        self.parts: list[Part] = []
+        self.parts: list[Part | Block] = []
         self.phase: Any = 0.0
 
     def add(self, region: Region, traced: Traced | None) -> None:
@@ -39,7 +39,7 @@ class Rebuilder:
             if traced is None and step.twin in self.in_blocks:
                 self._add_link(step)
             elif traced is None:
-                self.parts += step.parts
+                self.parts += [step.block] if step.block else step.parts
         if traced is not None:
             self._add_block(traced)
 
@@ -61,12 +61,15 @@ class Rebuilder:
     def _add_block(self, traced: Traced) -> None:
         angles, after = traced.angles, dict(traced.after)
         self._add_turns(traced.before)
-        if any(len(term) > 2 for term in angles):
-            block: Segment = HigherBlock(angles)
+        terms = [term for term in angles if len(term) > 1]
+        if any(len(term) > 2 for term in terms):
+            inside = {token for term in terms for token in term}
+            block = block_of_angles({term: angles[term] for term in angles if term[0] in inside})
         else:
-            block = Segment([self._pair(term, traced, after) for term in angles if term[1:]], True)
-            self.parts += [Part(DAGOpNode(RZGate(angles[t])), t) for t in angles if not t[1:]]
-        self.parts.append(stand_in(block, sorted(after)))
+            inside = set()
+            block = block_of_gates([self._pair(term, traced, after) for term in terms])
+        beside = (term for term in angles if len(term) == 1 and term[0] not in inside)
+        self.parts += [*(Part(DAGOpNode(RZGate(angles[term])), term) for term in beside), block]
         self._add_turns(after)
         self.phase += traced.phase
 

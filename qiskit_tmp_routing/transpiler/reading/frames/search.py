@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -12,7 +12,9 @@ from qiskit.dagcircuit import DAGCircuit
 from ....problem.terms import Term
 from ..blocks import RARE, SMALLEST_BLOCK, SMALLEST_RARE_BLOCK, is_worth_solving
 from ..couplings import may_hold_coupling
-from ..instructions import Item, Part, matrix_of
+from ..items import Item, Part
+from ..matrices import matrix_of
+from ..outline import Block
 from ..turns import ROUNDING
 from .fusing import fuse_runs
 from .links import CZ
@@ -33,21 +35,25 @@ _PLAIN_FRAMES = {"h", "x", "y", "z", "s", "sdg", "t", "tdg", "rz", "p", "u1", "i
 
 
 class Rewritten(NamedTuple):
-    """``exp(i phase)`` times instructions, among which some stand in for blocks."""
+    """``exp(i phase)`` times instructions, with blocks among them."""
 
-    parts: list[Part]
+    parts: list[Part | Block]
     phase: Any
 
 
-def may_hide_blocks(items: Sequence[Item]) -> bool:
+def may_hide_blocks(circuit: Sequence[Item | Block]) -> bool:
     """A quick test that rules out circuits such as the QFT and quantum volume."""
+    items = [item for item in circuit if isinstance(item, Item)]
     pairs = [item for item in items if len(item.tokens) == 2]
     if len(list(islice(filter(_may_be_link, pairs), SMALLEST_BLOCK))) < SMALLEST_BLOCK:
         return False
-    names = {item.parts[0].node.name for item in items if item.parts}
-    return not names <= _PLAIN_COUPLINGS | _PLAIN_FRAMES - {"x", "y"} or any(
-        not it.parts for it in pairs
-    )
+    if len(items) < len(circuit) or not all(item.parts for item in pairs):
+        return True
+    return not _names(it.parts[0] for it in items) <= _PLAIN_COUPLINGS | _PLAIN_FRAMES - {"x", "y"}
+
+
+def _names(parts: Iterable[Part | Block]) -> set[str | None]:
+    return {part.node.name if isinstance(part, Part) else None for part in parts}
 
 
 def _may_be_link(item: Item) -> bool:
@@ -57,7 +63,7 @@ def _may_be_link(item: Item) -> bool:
     return matrix is not None and may_hold_coupling(matrix, ROUNDING)
 
 
-def rewritings(dag: DAGCircuit, parts: Sequence[Part]) -> Iterator[Rewritten]:
+def rewritings(dag: DAGCircuit, parts: Sequence[Part | Block]) -> Iterator[Rewritten]:
     """Yield the circuit with its blocks found: first with each CX as written, then in any frame."""
     steps, tail = read_steps(dag, parts)
     written = written_targets(steps)
@@ -66,7 +72,7 @@ def rewritings(dag: DAGCircuit, parts: Sequence[Part]) -> Iterator[Rewritten]:
         trips, targets = find_trips(steps, pieces, written)
         found = list(_rewrite(steps, tail, trips, targets))
         yield from found
-        if {part.node.name for part in parts} <= {"cx"} | _PLAIN_COUPLINGS | _PLAIN_FRAMES:
+        if _names(parts) <= {"cx"} | _PLAIN_COUPLINGS | _PLAIN_FRAMES:
             return  # No translation writes only these.
         undone = sum(target is not None for target in targets)
         cx_like = sum(step.link is not None and step.link.core is CZ for step in steps)

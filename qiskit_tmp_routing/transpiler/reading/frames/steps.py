@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 
 from qiskit.dagcircuit import DAGCircuit
 
-from ..instructions import Part, classical_wires
+from ..instructions import classical_wires
+from ..items import Part
+from ..outline import Block
 from ..turns import IDENTITY, Axis, Move, Turn, axis_before, moves_of, times
 from .links import Link, links_of
 
@@ -32,6 +34,7 @@ class Step:
 
     Attributes:
         twin: the other half, if the instruction was read as two links.
+        block: a marked layer, in the place of instructions.
     """
 
     parts: Sequence[Part]
@@ -40,6 +43,7 @@ class Step:
     link: Link | None = None
     classical: tuple[Hashable, ...] = ()
     twin: Step | None = None
+    block: Block | None = None
 
 
 class Port(NamedTuple):
@@ -59,11 +63,15 @@ class Port(NamedTuple):
     frame: Turn
 
 
-def read_steps(dag: DAGCircuit, parts: Sequence[Part]) -> tuple[list[Step], list[Part]]:
+def read_steps(dag: DAGCircuit, parts: Sequence[Part | Block]) -> tuple[list[Step], list[Part]]:
     """Return the steps in order, and the one-qubit gates that follow them all."""
     steps = []
     leads: dict[int, Lead] = {}
     for part in parts:
+        if isinstance(part, Block):
+            on = tuple(sorted(part.tokens))
+            steps.append(Step((), on, [leads.pop(token, NO_LEAD) for token in on], block=part))
+            continue
         node, tokens = part
         if len(tokens) == 1 and (moves := moves_of(node)):
             leads[tokens[0]] = _extended(leads.get(tokens[0], NO_LEAD), part, moves)
