@@ -58,6 +58,14 @@ class Coupling(NamedTuple):
         return Coupling(self.axes[::-1], self.both, self.second, self.first, self.phase)
 
 
+class Split(NamedTuple):
+    """A two-qubit unitary as a gate on each qubit, a coupling, and a gate on each qubit."""
+
+    before: list[np.ndarray]
+    coupling: Coupling
+    after: list[np.ndarray]
+
+
 def add_angles(first: Any, second: Any) -> Any:
     """Add angles, which may be symbolic."""
     # Symbols that cancel leave an integer zero, on which Qiskit's level 3 raises a TypeError.
@@ -123,31 +131,34 @@ def matrix_coupling(matrix: np.ndarray) -> Coupling | None:
     return None
 
 
-def weyl_form(matrix: np.ndarray) -> TwoQubitWeylDecomposition | None:
-    """Decompose the unitary nearest to a matrix, which may have been rounded."""
+def split_unitary(matrix: np.ndarray, tolerance: float) -> Split | None:
+    """Write a unitary, which may have been rounded, as a ZZ coupling between one-qubit gates."""
     nearest = matrix @ (1.5 * _IDENTITY - 0.5 * matrix.conj().T @ matrix)  # One Newton step.
     try:
-        return TwoQubitWeylDecomposition(nearest, fidelity=1.0)
+        weyl = TwoQubitWeylDecomposition(nearest, fidelity=1.0)
     except QiskitError:  # Far from unitary, or rounded past an exact symmetry.
         return None
+    before = [_FRAMES["X"] @ weyl.K2r, _FRAMES["X"] @ weyl.K2l]
+    after = [weyl.K1r @ _FRAMES["X"], weyl.K1l @ _FRAMES["X"]]
+    coupling = Coupling("ZZ", -2 * weyl.a, phase=weyl.global_phase)
+    product = (_on_both(*after) * diagonal_of(coupling)) @ _on_both(*before)
+    return Split(before, coupling, after) if np.abs(product - matrix).max() <= tolerance else None
 
 
-def split_unitary(matrix: np.ndarray) -> tuple[list[np.ndarray], Coupling, list[np.ndarray]] | None:
+def _on_both(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """``np.kron(second, first)``, which is slow on arrays this small."""
+    return (second[:, None, :, None] * first[None, :, None, :]).reshape(4, 4)
+
+
+def with_natural_axes(split: Split) -> Split:
     """Undo Qiskit's merging of a coupling with the one-qubit gates before and after it.
 
     Each axis is chosen so that the gate before or the gate after commutes with it, if it can be.
     """
-    if (weyl := weyl_form(matrix)) is None:
-        return None
-    axes, angle, before, after = "", -2 * weyl.a, [], []
-    for early, late in (weyl.K2r, weyl.K1r), (weyl.K2l, weyl.K1l):
+    axes, angle, before, after = "", split.coupling.both, [], []
+    for early, late in zip(split.before, split.after):
         choices = [
-            (
-                axis,
-                sign,
-                frame.conj().T @ flip @ _FRAMES["X"] @ early,
-                late @ _FRAMES["X"] @ flip @ frame,
-            )
+            (axis, sign, frame.conj().T @ flip @ early, late @ flip @ frame)
             for axis, frame in _FRAMES.items()
             for sign, flip in ((1, np.eye(2)), (-1, _FLIP))
         ]
@@ -156,16 +167,7 @@ def split_unitary(matrix: np.ndarray) -> tuple[list[np.ndarray], Coupling, list[
         axes, angle = axes + axis, angle * sign
         before.append(first)
         after.append(last)
-    frame = _PAIR_FRAMES[axes]
-    core = (
-        frame.conj().T @ np.diag(np.exp(1j * (weyl.global_phase - angle / 2 * _SIGNS[0]))) @ frame
-    )
-    if (
-        np.abs(np.kron(*after[::-1]) @ core @ np.kron(*before[::-1]) - matrix).max()
-        > 10 * TOLERANCE
-    ):
-        return None
-    return before, Coupling(axes, angle, phase=weyl.global_phase), after
+    return Split(before, Coupling(axes, angle, phase=split.coupling.phase), after)
 
 
 def spell_out(coupling: Coupling, swap: bool) -> Iterator[tuple[Gate, tuple[int, ...]]]:

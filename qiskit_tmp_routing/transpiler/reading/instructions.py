@@ -13,6 +13,7 @@ from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from .couplings import (
     AXIS_OF_GATE,
+    TOLERANCE,
     Coupling,
     is_along,
     matrix_coupling,
@@ -20,6 +21,7 @@ from .couplings import (
     split_unitary,
     standard_coupling,
     total,
+    with_natural_axes,
     z_rotation,
 )
 from .items import Item, Part, new_item
@@ -164,10 +166,11 @@ def _read_unusual(dag: DAGCircuit, part: Part) -> Iterator[Item]:
         yield Item((part,), tokens)
     elif (coupling := matrix_coupling(matrix)) or not isinstance(node.op, UnitaryGate):
         yield Item((part,), tokens, coupling, label=node.label)
-    elif pieces := split_unitary(matrix):
-        yield from _local_items(pieces[0], tokens)
-        yield Item((), tokens, pieces[1], label=node.label)
-        yield from _local_items(pieces[2], tokens)
+    elif split := split_unitary(matrix, 10 * TOLERANCE):
+        before, coupling, after = with_natural_axes(split)
+        yield from _local_items(before, tokens)
+        yield Item((), tokens, coupling, label=node.label)
+        yield from _local_items(after, tokens)
     else:
         yield Item((part,), tokens)
 

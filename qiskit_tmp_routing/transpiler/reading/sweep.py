@@ -7,7 +7,7 @@ runs connect, and so the most that one block could hold.
 
 from __future__ import annotations
 
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -34,6 +34,7 @@ class Sweep:
         self._runs: list[_Run] = []
         self._last_run: dict[Hashable, int] = {}
         self._first_runs: list[int] = []
+        self._opened: dict[int | None, list[int]] = defaultdict(list)  # Runs, by cluster.
         self._others: deque[int] = deque()
 
     def add(self, wires: Iterable[Hashable], axes: Iterable[Hashable]) -> None:
@@ -75,6 +76,26 @@ class Sweep:
                 self.finish(others[-1])
             yield others, [it for it in self.ready if not self._unready[it]] or list(self.ready)
 
+    def without_overtaking(self, cluster: int) -> list[int]:
+        """Return the ready gates of a cluster that can be done next in the order of the circuit.
+
+        This is for runs whose gates need not commute, and so are always finished in order.
+        All gates of such a run must be in one cluster.
+        """
+        runs = self._runs
+        left = {k: runs[k].undone for k in self._opened[cluster] if runs[k].undone}
+        self._opened[cluster] = list(left)
+        reached, queue = [], list(left)
+        for run in queue:
+            if not left[run]:
+                continue
+            gate = runs[run].gates[-left[run]]
+            if all(left.get(k) and runs[k].gates[-left[k]] == gate for k in self.runs_of[gate]):
+                reached.append(gate)
+                queue += self.runs_of[gate]
+                left.update({k: left[k] - 1 for k in self.runs_of[gate]})
+        return sorted(reached)
+
     def finish(self, gate: int) -> None:
         """Mark a gate that is ready as done."""
         if (cluster := self._cluster_of.get(gate)) is not None:
@@ -88,7 +109,9 @@ class Sweep:
                 self._open(run.successor)
 
     def _open(self, run: int) -> None:
-        for gate in self._runs[run].gates:
+        gates = self._runs[run].gates
+        self._opened[self._cluster_of.get(gates[0])].append(run)
+        for gate in gates:
             self._waits[gate] -= 1
             if self._waits[gate]:
                 continue

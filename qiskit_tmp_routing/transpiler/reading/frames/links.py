@@ -10,7 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from qiskit.dagcircuit import DAGOpNode
 
-from ..couplings import YY, Coupling, diagonal_of, may_hold_coupling, standard_coupling, weyl_form
+from ..couplings import (
+    YY,
+    Coupling,
+    diagonal_of,
+    may_hold_coupling,
+    split_unitary,
+    standard_coupling,
+)
 from ..instructions import defined_coupling
 from ..matrices import matrix_of
 from ..turns import (
@@ -76,15 +83,11 @@ def links_of(node: DAGOpNode) -> tuple[Link, ...]:
 
 def link_of(matrix: np.ndarray) -> Link | None:
     """Read a unitary that is one coupling between one-qubit gates."""
-    if not may_hold_coupling(matrix, ROUNDING) or (weyl := weyl_form(matrix)) is None:
+    split = split_unitary(matrix, ROUNDING) if may_hold_coupling(matrix, ROUNDING) else None
+    if split is None or abs(split.coupling.both) < 2 * ROUNDING:
         return None
-    if abs(weyl.b) + abs(weyl.c) > ROUNDING or abs(weyl.a) < ROUNDING:
-        return None
-    before = tuple(times(TO_Z["X"], turn_of(k)) for k in (weyl.K2r, weyl.K2l))
-    after = tuple(times(turn_of(k), TO_Z["X"]) for k in (weyl.K1r, weyl.K1l))
-    link = _with_cz(Link(before, Coupling("ZZ", -2 * weyl.a, phase=weyl.global_phase), after))
-    if np.abs(link.matrix() - matrix).max() > ROUNDING:
-        return None
+    before, after = tuple(map(turn_of, split.before)), tuple(map(turn_of, split.after))
+    link = _with_cz(Link(before, split.coupling, after))
     if link.core is CZ and (lead := _likeness(link, 1) - _likeness(link, 0)):
         return link._replace(target=int(lead > 0))
     return link

@@ -19,7 +19,7 @@ from ..turns import ROUNDING
 from .fusing import fuse_runs
 from .links import CZ
 from .rebuilding import Rebuilder
-from .regions import Region, Sweep
+from .regions import Region, find_regions
 from .roles import Targets, inferred_targets, written_targets
 from .steps import Step, find_ports, read_steps
 from .stints import Stint, find_clusters, join_trips
@@ -95,7 +95,7 @@ def _rewrite(
     clusters = [cluster for cluster in clusters if _may_be_worth_it(cluster)]
     if not clusters:
         return
-    regions = list(Sweep(steps, targets, clusters).regions())
+    regions = list(find_regions(steps, targets, clusters))
     if chosen := _choose(steps, targets, regions):
         writer = Rebuilder(steps, {steps[index] for k in chosen for index in regions[k].steps})
         for position, region in enumerate(regions):
