@@ -14,7 +14,7 @@ import rustworkx as rx
 from ...problem.graph import Pair, ordered
 from ...problem.terms import Term
 from .instructions import commute_with
-from .items import Item, Part
+from .items import Item, TokenInstruction
 from .outline import Block, Stretch
 from .polynomials import block_of_gates
 from .sweep import Sweep
@@ -86,7 +86,7 @@ def _fill_sweep(source: Sequence[Item | Block]) -> tuple[list[Item | Block], Swe
     """Join one-qubit instructions in a row, since their product may keep an axis that none does."""
     items: list[Item | Block] = []
     sweep = Sweep()
-    waiting: dict[int, list[Part]] = defaultdict(list)
+    waiting: dict[int, list[TokenInstruction]] = defaultdict(list)
 
     def flush(token: int, axis: str | None) -> None:
         parts = waiting.pop(token)

@@ -24,17 +24,17 @@ from .couplings import (
     with_natural_axes,
     z_rotation,
 )
-from .items import Item, Part, new_item
+from .items import Item, TokenInstruction, new_item
 from .matrices import definition_of, matrix_of
 from .outline import Block
 
 LONGEST_DETOUR = 64  # Gates on the control that may stand between the two CX of a coupling.
 
 
-def read_parts(dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> list[Part]:
+def instructions_of(dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> list[TokenInstruction]:
     """Return a circuit's instructions in a valid order."""
     return [
-        Part(node, tuple([token_of[qubit] for qubit in node.qargs]))
+        TokenInstruction(node, tuple([token_of[qubit] for qubit in node.qargs]))
         for node in dag.topological_op_nodes()
     ]
 
@@ -46,7 +46,7 @@ def classical_wires(dag: DAGCircuit, node: DAGOpNode) -> tuple[Hashable, ...]:
     return tuple(wire for _, _, wire in dag.edges(node) if not isinstance(wire, Qubit))
 
 
-def items_of(dag: DAGCircuit, parts: Sequence[Part | Block]) -> list[Item | Block]:
+def items_of(dag: DAGCircuit, parts: Sequence[TokenInstruction | Block]) -> list[Item | Block]:
     """Group instructions into items. Blocks that were found earlier stay in their places."""
     following = _successors(parts)
     items: list[Item | Block] = []
@@ -71,7 +71,7 @@ def items_of(dag: DAGCircuit, parts: Sequence[Part | Block]) -> list[Item | Bloc
     return items
 
 
-def commute_with(parts: Sequence[Part], axis: str) -> bool:
+def commute_with(parts: Sequence[TokenInstruction], axis: str) -> bool:
     """Tell whether some one-qubit instructions, taken together, commute with a Pauli axis."""
     if all(p.node.is_standard_gate() and AXIS_OF_GATE.get(p.node.name) == axis for p in parts):
         return True
@@ -83,7 +83,7 @@ def commute_with(parts: Sequence[Part], axis: str) -> bool:
     return product is None or is_along(product, axis)
 
 
-def _successors(parts: Sequence[Part | Block]) -> list[dict[int, int]]:
+def _successors(parts: Sequence[TokenInstruction | Block]) -> list[dict[int, int]]:
     """For each instruction, the next one on each of its tokens."""
     following: list[dict[int, int]] = [{} for _ in parts]
     last: dict[int, int] = {}
@@ -96,16 +96,20 @@ def _successors(parts: Sequence[Part | Block]) -> list[dict[int, int]]:
 
 
 def _spelled_coupling(
-    parts: Sequence[Part | Block],
+    parts: Sequence[TokenInstruction | Block],
     following: Sequence[dict[int, int]],
     opening: int,
     absorbed: set[int],
-) -> tuple[dict[int, Part], Coupling] | None:
+) -> tuple[dict[int, TokenInstruction], Coupling] | None:
     """Match ``cx, diagonal gates on the target, cx``; return the later instructions by index."""
     control, target = tokens = parts[opening].tokens
-    members: dict[int, Part] = {}
+    members: dict[int, TokenInstruction] = {}
     index = following[opening].get(target)
-    while index is not None and isinstance(part := parts[index], Part) and len(part.tokens) == 1:
+    while (
+        index is not None
+        and isinstance(part := parts[index], TokenInstruction)
+        and len(part.tokens) == 1
+    ):
         members[index] = part
         index = following[index].get(target)
     if index is None or isinstance(part, Block):
@@ -127,11 +131,11 @@ def _spelled_coupling(
     return None
 
 
-def _is_standard(part: Part, *names: str) -> bool:
+def _is_standard(part: TokenInstruction, *names: str) -> bool:
     return part.node.name in names and part.node.is_standard_gate()
 
 
-def _z_rotation(part: Part) -> tuple[Any, Any] | None:
+def _z_rotation(part: TokenInstruction) -> tuple[Any, Any] | None:
     """Return a diagonal one-qubit gate as an RZ angle and a phase."""
     if _is_standard(part, "rz", "p", "u1"):
         angle = part.node.params[0]
@@ -140,7 +144,7 @@ def _z_rotation(part: Part) -> tuple[Any, Any] | None:
     return z_rotation(matrix) if matrix is not None and is_along(matrix, "Z") else None
 
 
-def _keeps_z(part: Part | Block, token: int) -> bool:
+def _keeps_z(part: TokenInstruction | Block, token: int) -> bool:
     if isinstance(part, Block):
         return False
     if len(part.tokens) == 1:
@@ -153,7 +157,7 @@ def _keeps_z(part: Part | Block, token: int) -> bool:
     return coupling is not None and coupling.axes[part.tokens.index(token)] == "Z"
 
 
-def _read_unusual(dag: DAGCircuit, part: Part) -> Iterator[Item]:
+def _read_unusual(dag: DAGCircuit, part: TokenInstruction) -> Iterator[Item]:
     """Read what is not a standard gate, by what it does and never by its name."""
     node, tokens = part
     if not isinstance(node.op, Gate):
@@ -187,7 +191,9 @@ def defined_coupling(gate: Any) -> Coupling | None:
         return None
     couplings = []
     dag = circuit_to_dag(definition)
-    for item in items_of(dag, read_parts(dag, {q: k for k, q in enumerate(definition.qubits)})):
+    for item in items_of(
+        dag, instructions_of(dag, {q: k for k, q in enumerate(definition.qubits)})
+    ):
         if isinstance(item, Block) or item.coupling is None:
             return None
         couplings.append(item.coupling if item.tokens == (0, 1) else item.coupling.flipped())

@@ -11,25 +11,25 @@ from qiskit.dagcircuit import DAGOpNode
 from .couplings import Coupling
 
 
-class Part(NamedTuple):
-    """One instruction, on tokens."""
+class TokenInstruction(NamedTuple):
+    """One of the circuit's instructions, and the tokens of its qubits."""
 
     node: DAGOpNode
     tokens: tuple[int, ...]
 
 
 class Item(NamedTuple):
-    """Instructions that stay together.
+    """One instruction, or a few that are routed as one, such as ``cx, rz, cx``.
 
     Attributes:
         parts: the instructions. A coupling that was cut out of a unitary has none.
         tokens: the qubits.
-        coupling: what the instructions amount to, if they may be part of a block.
-        classical: the bits and variables that order it.
+        coupling: what the instructions amount to, if they may be in a block.
+        classical: the classical bits and variables that it reads or writes.
         label: that of the gate that the coupling was read from.
     """
 
-    parts: tuple[Part, ...]
+    parts: tuple[TokenInstruction, ...]
     tokens: tuple[int, ...]
     coupling: Coupling | None = None
     classical: tuple[Hashable, ...] = ()
@@ -38,4 +38,4 @@ class Item(NamedTuple):
 
 def new_item(gate: Gate, *tokens: int) -> Item:
     """Return an item for a gate that is not in the circuit."""
-    return Item((Part(DAGOpNode(gate), tokens),), tokens)
+    return Item((TokenInstruction(DAGOpNode(gate), tokens),), tokens)

@@ -15,7 +15,7 @@ from ...problem.graph import Pair, ordered
 from ...problem.terms import in_order
 from .blocks import SMALLEST_BLOCK
 from .instructions import classical_wires
-from .items import Item, Part
+from .items import Item, TokenInstruction
 from .matrices import definition_of
 from .outline import Block
 
@@ -51,7 +51,7 @@ def is_marked(instruction: Any) -> bool:
     return shape == (2, 0) and definition_of(operation) is not None
 
 
-def _mark_of(part: Part) -> Mark | None:
+def _mark_of(part: TokenInstruction) -> Mark | None:
     found = _NAME.fullmatch(part.node.name) if len(part.tokens) == 2 else None
     if found is None or not is_marked(part.node):
         return None
@@ -59,7 +59,9 @@ def _mark_of(part: Part) -> Mark | None:
     return Mark(layer, int(position), (int(first), int(second)), tie, way == "against")
 
 
-def with_layers(dag: DAGCircuit, parts: list[Part]) -> Sequence[Part | Block]:
+def with_layers(
+    dag: DAGCircuit, parts: list[TokenInstruction]
+) -> Sequence[TokenInstruction | Block]:
     """Return a circuit's instructions, with a block in the place of each marked layer."""
     marks = {index: mark for index, part in enumerate(parts) if (mark := _mark_of(part))}
     if not marks:
@@ -77,7 +79,7 @@ def with_layers(dag: DAGCircuit, parts: list[Part]) -> Sequence[Part | Block]:
     return parts
 
 
-def _connected_pieces(parts: Sequence[Part], marks: dict[int, Mark]) -> list[list[int]]:
+def _connected_pieces(parts: Sequence[TokenInstruction], marks: dict[int, Mark]) -> list[list[int]]:
     """Join the gates that follow each other on a wire as they do within one use of a layer."""
     graph = rx.PyGraph()
     graph.add_nodes_from(range(len(parts)))
@@ -98,7 +100,7 @@ def _connected_pieces(parts: Sequence[Part], marks: dict[int, Mark]) -> list[lis
 
 
 def _whole_layers(
-    parts: Sequence[Part], pieces: list[list[int]], marks: dict[int, Mark]
+    parts: Sequence[TokenInstruction], pieces: list[list[int]], marks: dict[int, Mark]
 ) -> list[list[int]]:
     """Put the pieces of a layer whose graph is not connected together again."""
     layers: dict[tuple[str, int], list[int]] = defaultdict(list)
@@ -115,10 +117,13 @@ def _whole_layers(
 
 
 def _contract(
-    dag: DAGCircuit, parts: Sequence[Part], marks: dict[int, Mark], layers: list[list[int]]
-) -> list[Part | Block] | None:
+    dag: DAGCircuit,
+    parts: Sequence[TokenInstruction],
+    marks: dict[int, Mark],
+    layers: list[list[int]],
+) -> list[TokenInstruction | Block] | None:
     """Return ``None`` if something must run in the middle of a layer."""
-    units: dict[int, Part | Block] = dict(enumerate(parts))
+    units: dict[int, TokenInstruction | Block] = dict(enumerate(parts))
     leader = {index: layer[0] for layer in layers for index in layer}
     for layer in layers:
         gates = {ordered(*parts[k].tokens): [Item((parts[k],), parts[k].tokens)] for k in layer}

@@ -11,7 +11,7 @@ from ...problem.graph import Pair, ordered
 from ...problem.terms import Term
 from .blocks import is_worth_solving
 from .couplings import AXIS_OF_GATE
-from .items import Item, Part
+from .items import Item, TokenInstruction
 from .matrices import matrix_of
 from .outline import Block, Stretch, blocks_among, loose_gates
 
@@ -25,11 +25,11 @@ _ANY_ORDER = (
     "if any order will do, pass reorder_terms=True to generate_tmp_pass_manager for a "
     "PauliEvolutionGate or an unbound ansatz, or mark the gates with any_order"
 )
-_Reader = Callable[[list[Part | Block]], list[Stretch | Block]]
+_Reader = Callable[[list[TokenInstruction | Block]], list[Stretch | Block]]
 
 
 def near_misses(
-    parts: Sequence[Part | Block], sections: Sequence[Stretch | Block], read: _Reader
+    parts: Sequence[TokenInstruction | Block], sections: Sequence[Stretch | Block], read: _Reader
 ) -> tuple[str, ...]:
     """Return at most one note. ``read`` cuts other instructions into sections."""
     note = _barriers(parts, sections, read) or _clashing_terms(sections) or _fields(sections)
@@ -37,7 +37,7 @@ def near_misses(
 
 
 def _barriers(
-    parts: Sequence[Part | Block], sections: Sequence[Stretch | Block], read: _Reader
+    parts: Sequence[TokenInstruction | Block], sections: Sequence[Stretch | Block], read: _Reader
 ) -> str | None:
     kinds = [_is_barrier(part) for part in parts if len(part.tokens) > 1]
     inner = bytes(kinds).strip(b"\1")  # Barriers before or after all the gates break nothing.
@@ -55,8 +55,8 @@ def _barriers(
     )
 
 
-def _is_barrier(part: Part | Block) -> bool:
-    return isinstance(part, Part) and part.node.name == "barrier"
+def _is_barrier(part: TokenInstruction | Block) -> bool:
+    return isinstance(part, TokenInstruction) and part.node.name == "barrier"
 
 
 def _terms_in_blocks(sections: Sequence[Stretch | Block]) -> int:

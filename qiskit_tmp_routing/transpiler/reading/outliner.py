@@ -12,8 +12,8 @@ from qiskit.dagcircuit import DAGCircuit
 from ...problem.terms import Term
 from .blocks import SMALLEST_BLOCK, find_blocks
 from .frames.search import may_hide_blocks, rewritings
-from .instructions import items_of, read_parts
-from .items import Item, Part
+from .instructions import instructions_of, items_of
+from .items import Item, TokenInstruction
 from .layers import with_layers
 from .near_misses import near_misses
 from .outline import (
@@ -54,7 +54,7 @@ class _Outliner:
         self.saw_higher_terms = False
 
     def read(self, dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> Body:
-        parts = read_parts(dag, token_of)
+        parts = instructions_of(dag, token_of)
         marked = with_layers(dag, parts)
         items = items_of(dag, marked)
         found, phase = self._best_sections(dag, marked, items)
@@ -73,7 +73,10 @@ class _Outliner:
         return Body(dag, [item for item in written if isinstance(item, Item)], sections, phase)
 
     def _best_sections(
-        self, dag: DAGCircuit, parts: Sequence[Part | Block], items: Sequence[Item | Block]
+        self,
+        dag: DAGCircuit,
+        parts: Sequence[TokenInstruction | Block],
+        items: Sequence[Item | Block],
     ) -> tuple[list[Stretch | Block], Any]:
         """Return sections and a phase. Keep the circuit's gates unless others do better."""
         best, phase = find_blocks(items), 0.0

@@ -27,7 +27,7 @@ from qiskit.synthesis import two_qubit_cnot_decompose
 from .cartan import cartan_form
 from .couplings import TOLERANCE, Coupling, add_angles, spell_out, standard_coupling
 from .matrices import certain_matrix, circuit_matrix, definition_of
-from .turns import spell_turn, turn_of
+from .rotations import rotation_of, spell_rotation
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +102,7 @@ def _from_cartan_form(matrix: np.ndarray) -> QuantumCircuit:
 
 def _add_locals(circuit: QuantumCircuit, matrices: Sequence[np.ndarray]) -> None:
     for qubit, matrix in enumerate(matrices):
-        parts, phase = spell_turn(turn_of(matrix), qubit)
+        parts, phase = spell_rotation(rotation_of(matrix), qubit)
         circuit.global_phase += phase
         for part in parts:
             circuit.append(part.node.op, part.tokens)

@@ -1,4 +1,4 @@
-"""What a region does, exactly: turns, then a phase polynomial along Z, then turns."""
+"""Computing what a subcircuit does: a phase polynomial along Z between one-qubit gates."""
 
 from __future__ import annotations
 
@@ -9,18 +9,18 @@ from typing import Any, NamedTuple
 
 from ....problem.terms import Term
 from ..couplings import add_angles
-from ..turns import PAULI_Z, ROUNDING, Turn, axis_before, inverse, times, turn_to_z, z_turn
+from ..rotations import PAULI_Z, ROUNDING, Rotation, axis_before, inverse, rotation_to_z, rz, times
+from .ops import FramedOp
 from .roles import Targets
-from .steps import Step
-from .stints import Stint, across
+from .runs import Run, across
 
 
-class Traced(NamedTuple):
+class FramedPolynomial(NamedTuple):
     """``exp(i phase) · after · terms · before``. Terms on one token are here only if symbolic."""
 
-    before: dict[int, Turn]
+    before: dict[int, Rotation]
     angles: dict[Term, Any]
-    after: dict[int, Turn]
+    after: dict[int, Rotation]
     phase: Any
     labels: dict[Term, str]
 
@@ -30,27 +30,29 @@ class _OffAxis(Exception):
 
 
 def trace(
-    steps: Sequence[Step], targets: Targets, region: Sequence[int], stints: Mapping[int, Stint]
-) -> Traced | None:
-    """Follow a region, less the leads of its first step on each token.
+    ops: Sequence[FramedOp], targets: Targets, subcircuit: Sequence[int], runs: Mapping[int, Run]
+) -> FramedPolynomial | None:
+    """Follow a subcircuit from each token's first op on, leaving out the prefix of that op.
 
     Nothing that was guessed is trusted: it returns ``None`` unless the result is exact.
     """
     tracer = _Tracer()
-    entries = {(port.step, token): port.frame for token in stints for port in stints[token].ports}
+    entries = {
+        (operand.op, token): operand.frame for token in runs for operand in runs[token].operands
+    }
     try:
-        for index in region:
-            step = steps[index]
-            for token, lead in zip(step.tokens, step.leads):
+        for index in subcircuit:
+            op = ops[index]
+            for token, prefix in zip(op.tokens, op.prefixes):
                 if token in tracer.frames:
-                    tracer.follow(token, lead.spins, lead.turn, lead.phase)
+                    tracer.follow(token, prefix.unbound, prefix.rotation, prefix.phase)
                 else:
-                    stint = stints[token]
-                    axis = stint.axis or across(stint.ports[0].axis)
-                    # The stint's axis is as seen from the start of the wire.
-                    there = times(turn_to_z(axis), inverse(entries[index, token]))
-                    tracer.enter(token, turn_to_z(axis_before(there)))
-            tracer.cross(step, targets[index])
+                    run = runs[token]
+                    axis = run.axis or across(run.operands[0].axis)
+                    # The run's axis is as seen from the start of the wire.
+                    there = times(rotation_to_z(axis), inverse(entries[index, token]))
+                    tracer.enter(token, rotation_to_z(axis_before(there)))
+            tracer.cross(op, targets[index])
     except _OffAxis:
         return None
     closed = all(parity == 1 << token for token, parity in tracer.parities.items())
@@ -61,39 +63,43 @@ class _Tracer:
     """Holds the gates so far as ``frames · CX network · terms · before``."""
 
     def __init__(self) -> None:
-        self.before: dict[int, Turn] = {}
-        self.frames: dict[int, Turn] = {}
+        self.before: dict[int, Rotation] = {}
+        self.frames: dict[int, Rotation] = {}
         self.parities: dict[int, int] = {}
         self.numbers: dict[int, float] = defaultdict(float)
         self.symbols: dict[int, Any] = {}
         self.labels: dict[int, str] = {}
         self.phase: Any = 0.0
 
-    def enter(self, token: int, turn: Turn) -> None:
-        self.before[token], self.frames[token] = turn, inverse(turn)
+    def enter(self, token: int, rotation: Rotation) -> None:
+        self.before[token], self.frames[token] = rotation, inverse(rotation)
         self.parities[token] = 1 << token
 
-    def follow(self, token: int, spins: Sequence[tuple[Turn, Any]], last: Turn, phase: Any) -> None:
+    def follow(
+        self, token: int, unbound: Sequence[tuple[Rotation, Any]], last: Rotation, phase: Any
+    ) -> None:
         frame = self.frames[token]
-        for turn, angle in spins:
-            frame = times(turn, frame)
+        for rotation, angle in unbound:
+            frame = times(rotation, frame)
             self._add(self.parities[token], angle, _sign(frame))
         self.frames[token] = times(last, frame)
         self._add_phase(phase)
 
-    def cross(self, step: Step, target: int | None) -> None:
-        link, tokens = step.link, step.tokens
-        assert link is not None
-        frames = [times(turn, self.frames[token]) for turn, token in zip(link.before, tokens)]
+    def cross(self, op: FramedOp, target: int | None) -> None:
+        framed, tokens = op.framed, op.tokens
+        assert framed is not None
+        frames = [
+            times(rotation, self.frames[token]) for rotation, token in zip(framed.before, tokens)
+        ]
         parities = [self.parities[token] for token in tokens]
         joint = parities[0] ^ parities[1]
         if target is None:
             first, second = map(_sign, frames)
-            self._add(joint, link.core.both, first * second)
-            self._add(parities[0], link.core.first, first)
-            self._add(parities[1], link.core.second, second)
-            self._add_phase(link.core.phase)
-            if len(step.parts) == 1 and (label := step.parts[0].node.label):
+            self._add(joint, framed.core.both, first * second)
+            self._add(parities[0], framed.core.first, first)
+            self._add(parities[1], framed.core.second, second)
+            self._add_phase(framed.core.phase)
+            if len(op.parts) == 1 and (label := op.parts[0].node.label):
                 self.labels[joint] = label
         else:
             # In the target's frame the CZ flips about an axis on the equator: RZ · CX · RZ†.
@@ -106,18 +112,18 @@ class _Tracer:
             self.parities[tokens[target]] = joint
             if _sign(frames[1 - target]) < 0:  # The control is upside down.
                 frames[target] = times(PAULI_Z, frames[target])
-        for token, turn, frame in zip(tokens, link.after, frames):
-            self.frames[token] = times(turn, frame)
+        for token, rotation, frame in zip(tokens, framed.after, frames):
+            self.frames[token] = times(rotation, frame)
 
-    def result(self) -> Traced:
+    def result(self) -> FramedPolynomial:
         angles = {}
         for parity in self.numbers.keys() | self.symbols.keys():
             term, number = tuple(_tokens(parity)), self.numbers[parity]
             if len(term) == 1:
-                self.frames[term[0]] = times(self.frames[term[0]], z_turn(number))
+                self.frames[term[0]] = times(self.frames[term[0]], rz(number))
                 number = 0.0
             elif halves := round(number / math.pi):
-                # A half turn of a parity is a Z on each of its tokens, so it needs no CX.
+                # A rotation of a parity by π is a Z on each of its tokens.
                 number -= halves * math.pi
                 self.phase -= halves % 4 * math.pi / 2
                 for token in term if halves % 2 else ():
@@ -128,7 +134,9 @@ class _Tracer:
             elif abs(number) > ROUNDING:
                 angles[term] = number
         labels = {tuple(_tokens(parity)): label for parity, label in self.labels.items()}
-        return Traced(self.before, dict(sorted(angles.items())), self.frames, self.phase, labels)
+        return FramedPolynomial(
+            self.before, dict(sorted(angles.items())), self.frames, self.phase, labels
+        )
 
     def _add(self, parity: int, angle: Any, sign: int) -> None:
         if isinstance(angle, (int, float)):
@@ -143,7 +151,7 @@ class _Tracer:
             self.phase += phase
 
 
-def _sign(frame: Turn) -> int:
+def _sign(frame: Rotation) -> int:
     """Tell whether a frame keeps Z or turns it upside down."""
     if abs(frame[1]) < ROUNDING:
         return 1

@@ -1,4 +1,4 @@
-"""One-qubit gates as plain tuples, which multiply several times faster than arrays this small."""
+"""One-qubit unitaries as tuples, which multiply several times faster than arrays this small."""
 
 from __future__ import annotations
 
@@ -12,56 +12,56 @@ from qiskit.circuit import ParameterExpression
 from qiskit.circuit.library import RZGate, UGate
 from qiskit.dagcircuit import DAGOpNode
 
-from .items import Part
+from .items import TokenInstruction
 from .matrices import matrix_of
 
 # Files give angles to about ten digits. Qiskit itself drops rotations of ten times this.
 ROUNDING = 1e-7
 
-Turn = tuple[complex, complex, complex, complex]  # By rows.
+Rotation = tuple[complex, complex, complex, complex]  # A 2 by 2 unitary, row by row.
 Axis = tuple[float, float, float]
-# A turn, and then an RZ by a symbolic angle unless that is None, with a phase.
-Move = tuple[Turn, Any, Any]
+# A rotation, and then an RZ by a symbolic angle unless that is None, with a phase.
+Factor = tuple[Rotation, Any, Any]
 
 _ROOT = math.sqrt(0.5)
-IDENTITY: Turn = (1, 0, 0, 1)
-PAULI_Z: Turn = (1, 0, 0, -1)
-TO_Z: dict[str, Turn] = {
+IDENTITY: Rotation = (1, 0, 0, 1)
+PAULI_Z: Rotation = (1, 0, 0, -1)
+TO_Z: dict[str, Rotation] = {
     "X": (_ROOT, _ROOT, _ROOT, -_ROOT),
     "Y": (_ROOT, -1j * _ROOT, -1j * _ROOT, _ROOT),
     "Z": IDENTITY,
 }
 _AXIS_OF_ROTATION = {"rx": "X", "ry": "Y", "rz": "Z", "p": "Z", "u1": "Z"}
-_fixed_gates: dict[str, Turn] = {}
+_fixed_gates: dict[str, Rotation] = {}
 
 
-def times(late: Turn, early: Turn) -> Turn:
-    """Multiply."""
+def times(late: Rotation, early: Rotation) -> Rotation:
+    """Return the matrix product: ``early`` is applied first."""
     a, b, c, d = late
     e, f, g, h = early
     return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h
 
 
-def inverse(turn: Turn) -> Turn:
-    """Invert."""
-    a, b, c, d = turn
+def inverse(rotation: Rotation) -> Rotation:
+    """Return the adjoint."""
+    a, b, c, d = rotation
     return a.conjugate(), c.conjugate(), b.conjugate(), d.conjugate()
 
 
-def z_turn(angle: float) -> Turn:
-    """An RZ."""
+def rz(angle: float) -> Rotation:
+    """Return the matrix of ``RZGate(angle)``."""
     half = cmath.rect(1, angle / 2)
     return half.conjugate(), 0, 0, half
 
 
-def turn_of(matrix: np.ndarray) -> Turn:
-    """Convert an array."""
+def rotation_of(matrix: np.ndarray) -> Rotation:
+    """Convert a 2 by 2 array."""
     (a, b), (c, d) = matrix.tolist()
     return a, b, c, d
 
 
-def pair_matrix(first: Turn, second: Turn) -> np.ndarray:
-    """The matrix of a turn on each of two qubits."""
+def pair_matrix(first: Rotation, second: Rotation) -> np.ndarray:
+    """The matrix of a rotation on each of two qubits."""
     a, b, c, d = first
     e, f, g, h = second
     rows = (
@@ -73,15 +73,15 @@ def pair_matrix(first: Turn, second: Turn) -> np.ndarray:
     return np.array(rows, complex)
 
 
-def axis_before(turn: Turn) -> Axis:
-    """The axis that a turn takes to Z."""
-    a, b, _, _ = turn
+def axis_before(rotation: Rotation) -> Axis:
+    """The axis that a rotation takes to Z."""
+    a, b, _, _ = rotation
     side = 2 * a * b.conjugate()
     return side.real, side.imag, abs(a) ** 2 - abs(b) ** 2
 
 
-def turn_to_z(axis: Axis) -> Turn:
-    """A turn that takes an axis or its opposite to Z; for Z itself, none."""
+def rotation_to_z(axis: Axis) -> Rotation:
+    """A rotation that takes an axis or its opposite to Z; for Z itself, none."""
     x, y, z = axis if axis[2] > -ROUNDING else (-axis[0], -axis[1], -axis[2])
     cosine = math.sqrt((1 + z) / 2)
     side = complex(x, -y) / (2 * cosine)
@@ -107,18 +107,18 @@ def normal(u: Axis, v: Axis) -> Axis:
     return p / length, q / length, r / length
 
 
-def moves_of(node: DAGOpNode) -> Sequence[Move] | None:
+def factors_of(node: DAGOpNode) -> Sequence[Factor] | None:
     """Read a one-qubit instruction, or return ``None`` if it is not a gate that we can follow."""
     if not node.is_standard_gate():
         matrix = matrix_of(node)
-        return None if matrix is None else [(turn_of(matrix), None, 0.0)]
+        return None if matrix is None else [(rotation_of(matrix), None, 0.0)]
     name, params = node.name, node.params
     if not params:
         if name not in _fixed_gates:
-            _fixed_gates[name] = turn_of(node.matrix)
+            _fixed_gates[name] = rotation_of(node.matrix)
         return [(_fixed_gates[name], None, 0.0)]
     if not node.is_parameterized():
-        return [(turn_of(node.matrix), None, 0.0)]
+        return [(rotation_of(node.matrix), None, 0.0)]
     if name in _AXIS_OF_ROTATION:
         phase = params[0] / 2 if name in ("p", "u1") else 0.0
         return [*_rotation(_AXIS_OF_ROTATION[name], params[0]), (IDENTITY, None, phase)]
@@ -137,22 +137,26 @@ def moves_of(node: DAGOpNode) -> Sequence[Move] | None:
     ]
 
 
-def _rotation(axis: str, angle: Any) -> Iterator[Move]:
+def _rotation(axis: str, angle: Any) -> Iterator[Factor]:
     if isinstance(angle, ParameterExpression) and angle.parameters:
         yield TO_Z[axis], angle, 0.0
     else:
-        yield times(z_turn(float(angle)), TO_Z[axis]), None, 0.0
+        yield times(rz(float(angle)), TO_Z[axis]), None, 0.0
     yield inverse(TO_Z[axis]), None, 0.0
 
 
-def spell_turn(turn: Turn, token: int) -> tuple[list[Part], float]:
-    """Return a turn as at most one gate, and a global phase."""
-    a, b, c, d = turn
+def spell_rotation(rotation: Rotation, token: int) -> tuple[list[TokenInstruction], float]:
+    """Return a rotation as at most one gate, and a global phase."""
+    a, b, c, d = rotation
     if abs(c) < 1e-12:
         angle = cmath.phase(d / a)
         gates = [RZGate(angle)] if abs(angle) > 1e-12 else []
-        return [Part(DAGOpNode(gate), (token,)) for gate in gates], cmath.phase(a) + angle / 2
+        return [TokenInstruction(DAGOpNode(gate), (token,)) for gate in gates], cmath.phase(
+            a
+        ) + angle / 2
     phase = cmath.phase(a)
     phi = cmath.phase(c) - phase
     lam = cmath.phase(d) - phase - phi if abs(a) > abs(c) else cmath.phase(-b) - phase
-    return [Part(DAGOpNode(UGate(2 * math.atan2(abs(c), abs(a)), phi, lam)), (token,))], phase
+    return [
+        TokenInstruction(DAGOpNode(UGate(2 * math.atan2(abs(c), abs(a)), phi, lam)), (token,))
+    ], phase
