@@ -19,7 +19,7 @@ MOST_WIRE_LINES = 48  # Over all rows of a circuit that is folded.
 ROW_WIDTH, GATE_WIDTH, LETTER_WIDTH, WIRE_GAP = 13.0, 0.24, 0.075, 0.3
 
 
-class Mark(NamedTuple):
+class Symbol(NamedTuple):
     """One thing to draw: a CX on two wires or, if it has text, a term's box on one wire."""
 
     row: int
@@ -33,9 +33,9 @@ def fits_as_circuit(solved: Solved) -> bool:
     network = solved.networks[0].network
     if not 0 < len(network.nodes) <= MOST_WIRES or len(network.gates) > MOST_GATES:
         return False
-    marks, _ = _marks(solved, _wires(network))
-    rows = 1 + max((mark.row for mark in marks), default=0)
-    short = all(len(mark.text) <= LONGEST_TEXT for mark in marks)
+    symbols, _ = _symbols(solved, _wires(network))
+    rows = 1 + max((symbol.row for symbol in symbols), default=0)
+    short = all(len(symbol.text) <= LONGEST_TEXT for symbol in symbols)
     return short and rows * len(network.nodes) <= MOST_WIRE_LINES
 
 
@@ -43,8 +43,8 @@ def draw_circuit(solved: Solved) -> Figure:
     """Draw a wire for each physical qubit in use, labelled with its first and last virtual one."""
     problem, outcome = solved.problem, solved.networks[0]
     network, wire_of = outcome.network, _wires(outcome.network)
-    marks, width = _marks(solved, wire_of)
-    rows = 1 + max((mark.row for mark in marks), default=0)
+    symbols, width = _symbols(solved, wire_of)
+    rows = 1 + max((symbol.row for symbol in symbols), default=0)
     first, last = (
         {node: str(token) for node, token in zip(placement, problem.tokens)}
         for placement in (network.placement, network.final_placement)
@@ -64,7 +64,7 @@ def draw_circuit(solved: Solved) -> Figure:
             _write(axes, 0, wire, f"node {problem.nodes[node]}{begins} ", ha="right")
             if node in last and row == rows - 1:
                 _write(axes, width, wire, f" {last[node]}", ha="left")
-        _draw_marks(axes, [mark for mark in marks if mark.row == row])
+        _draw_symbols(axes, [symbol for symbol in symbols if symbol.row == row])
     figure.suptitle(network_title(solved.networks[0]))
     keys = {"CX": spot_key(GATE), "rz of the term on these tokens": spot_key(TERM, "s")}
     add_legend(figure, keys)
@@ -80,7 +80,7 @@ def _wires(network: ParityNetwork) -> dict[int, int]:
     return {node: wire for wire, node in enumerate(best)}
 
 
-def _marks(solved: Solved, wire_of: Mapping[int, int]) -> tuple[list[Mark], float]:
+def _symbols(solved: Solved, wire_of: Mapping[int, int]) -> tuple[list[Symbol], float]:
     """Put every gate and term as far left as it goes; return them and the width of a row."""
     outcome = solved.networks[0]
     things: list[tuple[int, tuple[int, ...], str]] = [
@@ -89,22 +89,22 @@ def _marks(solved: Solved, wire_of: Mapping[int, int]) -> tuple[list[Mark], floa
     for term, (done, node) in verify_network(outcome.instance, outcome.network).shown.items():
         text = "·".join(str(solved.problem.tokens[token]) for token in term)
         things.append((done, (wire_of[node],), text))
-    marks, widest, free = [], 0.0, [(0, 0.1)] * len(wire_of)
+    symbols, widest, free = [], 0.0, [(0, 0.1)] * len(wire_of)
     for _, wires, text in sorted(things, key=lambda thing: thing[0]):
         span = range(min(wires), max(wires) + 1)
         width = LETTER_WIDTH * len(text) + 0.14 if text else GATE_WIDTH
         row, left = max(free[wire] for wire in span)
         if left + width > ROW_WIDTH:
             row, left = row + 1, 0.1
-        marks.append(Mark(row, left + width / 2, wires, text))
+        symbols.append(Symbol(row, left + width / 2, wires, text))
         free[span.start : span.stop] = [(row, left + width)] * len(span)
         widest = max(widest, left + width)
-    return marks, widest + 0.1
+    return symbols, widest + 0.1
 
 
-def _draw_marks(axes: Axes, marks: Sequence[Mark]) -> None:
+def _draw_symbols(axes: Axes, symbols: Sequence[Symbol]) -> None:
     box = {"boxstyle": "round,pad=0.25", "facecolor": TERM, "edgecolor": INK, "lw": 0.6}
-    for _, x, wires, text in marks:
+    for _, x, wires, text in symbols:
         if text:
             _write(axes, x, wires[0], text, ha="center", bbox=box)
         else:

@@ -1,7 +1,7 @@
 """Finding the blocks that a circuit's own gates make, and telling which are worth solving.
 
-Couplings that are ready together in a :class:`.Sweep` keep the same Pauli axis of each qubit that
-they share, so they commute.
+Couplings that are ready together in a :class:`.Frontier` keep the same Pauli axis of each qubit
+that they share, so they commute.
 """
 
 from __future__ import annotations
@@ -13,11 +13,11 @@ import rustworkx as rx
 
 from ...problem.graph import Pair, ordered
 from ...problem.terms import Term
+from .frontier import Frontier
 from .instructions import commute_with
 from .items import Item, TokenInstruction
 from .outline import Block, Stretch
 from .polynomials import block_of_gates
-from .sweep import Sweep
 
 SMALLEST_BLOCK = 3
 SMALLEST_TREE_BLOCK = 8
@@ -70,29 +70,31 @@ def _commuting_sets(
     source: Sequence[Item | Block],
 ) -> Iterator[tuple[list[Item | Block], list[Item]]]:
     """Yield in turn everything else that is ready, and then the couplings that are ready."""
-    items, sweep = _fill_sweep(source)
+    items, frontier = _fill_frontier(source)
     couplings = {k: it for k, it in enumerate(items) if isinstance(it, Item) and it.coupling}
     sharing = rx.PyGraph()
-    sharing.extend_from_edge_list([(sweep.runs_of[k][0], sweep.runs_of[k][1]) for k in couplings])
+    sharing.extend_from_edge_list(
+        [(frontier.runs_of[k][0], frontier.runs_of[k][1]) for k in couplings]
+    )
     of_run = {run: k for k, runs in enumerate(rx.connected_components(sharing)) for run in runs}
-    for others, clusters in sweep.rounds({k: of_run[sweep.runs_of[k][0]] for k in couplings}):
-        ready = sorted(index for cluster in clusters for index in sweep.ready[cluster])
+    for others, clusters in frontier.rounds({k: of_run[frontier.runs_of[k][0]] for k in couplings}):
+        ready = sorted(index for cluster in clusters for index in frontier.ready[cluster])
         for index in ready:
-            sweep.finish(index)
+            frontier.finish(index)
         yield [items[index] for index in others], [couplings[index] for index in ready]
 
 
-def _fill_sweep(source: Sequence[Item | Block]) -> tuple[list[Item | Block], Sweep]:
+def _fill_frontier(source: Sequence[Item | Block]) -> tuple[list[Item | Block], Frontier]:
     """Join one-qubit instructions in a row, since their product may keep an axis that none does."""
     items: list[Item | Block] = []
-    sweep = Sweep()
+    frontier = Frontier()
     waiting: dict[int, list[TokenInstruction]] = defaultdict(list)
 
     def flush(token: int, axis: str | None) -> None:
         parts = waiting.pop(token)
-        keeps = axis is not None and sweep.last_axis(token) == axis and commute_with(parts, axis)
+        keeps = axis is not None and frontier.last_axis(token) == axis and commute_with(parts, axis)
         items.append(Item(tuple(parts), (token,)))
-        sweep.add((token,), (axis if keeps else None,))
+        frontier.add((token,), (axis if keeps else None,))
 
     for item in source:
         if isinstance(item, Block):
@@ -108,7 +110,7 @@ def _fill_sweep(source: Sequence[Item | Block]) -> tuple[list[Item | Block], Swe
             if token in waiting:
                 flush(token, axis)
         items.append(item)
-        sweep.add(wires, axes)
+        frontier.add(wires, axes)
     for token in list(waiting):
         flush(token, None)
-    return items, sweep
+    return items, frontier

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import repeat
 from typing import NamedTuple
 
-from ..sweep import Sweep
+from ..frontier import Frontier
 from .ops import FramedOp
 from .roles import Targets
 from .runs import Run
@@ -35,18 +35,18 @@ def find_subcircuits(
         (operand.op, it.token): it for group in clusters for it in group for operand in it.operands
     }
     number_of = {run: number for number, group in enumerate(clusters) for run in group}
-    sweep, cluster_of = Sweep(), {}
+    frontier, cluster_of = Frontier(), {}
     for index, op in enumerate(ops):
         ends = [run_at[index, token] for token in op.tokens if (index, token) in run_at]
         if len(ends) == 2:
             cluster = cluster_of[index] = min(number_of[run] for run in ends)
-            sweep.add(op.tokens, [(run, cluster) for run in ends])
+            frontier.add(op.tokens, [(run, cluster) for run in ends])
         else:
-            sweep.add((*op.tokens, *op.classical), repeat(None))
+            frontier.add((*op.tokens, *op.classical), repeat(None))
     allowance = RETRIES * len(ops)
-    for others, ready in sweep.rounds(cluster_of):
+    for others, ready in frontier.rounds(cluster_of):
         yield from (Subcircuit([index]) for index in others)
-        if not (reached := next(filter(None, map(sweep.without_overtaking, ready)), None)):
+        if not (reached := next(filter(None, map(frontier.without_overtaking, ready)), None)):
             continue
         closed = _roll_back(ops, targets, reached)
         allowance -= len(reached) - len(closed)
@@ -59,7 +59,7 @@ def find_subcircuits(
         else:
             subcircuit = Subcircuit(reached[:1])
         for index in subcircuit.ops:
-            sweep.finish(index)
+            frontier.finish(index)
         yield subcircuit
 
 

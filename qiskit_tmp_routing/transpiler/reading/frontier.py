@@ -13,14 +13,14 @@ from dataclasses import dataclass
 
 
 @dataclass(slots=True)
-class _Run:
+class _RunProgress:
     axis: Hashable
     gates: list[int]
     undone: int = 0
     successor: int | None = None
 
 
-class Sweep:
+class Frontier:
     """Takes a circuit's gates one by one, numbered from 0, and hands them out as they get ready.
 
     Attributes:
@@ -31,7 +31,7 @@ class Sweep:
     def __init__(self) -> None:
         self.runs_of: list[list[int]] = []
         self.ready: dict[int, set[int]] = {}
-        self._runs: list[_Run] = []
+        self._runs: list[_RunProgress] = []
         self._last_run: dict[Hashable, int] = {}
         self._first_runs: list[int] = []
         self._opened: dict[int | None, list[int]] = defaultdict(list)  # Runs, by cluster.
@@ -48,7 +48,7 @@ class Sweep:
                 else:
                     runs[run].successor = len(runs)
                 run = self._last_run[wire] = len(runs)
-                runs.append(_Run(axis, []))
+                runs.append(_RunProgress(axis, []))
             runs[run].gates.append(len(self.runs_of))
             runs[run].undone += 1
             its_runs.append(run)
