@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import rustworkx as rx
 from qiskit.transpiler.passes.routing.commuting_2q_gate_routing import SwapStrategy
 
+from ..problem.colouring import edge_layers
 from ..problem.graph import Graph, Pair
 from ..results.result import unwrap
 from ..results.solution import Solution
@@ -14,7 +14,9 @@ from .device import coupling_map_of
 def to_swap_strategy(solution: Solution) -> tuple[SwapStrategy, dict[Pair, int]]:
     """Return the ``swap_strategy`` and ``edge_coloring`` of a ``Commuting2qGateRouter``.
 
-    The router expects the circuit to be laid out by ``solution.placement``.
+    That router reads the qubit indices inside the evolution gate, and ignores any layout. So move
+    the operator itself onto ``solution.placement``, with ``SparsePauliOp.apply_layout``. If you use
+    ``SetLayout`` instead, you get a wrong circuit and no error.
 
     Raises:
         ValueError: if the solution's nodes are not qubit indices.
@@ -26,14 +28,8 @@ def to_swap_strategy(solution: Solution) -> tuple[SwapStrategy, dict[Pair, int]]
         raise ValueError("A swap strategy needs nodes that are qubit indices; relabel the graph.")
     edges = problem.instance.hardware.edges
     hardware = Graph.of(max(nodes) + 1, ((nodes[i], nodes[j]) for i, j in edges))
-    copy = hardware.to_rustworkx()
-    if rx.is_bipartite(copy):
-        colours = rx.graph_bipartite_edge_color(copy)
-    else:
-        attempts = rx.graph_greedy_edge_color(copy), rx.graph_misra_gries_edge_color(copy)
-        colours = min(attempts, key=lambda colouring: len(set(colouring.values())))
-    rank = {colour: k for k, colour in enumerate(sorted(set(colours.values())))}
     colouring = {}
-    for index, (i, j) in enumerate(hardware.edges):
-        colouring[i, j] = colouring[j, i] = rank[colours[index]]
+    for colour, layer in enumerate(edge_layers(hardware)):
+        for i, j in layer:
+            colouring[i, j] = colouring[j, i] = colour
     return SwapStrategy(coupling_map_of(hardware), routing.on_nodes(nodes).layers), colouring

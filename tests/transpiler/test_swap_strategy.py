@@ -38,6 +38,12 @@ def test_qiskits_router_gives_the_same_operator(device, pairs):
         assert len(colours) == len(set(colours))
 
 
+@pytest.mark.parametrize(("device", "fewest"), [(line(5), 2), (grid(3, 3), 4), (complete(6), 5)])
+def test_couplers_get_the_fewest_colours(device, fewest):
+    _, colouring = to_swap_strategy(solve(device, [(0, 1)], effort=0))
+    assert set(colouring.values()) == set(range(fewest))
+
+
 def test_nodes_must_be_qubit_indices():
     with pytest.raises(ValueError, match="qubit indices"):
         to_swap_strategy(solve([("a", "b")], [(0, 1)]))
