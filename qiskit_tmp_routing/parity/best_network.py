@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from ..problem.network import ParityNetwork, verify_network
@@ -35,9 +36,9 @@ class BestNetwork:
         self.entry: ScoredNetwork | None = None
         self._gate_bound, self._depth_bound = gate_bound(instance), depth_bound(instance)
 
-    def offer(self, network: ParityNetwork, engine: str) -> Rank:
+    def offer(self, network: ParityNetwork, engine: str, rank: Rank | None = None) -> Rank:
         """Return a network's rank; verify and keep it if it is the best so far."""
-        rank = self.goal.rank_of(self.instance, network)
+        rank = rank or self.goal.rank_of(self.instance, network)
         if self.entry is None or rank < self.entry.rank:
             try:
                 trace = verify_network(self.instance, network)
@@ -45,6 +46,10 @@ class BestNetwork:
                 raise AssertionError(f"{engine} gave an invalid network: {error}") from error
             self.entry = ScoredNetwork(network, engine, rank, trace.moves)
         return rank
+
+    def begin_with(self, network: ParityNetwork, engine: str) -> None:
+        """Keep a network without ranking it, which under noise would wait for the compiler."""
+        self.offer(network, engine, (True, math.inf))
 
     def proves(self, network: ParityNetwork) -> bool:
         """Tell whether the bounds show that a network is optimal."""

@@ -5,11 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ..problem.graph import ordered
 from ..problem.network import ParityNetwork
 from ..problem.terms import TermInstance
 
-LEAST_LOSS = 1e-4  # Added to each CX, whose error rate may be missing or 0.
 # How many per cent of the objective one per cent of the other figure is worth.
 WORTH_OF_DEPTH, WORTH_OF_GATES = 0.05, 0.25
 
@@ -25,17 +23,19 @@ class Goal:
         most_gates: a network with more loses to any within both limits.
         most_layers: likewise.
         enough_layers: past this, depth counts as much as gates do.
+        by_price: whether the price under noise is all that counts.
     """
 
     shallow: bool
     most_gates: float = math.inf
     most_layers: float = math.inf
     enough_layers: float = math.inf
+    by_price: bool = False
 
     def rank(self, gates: int, depth: int, price: float) -> Rank:
-        """Lower is better. ``price`` is the gates, or with error rates their loss and readout's."""
-        if not gates:
-            return False, 0.0
+        """Lower is better. ``price`` is the gates, or what they cost under noise."""
+        if not gates or self.by_price:
+            return False, price
         excess = max(1, gates / self.most_gates) * max(1, depth / self.most_layers)
         if self.shallow:
             score = depth * price**WORTH_OF_GATES
@@ -46,10 +46,8 @@ class Goal:
     def rank_of(self, instance: TermInstance, network: ParityNetwork) -> Rank:
         """The rank of a network for an instance."""
         gates = len(network.gates)
-        price = float(gates)
-        if instance.noise is not None:
-            device = instance.chains
-            loss = sum(device.edge_loss[ordered(*gate)] for gate in network.gates)
-            loss += sum(device.node_loss[node] for node in network.final_placement)
-            price = loss + LEAST_LOSS * gates
-        return self.rank(gates, network.depth, price)
+        if instance.noise is None or not gates:
+            return self.rank(gates, network.depth, gates)
+        from .rewrite_state import RewriteState  # It loads numba.
+
+        return self.rank(gates, network.depth, RewriteState(instance, network, 0).price())

@@ -15,8 +15,9 @@ from ..runtime.budget import Clock
 from ..runtime.cooling import cooled
 from . import rewrite_kernels as kernels
 from .goal import Goal
+from .rewrite_state import RewriteState
 from .windows import tables_for
-from .wires import RewriteState
+from .wires import GATES, MOST_WALKED, WINDOWS
 
 LONGEST_CHUNK, SHORTEST_CHUNK, CHUNKS = 50_000, 2_000, 200  # In windows; 50,000 take 15 ms.
 QUENCH, QUENCHED = 0.97, 0.1  # The progress from which the temperature is this low.
@@ -30,6 +31,7 @@ class DepthPenalty(NamedTuple):
     pressure: tuple[float, float]  # The penalty, in gates, for one layer over the cap on one wire.
     stiffness: float  # What each further layer adds to that.
     step: float  # By this share the cap comes down whenever the network is within it.
+    by_waiting: bool = False  # Whether the pressure is in units of what waiting for a layer costs.
 
 
 # For the fewest gates within a depth; the second, for a network that the first leaves stuck.
@@ -40,6 +42,8 @@ LOWER_DEPTH_GENTLY = DepthPenalty((0.46, 0.18), (0.03, 0.25), 0.0, 0.01)
 # For the least depth; jobs take them in turn.
 LOWER_DEPTH = DepthPenalty((0.55, 0.25), (0.5, 2.0), 0.5, 0.06)
 LOWER_DEPTH_HOT = DepthPenalty((0.85, 0.35), (1.5, 5.0), 0.2, 0.02)
+# For the lowest price under noise.
+PRICE_DEPTH = DepthPenalty((0.40, 0.14), (1.0, 3.0), 0.1, 0.02, by_waiting=True)
 
 
 @dataclass(frozen=True)
@@ -72,39 +76,32 @@ def rewrite(run: RewriteJob, clock: Clock) -> ParityNetwork:
     seconds = clock.remaining
     if not seconds or not run.origin.gates:
         return run.origin
-    near = run.instance.hardware.spread(run.origin.nodes)
-    nodes = [node for node, hops in near.items() if hops <= 1]
-    region = run.instance.part(nodes, range(run.instance.tokens))
-    best = run.origin.on_nodes({node: wire for wire, node in enumerate(nodes)})
-    least = run.goal.rank_of(region, best)
-    state, tables = RewriteState(region, best, run.seed), tables_for(region.hardware)
-    layers = np.arange(len(state.wires.gates) + 2 * kernels.MOST_WALKED, dtype=float)
+    state, penalty = RewriteState(run.instance, run.origin, run.seed), run.depth_penalty
+    tables, free_start = tables_for(state.hardware), run.instance.start is None
+    least = run.goal.rank(state.gates, run.origin.depth, state.price())
+    unit = state.waiting_price() if penalty.by_waiting else 1.0
+    layers = np.arange(len(state.wires.gates) + 2 * MOST_WALKED, dtype=float)
     chunk = min(LONGEST_CHUNK, max(SHORTEST_CHUNK, run.windows // CHUNKS), run.windows // 12)
-    gates, cap, progress = len(best.gates), run.cap, 0.0
+    best, best_depth, cap, progress = None, run.origin.depth, run.cap, 0.0
     while progress < 1 and not clock.expired:
-        progress = cooled(
-            min(1.0, state.wires.tally[kernels.WINDOWS] / run.windows), clock, seconds
-        )
-        heat = QUENCHED if progress > QUENCH else _between(run.depth_penalty.temperature, progress)
-        pressure, excess = (
-            _between(run.depth_penalty.pressure, progress),
-            np.maximum(0, layers - cap),
-        )
-        if progress < 1 - QUENCH and best.depth <= run.cap == cap:
+        progress = cooled(min(1.0, state.wires.tally[WINDOWS] / run.windows), clock, seconds)
+        heat = QUENCHED if progress > QUENCH else _between(penalty.temperature, progress)
+        pressure, excess = unit * _between(penalty.pressure, progress), np.maximum(0, layers - cap)
+        if progress < 1 - QUENCH and best_depth <= run.cap == cap:
             # A tight network may never return within the cap, so the easy gains come first.
             heat, pressure = QUENCHED, PROHIBITIVE
-        penalty = pressure * excess * (1 + run.depth_penalty.stiffness * excess)
-        free_start = region.start is None
+        by_depth = pressure * excess * (1 + penalty.stiffness * excess)
         settings = kernels.RewriteSettings(
-            heat, math.exp(-1 / heat), penalty, free_start, run.free_end
+            heat, math.exp(-1 / heat), by_depth, free_start, run.free_end
         )
-        kernels.sweep(state.wires, tables, settings, max(1, chunk // (2 * gates)))
-        gates, depth, price = state.figures()
-        if (rank := run.goal.rank(gates, depth, price)) < least:
-            least, best = rank, state.network()
-        if run.depth_penalty.step and depth <= cap:
-            cap = int(depth * (1 - run.depth_penalty.step))
-    return best.on_nodes(nodes)
+        sweeps = max(1, chunk // (2 * int(state.wires.tally[GATES]) + 1))
+        kernels.sweep(state.wires, tables, settings, state.noise, sweeps)
+        depth = state.depth
+        if (rank := run.goal.rank(state.gates, depth, state.price())) < least:
+            least, best, best_depth = rank, state.snapshot(), depth
+        if penalty.step and depth <= cap:
+            cap = int(depth * (1 - penalty.step))
+    return run.origin if best is None else state.network(best)
 
 
 def compile_kernels() -> None:

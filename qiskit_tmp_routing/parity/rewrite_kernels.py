@@ -5,7 +5,10 @@ stack a wire. Before a gate is passed, the gates around it on four wires are tak
 random walk down the tables of `windows.py` puts others in their place: from the window's far
 side to the cut, showing the terms that nothing else shows.
 
-Each token has a random 64-bit word, and a parity is their XOR.
+A flip among those gates may be carried to the far side, if its X lands on one wire there and no
+term was shown only with it on the way. Any other flip ends the window on its wire.
+
+Each token and each flip has a random 64-bit word, and a parity is their XOR.
 """
 
 from __future__ import annotations
@@ -14,19 +17,38 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.compilation import helper, kernel
+from ..runtime.compilation import count_bits, helper, kernel
+from .noise_kernels import WireNoise, pass_gate, start_sweep, window_faults
+from .wires import (
+    BEHIND,
+    CARRIED,
+    FLIP_AT,
+    GATES,
+    LAYERS_AT,
+    MOST_TAKEN,
+    MOST_WALKED,
+    NEW_MOVE,
+    NEW_SLOT,
+    NO_WIRE,
+    OLD_MOVE,
+    OLD_SLOT,
+    OUTSIDE,
+    TARGET_AT,
+    TOP,
+    WINDOWS,
+    WIRE,
+    WORD,
+    S,
+    U,
+    Wires,
+    slot_of,
+)
 
-U: Any = np.uint64  # Unsigned indices spare numba the test for negative ones.
-S: Any = np.int64
 IDENTITY = 0x8421
-OUTSIDE = 4
+EACH_FLIP = 0x1111  # The lowest of the four bits that say on which wires a carried flip is.
 NO_MOVE = 255
 FARTHEST = 15
-MOST_TAKEN, MOST_WALKED = 14, 20
 FOLLOWING = 200  # Of 256 wires that join a window, those that the next gates choose.
-NO_WIRE = 0x7FFF
-GATES, WINDOWS = range(2)
-WIRE, TOP, WORD, BEHIND, OLD_SLOT, NEW_SLOT, WALK, SCRATCH_ROWS = range(8)
 
 
 class Tables(NamedTuple):
@@ -43,29 +65,6 @@ class Tables(NamedTuple):
     thresholds: np.ndarray  # 1024 quantiles of the exponential distribution
 
 
-class Wires(NamedTuple):
-    """The hardware, the terms, and the state of one run."""
-
-    neighbours: np.ndarray  # [wire, k]
-    degree: np.ndarray
-    cost: np.ndarray  # [wire, wire] -> of one CX, about 1; 0 if they are not coupled
-    keys: np.ndarray  # The terms' words in a cuckoo table; slot 0 stands for all other parities.
-    shown: np.ndarray  # [slot] -> how often
-    word: np.ndarray  # [wire] -> its parity at the cut
-    start_word: np.ndarray  # The same where the network begins.
-    fresh: np.ndarray  # [wire] -> whether it starts in |+⟩
-    gates: np.ndarray  # [k] -> control, target: those behind the cut
-    stack: np.ndarray  # Entries are partner | is the target << 15 | layers from the far end << 16.
-    top: np.ndarray  # [wire] -> its next entry
-    ceiling: np.ndarray  # [wire] -> the last entry from which a window may start
-    front: np.ndarray  # [wire] -> layers behind the cut
-    place: np.ndarray  # [wire] -> where it is in the window, or OUTSIDE
-    local: np.ndarray  # Scratch rows for one window.
-    memo: np.ndarray  # Recent results of `_options`, each with its key.
-    tally: np.ndarray  # GATES, WINDOWS
-    random: np.ndarray
-
-
 class RewriteSettings(NamedTuple):
     """The settings during one chunk of a run."""
 
@@ -80,13 +79,6 @@ class RewriteSettings(NamedTuple):
 def _draw(state: Any) -> tuple[Any, Any]:
     state = state * U(0xD1342543DE82EF95) + U(1)
     return state, (state ^ state >> U(32)) * U(0x2545F4914F6CDD1D)
-
-
-@helper
-def _slot(keys: np.ndarray, word: Any) -> Any:
-    mask = U(keys.size - 1)
-    first, second = word & mask, word >> U(32) & mask
-    return first * U(keys[first] == word) | second * U(keys[second] == word)
 
 
 @helper
@@ -123,18 +115,28 @@ def _options(tables: Tables, memo: np.ndarray, shape: Any, matrix: Any, wanted: 
 
 @helper
 def _put(wires: Wires, control: Any, target: Any) -> None:
-    """Push a gate on the stacks."""
+    """Push a CX or a flip on the stacks. A flip is its own wire's partner."""
     stack, top = wires.stack, wires.top
-    layers = (max(stack[top[control]], stack[top[target]]) >> U(16)) + U(1) << U(16)
+    if S(control) >= top.size:
+        layers = stack[top[target]] >> U(LAYERS_AT) << U(LAYERS_AT)
+        top[target] += U(1)
+        stack[top[target]] = layers | control << U(FLIP_AT) | target
+        return
+    layers = (max(stack[top[control]], stack[top[target]]) >> U(LAYERS_AT)) + U(1) << U(LAYERS_AT)
     top[control] += U(1)
     top[target] += U(1)
     stack[top[control]] = layers | target
-    stack[top[target]] = layers | control | U(1 << 15)
+    stack[top[target]] = layers | control | U(1 << TARGET_AT)
+
+
+@helper
+def _flip_in(entry: Any) -> Any:
+    return entry >> U(FLIP_AT) & U((1 << LAYERS_AT - FLIP_AT) - 1)
 
 
 @helper
 def _ready_wire(wires: Wires, wire: Any) -> tuple[Any, Any]:
-    """Find a gate that is next on both its wires; some gate must be left."""
+    """Find a gate that is next on both its wires, or a flip; one must be left."""
     stack, top = wires.stack, wires.top
     while stack[top[wire]] == NO_WIRE:
         wire = wire + U(1) if S(wire) + 1 < top.size else U(0)
@@ -145,8 +147,8 @@ def _ready_wire(wires: Wires, wire: Any) -> tuple[Any, Any]:
 
 
 @helper
-def _choose(wires: Wires, a: Any, b: Any, state: Any) -> tuple[Any, Any, Any]:
-    """Grow two wires to four, mostly along the gates to come. Equal wires mean failure."""
+def _choose(wires: Wires, a: Any, b: Any, state: Any) -> tuple[Any, Any, Any, Any]:
+    """Grow one or two wires to four, mostly along the gates to come. Equal wires mean failure."""
     c = d = a
     for _ in range(12):
         state, bits = _draw(state)
@@ -165,62 +167,91 @@ def _choose(wires: Wires, a: Any, b: Any, state: Any) -> tuple[Any, Any, Any]:
             if c != a:
                 d = other
                 break
-            c = other
-    return c, d, state
+            b, c = (other, c) if b == a else (b, other)
+    return b, c, d, state
 
 
 @helper
 def _open(wires: Wires, tables: Tables, a: Any, b: Any, c: Any, d: Any) -> Any:
     """Arrange four wires as a window and return its shape, or NO_MOVE if they make none."""
-    cost, local = wires.cost, wires.local
-    couplings = 1 | (cost[a, c] > 0) << 1 | (cost[a, d] > 0) << 2 | (cost[b, c] > 0) << 3
-    couplings |= (cost[b, d] > 0) << 4 | (cost[c, d] > 0) << 5
+    on = wires.coupled
+    couplings = on[a, b] | on[a, c] << 1 | on[a, d] << 2 | on[b, c] << 3
+    couplings |= on[b, d] << 4 | on[c, d] << 5
     shape = U(tables.arrangement[U(couplings), 4])
     if d == a or shape == NO_MOVE:
         return U(NO_MOVE)
     for k, wire in enumerate((a, b, c, d)):
-        place = tables.arrangement[U(couplings), k]
-        local[WIRE, place], local[TOP, place] = wire, wires.top[wire]
-        local[WORD, place] = wires.word[wire]
+        wires.local[WIRE, tables.arrangement[U(couplings), k]] = wire
         shape = U(NO_MOVE) if wires.top[wire] > wires.ceiling[wire] else shape
     return shape
 
 
 @helper
-def _take(wires: Wires, tables: Tables, penalty: np.ndarray) -> tuple[int, Any, Any, float]:
-    """Read the gates that stay within the window, and count their terms as not shown.
+def _take(wires: Wires, tables: Tables, carry: Any, most: int) -> tuple[int, int, int, Any, Any]:
+    """Read up to ``most`` gates that stay within the window, and count their terms as not shown.
 
-    Returns how many they are, their matrix, the parities now missed, and their extra cost.
+    ``carry`` has the wires from which a flip may be taken along.
+
+    Returns how many gates and flips were read, how many of those make a valid window, and the CX
+    among them; their matrix, with the wires of the carried flips above it; and the parities missed.
     """
     stack, local, place = wires.stack, wires.local, wires.place
     for k in range(4):
-        place[local[WIRE, k]] = k
-    partners, extra = U(0), 0.0
+        wire = local[WIRE, k]
+        place[wire], local[TOP, k], local[WORD, k] = k, wires.top[wire], wires.word[wire]
+    partners = U(0)
     for k in range(4):
-        entry = stack[local[TOP, k]]
-        partners |= U(place[entry & U(NO_WIRE)]) << U(3 * k)
-        extra += penalty[wires.front[local[WIRE, k]] + (entry >> U(16))]
-    matrix, wanted, taken = U(IDENTITY), U(0), 0
-    while taken < MOST_TAKEN and tables.ready[partners] != NO_MOVE:
-        pair = U(tables.ready[partners])
-        i, j = pair & U(3), pair >> U(2)
-        target = j ^ (i ^ j) * (stack[local[TOP, i]] >> U(15) & U(1))
-        control = i ^ j ^ target
-        local[TOP, i] -= U(1)
-        local[TOP, j] -= U(1)
-        partners ^= (j ^ U(place[stack[local[TOP, i]] & U(NO_WIRE)])) << U(3) * i
-        partners ^= (i ^ U(place[stack[local[TOP, j]] & U(NO_WIRE)])) << U(3) * j
-        matrix ^= _row(matrix, control) << (target << U(2))
-        local[WORD, target] ^= local[WORD, control]
-        slot = local[OLD_SLOT, taken] = _slot(wires.keys, local[WORD, target])
+        partners |= U(place[stack[local[TOP, k]] & U(NO_WIRE)]) << U(3 * k)
+    matrix, wanted, carried, needed = U(IDENTITY), U(0), U(0), U(0)
+    read = valid = taken = 0
+    while read < most:
+        ready = U(tables.ready[partners])
+        flips = ready >> U(8) & carry
+        if flips:
+            target = U(tables.set_bits[flips, 0])
+            carry ^= U(1) << target
+            if carried >> target & U(EACH_FLIP):
+                continue
+            flip = local[CARRIED, target] = _flip_in(stack[local[TOP, target]])
+            local[TOP, target] -= U(1)
+            after = U(place[stack[local[TOP, target]] & U(NO_WIRE)])
+            partners ^= (target ^ after) << U(3) * target
+            local[WORD, target] ^= wires.word[flip]
+            carried |= U(1) << U(5) * target
+        else:
+            i, j = ready & U(3), ready >> U(2) & U(3)
+            target = j ^ (i ^ j) * (stack[local[TOP, i]] >> U(TARGET_AT) & U(1))
+            if i == j or needed >> target & U(1):
+                break
+            control = i ^ j ^ target
+            local[TOP, i] -= U(1)
+            local[TOP, j] -= U(1)
+            partners ^= (j ^ U(place[stack[local[TOP, i]] & U(NO_WIRE)])) << U(3) * i
+            partners ^= (i ^ U(place[stack[local[TOP, j]] & U(NO_WIRE)])) << U(3) * j
+            matrix ^= _row(matrix, control) << (target << U(2))
+            carried ^= (carried >> control & U(EACH_FLIP)) << target
+            local[WORD, target] ^= local[WORD, control]
+            local[OLD_MOVE, taken] = control | target << U(2) | U(read) << U(4)
+            taken += 1
+        slot = local[OLD_SLOT, read] = slot_of(wires.keys, local[WORD, target])
         wires.shown[slot] -= 1
-        wanted |= U(tables.member[_row(matrix, target)]) * U(wires.shown[slot] == 0)
-        extra += wires.cost[local[WIRE, i], local[WIRE, j]] - 1.0
-        taken += 1
+        missed, read = U(wires.shown[slot] == 0), read + 1
+        if carried >> target & U(EACH_FLIP):
+            needed |= missed << target
+        else:
+            wanted |= U(tables.member[_row(matrix, target)]) * missed
+        # Each carried flip is on one wire if taking away its lowest leaves none.
+        some = (carried | carried >> U(1) | carried >> U(2) | carried >> U(3)) & U(EACH_FLIP)
+        valid = valid if carried & carried - some else read
     for k in range(4):
         place[local[WIRE, k]] = OUTSIDE
-        local[BEHIND, k] = stack[local[TOP, k]] >> U(16)
-    return taken, matrix, wanted, extra
+    return read, valid, taken, matrix | carried << U(16), wanted
+
+
+@helper
+def _put_back(wires: Wires, read: int) -> None:
+    for k in range(read):
+        wires.shown[wires.local[OLD_SLOT, k]] += 1
 
 
 @helper
@@ -235,7 +266,10 @@ def _loosen(
     local, fresh = wires.local, U(0)
     for k in range(4):
         fresh |= U(wires.fresh[local[WIRE, k]] & is_start) << U(k)
-    here, count = _distance(tables, shape, matrix, wanted), U(tables.set_bits[finished, 12])
+    count = U(count_bits(finished))
+    if not (fresh & finished or (is_free and count > 1)):
+        return matrix, fresh, state
+    here = _distance(tables, shape, matrix, wanted)
     for _ in range(3):
         state, bits = _draw(state)
         limit = here + temperature * tables.thresholds[bits >> U(54)]
@@ -266,104 +300,159 @@ def _loosen(
 @helper
 def _walk(
     wires: Wires, tables: Tables, shape: Any, matrix: Any, wanted: Any, odds: float, state: Any
-) -> tuple[int, float, Any]:
-    """Draw gates from the far side to the cut; return how many, and their extra cost.
+) -> tuple[int, Any]:
+    """Draw gates from the far side to the cut, and return how many.
 
     A step that wastes k gates has the weight ``odds ** k``.
     """
-    local, moves, walked, extra = wires.local, tables.move_count[shape], 0, 0.0
+    local, moves, walked = wires.local, tables.move_count[shape], 0
     for k in range(4):
         wanted &= ~U(tables.member[_row(matrix, U(k))])
     while (matrix != IDENTITY or wanted) and walked < MOST_WALKED:
         entry = _options(tables, wires.memo, shape, matrix, wanted)
         state, bits = _draw(state)
         choices, level = entry & U(4095), entry >> U(12) & U(4095)
-        good, fair = tables.set_bits[choices, 12], tables.set_bits[level, 12]
+        good, fair = count_bits(choices), count_bits(level)
         luck = S(bits >> U(40)) * 2.0**-24 * (good + odds * (fair + odds * (moves - good - fair)))
         if luck >= good:
             poor = (U(1) << U(moves)) - U(1) & ~(choices | level)
             choices = level if luck < good + odds * fair else poor
-        count = U(tables.set_bits[choices, 12])
+        count = U(count_bits(choices))
         index = tables.set_bits[choices, (bits >> U(24) & U(0xFFFF)) * count >> U(16)]
-        move = local[WALK, walked] = U(tables.moves[shape, index])
+        move = U(tables.moves[shape, index])
         control, target = move & U(3), move >> U(2)
-        local[NEW_SLOT, walked] = _slot(wires.keys, local[WORD, target])
+        local[NEW_MOVE, walked] = move | U(walked) << U(4)
+        local[NEW_SLOT, walked] = slot_of(wires.keys, local[WORD, target])
         local[WORD, target] ^= local[WORD, control]
         matrix ^= _row(matrix, control) << (target << U(2))
         wanted &= ~U(tables.member[_row(matrix, target)])
         layers = max(local[BEHIND, control], local[BEHIND, target]) + U(1)
         local[BEHIND, control] = local[BEHIND, target] = layers
-        extra += wires.cost[local[WIRE, control], local[WIRE, target]] - 1.0
         walked += 1
-    return walked, extra, state
+    return walked, state
 
 
 @helper
 def _rewrite(
-    wires: Wires, tables: Tables, settings: RewriteSettings, shape: Any, to_start: bool, state: Any
+    wires: Wires,
+    tables: Tables,
+    settings: RewriteSettings,
+    noise: WireNoise,
+    shape: Any,
+    to_start: bool,
+    state: Any,
 ) -> tuple[int, Any]:
     """Rewrite the open window, or leave it as it is; return the gates added."""
-    local = wires.local
-    taken, matrix, wanted, before = _take(wires, tables, settings.penalty)
-    finished = fresh = U(0)
+    local, stack = wires.local, wires.stack
+    state, bits = _draw(state)
+    carry, most = (bits >> U(40) | bits >> U(44)) & U(15), MOST_TAKEN
+    while True:
+        read, most, taken, both, wanted = _take(wires, tables, carry, most)
+        if read == most:
+            break
+        _put_back(wires, read)
+    matrix, carried = both & U(0xFFFF), both >> U(16)
+
+    finished, fresh, before = U(0), U(0), 0.0
     for k in range(4):
-        finished |= U(local[BEHIND, k] == 0) << U(k)
+        wire, far = local[WIRE, k], stack[local[TOP, k]]
+        local[BEHIND, k] = far >> U(LAYERS_AT)
+        before += settings.penalty[wires.front[wire] + (stack[wires.top[wire]] >> U(LAYERS_AT))]
+        finished |= U((far == NO_WIRE) & (carried >> U(k) & U(EACH_FLIP) == 0)) << U(k)
+    for k in range(4 if carried else 0):
+        landing = _row(carried, U(k))
+        if landing:
+            wire = tables.set_bits[landing, 0]
+            local[CARRIED, 4 + k] = slot_of(wires.keys, local[WORD, wire])
+            local[WORD, wire] ^= wires.word[local[CARRIED, k]]
     if finished:
         window = shape, matrix, wanted, finished
         end = to_start, settings.free_start if to_start else settings.free_end
         matrix, fresh, state = _loosen(wires, tables, window, end, settings.temperature, state)
-    walked, accepted = 0, False
-    if taken > 2 or finished:  # Two gates can only change places, as larger windows do anyway.
-        walked, after, state = _walk(wires, tables, shape, matrix, wanted, settings.odds, state)
-        for k in range(4):
-            after += settings.penalty[wires.front[local[WIRE, k]] + local[BEHIND, k]]
-        # The walk has already weighed the number of gates.
-        state, bits = _draw(state)
-        limit = before + settings.temperature * tables.thresholds[bits >> U(54)]
-        accepted = walked < MOST_WALKED and after <= limit
-    if not accepted:
-        for k in range(taken):
-            wires.shown[local[OLD_SLOT, k]] += 1
+    # Two gates can only change places, as larger windows do anyway.
+    if not (taken > 2 or (taken and carried) or finished):
+        _put_back(wires, read)
         return 0, state
+
+    walked, state = _walk(wires, tables, shape, matrix, wanted, settings.odds, state)
+    after = 0.0
+    for k in range(4):
+        after += settings.penalty[wires.front[local[WIRE, k]] + local[BEHIND, k]]
+    if noise.layers:  # The walk has already weighed each gate as 1.
+        read_out = finished * U(to_start == noise.reads_start)
+        before += window_faults(wires, noise, OLD_MOVE, OLD_SLOT, 0, 1, taken, read_out) - taken
+        after += window_faults(wires, noise, NEW_MOVE, NEW_SLOT, walked - 1, -1, walked, read_out)
+        after -= walked
+    limit = before + settings.temperature * tables.thresholds[bits >> U(54)]
+    if walked == MOST_WALKED or after > limit:
+        _put_back(wires, read)
+        return 0, state
+
     for k in range(4):
         wires.top[local[WIRE, k]] = local[TOP, k]
         if finished and to_start:
             wires.fresh[local[WIRE, k]] = fresh >> U(k) & U(1)
+    for k in range(4 if carried else 0):
+        landing = _row(carried, U(k))
+        if landing:
+            wires.shown[local[CARRIED, 4 + k]] += 1
+            _put(wires, local[CARRIED, k], local[WIRE, tables.set_bits[landing, 0]])
     for k in range(walked):
+        move = local[NEW_MOVE, k]
         wires.shown[local[NEW_SLOT, k]] += 1
-        _put(wires, local[WIRE, local[WALK, k] & U(3)], local[WIRE, local[WALK, k] >> U(2)])
+        _put(wires, local[WIRE, move & U(3)], local[WIRE, move >> U(2) & U(3)])
     return walked - taken, state
 
 
+@helper
+def _count_showings(wires: Wires, count: int) -> None:
+    for turn in range(2 * count):  # Back to the start, and forwards again.
+        k = max(count - 1 - turn, turn - count)
+        target = wires.gates[k, 1]
+        wires.word[target] ^= wires.word[wires.gates[k, 0]]
+        wires.shown[slot_of(wires.keys, wires.word[target])] += turn < count
+
+
 @kernel
-def sweep(wires: Wires, tables: Tables, settings: RewriteSettings, sweeps: int) -> None:
+def sweep(
+    wires: Wires, tables: Tables, settings: RewriteSettings, noise: WireNoise, sweeps: int
+) -> None:
     """Sweep from the end to the start and back, some times over, with one window a gate."""
     state, count = wires.random[0], wires.tally[GATES]
+    if not wires.tally[WINDOWS]:
+        _count_showings(wires, count)
     for turn in range(2 * sweeps):
+        to_start = turn % 2 == 0
         for k in range(count):
             _put(wires, U(wires.gates[k, 0]), U(wires.gates[k, 1]))
         for wire in range(wires.top.size):
             wires.front[wire] = 0
             wires.start_word[wire] = wires.word[wire]
+        if noise.layers:
+            start_sweep(noise, to_start)
         left, count = count, 0
         while left:
             state, bits = _draw(state)
             a, b = _ready_wire(wires, (bits >> U(32)) * U(wires.top.size) >> U(32))
-            c, d, state = _choose(wires, a, b, state)
+            b, c, d, state = _choose(wires, a, b, state)
             shape = _open(wires, tables, a, b, c, d)
             if shape != NO_MOVE and count + left + MOST_WALKED < len(wires.gates):
-                added, state = _rewrite(wires, tables, settings, shape, turn % 2 == 0, state)
+                added, state = _rewrite(wires, tables, settings, noise, shape, to_start, state)
                 left += added
                 if not left:
                     break
             a, b = _ready_wire(wires, a)
-            target = b ^ (a ^ b) * (wires.stack[wires.top[a]] >> U(15) & U(1))
-            control = a ^ b ^ target
+            entry = wires.stack[wires.top[a]]
+            target = b ^ (a ^ b) * (entry >> U(TARGET_AT) & U(1))
+            control = _flip_in(entry) if a == b else a ^ b ^ target
             wires.top[a] -= U(1)
-            wires.top[b] -= U(1)
             wires.word[target] ^= wires.word[control]
-            wires.front[a] = wires.front[b] = max(wires.front[a], wires.front[b]) + U(1)
+            if a != b:
+                wires.top[b] -= U(1)
+                wires.front[a] = wires.front[b] = max(wires.front[a], wires.front[b]) + U(1)
+                if noise.layers:
+                    pass_gate(wires, noise, control, target, to_start)
             wires.gates[count, 0], wires.gates[count, 1] = control, target
             left, count = left - 1, count + 1
-        wires.tally[WINDOWS] += count
+        wires.tally[WINDOWS] += count + 1
     wires.random[0], wires.tally[GATES] = state, count

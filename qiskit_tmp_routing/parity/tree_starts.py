@@ -16,7 +16,7 @@ from ..problem.instance import Instance
 from ..problem.network import ParityNetwork
 from ..problem.routing import Routing, moved
 
-POOR_EDGE = 3.0  # Times the median loss.
+POOR_EDGE = 3.0  # Times the median faults.
 
 
 class Tree(NamedTuple):
@@ -79,24 +79,24 @@ def leafy_trees(device: Instance, size: int, tries: int, rng: np.random.Generato
     Tokens only have to pass the inner nodes. Forks make them go back; distance keeps them apart.
     """
     roomy = [node for part in device.hardware.components if len(part) >= size for node in part]
-    typical = max(float(np.median(list(device.edge_loss.values()))), 1e-9)
-    loss = {edge: max(it / typical, 0.1) for edge, it in device.edge_loss.items()}
+    typical = max(float(np.median(list(device.edge_faults.values()))), 1e-9)
+    faults = {edge: max(it / typical, 0.1) for edge, it in device.edge_faults.items()}
     found: dict[tuple[float, float], Tree] = {}
     for _ in range(tries):
-        tree = _grown(device.hardware, loss, int(rng.choice(roomy)), size, rng)
+        tree = _grown(device.hardware, faults, int(rng.choice(roomy)), size, rng)
         graph, nodes = tree.graph, tree.nodes
         inner = [degree > 1 for degree in graph.degrees]
         forks = sum(max(0, sum(inner[k] for k in row) - 2) for row in graph.neighbours)
-        mean_loss = float(np.mean([loss[ordered(nodes[i], nodes[j])] for i, j in graph.edges]))
-        by_forks = (sum(inner) + 2 * forks) * mean_loss
-        by_distance = sum(inner) * float(graph.distances.mean()) * mean_loss**2
+        mean_faults = float(np.mean([faults[ordered(nodes[i], nodes[j])] for i, j in graph.edges]))
+        by_forks = (sum(inner) + 2 * forks) * mean_faults
+        by_distance = sum(inner) * float(graph.distances.mean()) * mean_faults**2
         found.setdefault((by_forks, by_distance), tree)
     rankings = sorted(found), sorted(found, key=lambda key: key[::-1])
     return [found[key] for key in dict.fromkeys(key for pair in zip(*rankings) for key in pair)]
 
 
 def _grown(
-    hardware: Graph, loss: dict[Pair, float], root: int, size: int, rng: np.random.Generator
+    hardware: Graph, faults: dict[Pair, float], root: int, size: int, rng: np.random.Generator
 ) -> Tree:
     """Turn one leaf after another into an inner node, which takes all its free neighbours."""
     parent, depth = {root: root}, {root: 0}
@@ -106,7 +106,7 @@ def _grown(
         return [other for other in hardware.neighbours[node] if other not in parent]
 
     def gains(node: int) -> list[int]:
-        return [other for other in free(node) if loss[ordered(node, other)] < POOR_EDGE]
+        return [other for other in free(node) if faults[ordered(node, other)] < POOR_EDGE]
 
     def promise(node: int) -> tuple[bool, float]:
         new = gains(node)

@@ -14,8 +14,9 @@ from itertools import combinations, permutations
 import numpy as np
 
 from ..problem.graph import Graph
-from .rewrite_kernels import IDENTITY, NO_MOVE, OUTSIDE, Tables
+from .rewrite_kernels import IDENTITY, NO_MOVE, Tables
 from .window_kernels import OUT_OF_REACH, WORDS, search_level
+from .wires import OUTSIDE
 
 PAIRS = tuple(combinations(range(4), 2))
 # The last two serve components of three nodes, with a wire that is coupled to nothing.
@@ -99,11 +100,16 @@ def _arrangements() -> np.ndarray:
 
 
 def _ready_gates() -> np.ndarray:
-    """Given the partner of each wire's next gate, three bits each: two wires that are partners."""
+    """Given the partner of each wire's next gate, three bits each, tell what can be taken.
+
+    The lowest four bits are two wires that are partners, or equal; from bit 8 on are the flips.
+    """
     states = np.arange(1 << 3 * OUTSIDE)
-    table = np.full(len(states), NO_MOVE, np.uint8)
+    table = np.zeros(len(states), np.uint16)
     for i, j in PAIRS:
         table[(states >> 3 * i & 7 == j) & (states >> 3 * j & 7 == i)] = i | j << 2
+    for wire in range(4):
+        table[states >> 3 * wire & 7 == wire] |= 1 << 8 + wire
     return table
 
 

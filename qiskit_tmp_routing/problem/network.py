@@ -51,12 +51,17 @@ class Trace(NamedTuple):
     """What a valid network does.
 
     Attributes:
-        shown: for each term, ``(gates done, node)`` at which its parity is on that node.
+        showings: for each term, each ``(gates done, node)`` that puts its parity on that node.
         moves: for each node of the network, where what starts on it ends.
     """
 
-    shown: dict[Term, tuple[int, int]]
+    showings: dict[Term, list[tuple[int, int]]]
     moves: dict[int, int]
+
+    @property
+    def shown(self) -> dict[Term, tuple[int, int]]:
+        """The first showing of each term."""
+        return {term: min(places) for term, places in self.showings.items()}
 
 
 def layer_of_gates(gates: Iterable[Pair]) -> list[int]:
@@ -80,13 +85,15 @@ def verify_network(instance: TermInstance, network: ParityNetwork) -> Trace:
     parity = {node: 1 << bit for bit, node in enumerate(nodes)}
     bit_of = [parity[node] for node in network.final_placement]
     term_of = {sum(bit_of[token] for token in term): term for term in instance.terms}
-    shown = {}
+    shown = defaultdict(list)
     for done in reversed(range(len(network.gates))):
         control, target = network.gates[done]
         if parity[target] in term_of:
-            shown[term_of[parity[target]]] = done + 1, target
+            shown[term_of[parity[target]]].append((done + 1, target))
         parity[target] ^= parity[control]
-    shown |= {term_of[bits]: (0, node) for node, bits in parity.items() if bits in term_of}
+    for node, bits in parity.items():
+        if bits in term_of:
+            shown[term_of[bits]].append((0, node))
     if len(shown) < len(instance.terms):
         raise ValueError(f"{len(instance.terms) - len(shown)} of the terms are never shown")
 

@@ -9,7 +9,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .graph import Graph, Pair
-from .instance import Instance, Noise
+from .instance import Instance
+from .noise import Noise
 
 Term = tuple[int, ...]
 
@@ -39,7 +40,7 @@ class TermInstance:
         tokens: how many there are. Some may be in no term.
         terms: as :func:`in_order` returns them.
         start: the node of each token if the placement is pinned, else ``None``.
-        noise: the hardware's losses, if known.
+        noise: the hardware's faults, if known.
         fresh: the tokens that start in |+⟩, of which only the state must be kept.
     """
 

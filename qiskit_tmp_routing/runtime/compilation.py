@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -54,6 +55,14 @@ def kernel(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
     return cast(Function, _jit(**_HELPER)(function))
+
+
+@intrinsic
+def _population_count(context: Any, word: Any) -> Any:
+    return numba.int64(numba.uint64), lambda _, builder, __, words: builder.ctpop(words[0])
+
+
+count_bits: Any = _population_count  # For kernels: the set bits of a word, in one instruction.
 
 
 def needs_compiling(kernel: Any) -> bool:

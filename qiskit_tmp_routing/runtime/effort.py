@@ -49,6 +49,12 @@ SHARE_FOR_HIGHER_TERMS = 1.4
 SHARE_AFTER_REANNEALING = 0.4
 SHARE_WITH_FIXED_END = 0.4
 
+# Under an objective that prices noise, where a window takes half as long again.
+SHARE_OF_SWAPS_UNDER_NOISE = 0.75
+SHARE_OF_DENSE_SWAPS_UNDER_NOISE = 0.15  # There a line or a tree wins.
+SHARE_OF_WINDOWS_UNDER_NOISE = 0.75
+LEAST_GATES_UNDER_NOISE = 100  # A smaller network gets as much: it has as many places to choose.
+
 # Reannealing: the windows of all jobs together. Their annealing takes half as long again.
 REANNEAL_WINDOWS = (0, 0, 2.2e6, 27e6)
 REANNEAL_WORK_PER_GATE = 110_000  # For the annealing in one job.

@@ -23,6 +23,9 @@ CHOICES: dict[str, tuple[Any, ...]] = {
     "symmetry": get_args(Symmetry),
 }
 NETWORK_OBJECTIVES = ("gates", "depth")
+# The pass's objectives under noise: each lowers faults ** (1 - weight) * loss ** weight.
+LOSS_WEIGHTS = {"balanced": 0.5, "fidelity": 0.0, "expectation": 1.0}
+PASS_OBJECTIVES = (*get_args(Objective), *LOSS_WEIGHTS)
 IP_SECONDS = 60.0
 
 

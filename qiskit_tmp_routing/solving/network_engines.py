@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
 
+from ..problem.network import ParityNetwork
+from ..problem.noise import token_weights
 from ..problem.routing import Routing
 from ..runtime.budget import Work
 from ..runtime.effort import (
@@ -13,13 +16,14 @@ from ..runtime.effort import (
     SHARE_FOR_HIGHER_TERMS,
 )
 from ..swaps.best_routing import ScoredRouting
-from ..swaps.placement.relocation import lowest_error_nodes
+from ..swaps.placement.relocation import better_places
 from .higher_starts import higher_starts
-from .network_race import Race
+from .network_race import Race, Start
 from .pair_starts import frame_starts, other_routing_starts
 from .reannealing import reanneal
 
 TOO_DENSE_TO_REANNEAL = 0.6
+SHAPES_MOVED, PLACES_PRICED = 3, 4
 
 
 def improve_pairs(race: Race, routing: Routing, others: Sequence[ScoredRouting]) -> None:
@@ -53,11 +57,26 @@ def improve_higher_terms(race: Race, pairs: Routing) -> None:
 
 
 def _relocate(race: Race) -> None:
+    """Move the best networks of unlike shapes to where they cost least."""
     instance = race.instance
     if instance.noise is None or instance.start is not None or race.best.entry is None:
         return
-    network, engine = race.best.entry[:2]
+    shapes: dict[frozenset[int], Start] = {}
+    for start in [race.best.entry[:2], *race.finalists]:
+        shapes.setdefault(frozenset(start[0].nodes), start)
+    for network, engine in islice(shapes.values(), SHAPES_MOVED if race.goal.by_price else 1):
+        for nodes in _places_for(race, network)[:PLACES_PRICED]:
+            race.best.offer(network.on_nodes(nodes), engine)
+
+
+def _places_for(race: Race, network: ParityNetwork) -> list[dict[int, int]]:
+    instance = race.instance
+    assert instance.noise is not None
     work = Work(RELOCATION_WORK[race.options.effort] * race.share, race.clock)
-    gates, measured = network.gates, network.final_placement
-    if nodes := lowest_error_nodes(network.nodes, gates, measured, instance.chains, work):
-        race.best.offer(network.on_nodes(nodes), engine)
+    share, degrees = instance.noise.loss_weight or 0.0, instance.chains.algorithm.degrees
+    read_out = network.final_placement if instance.noise.layers % 2 else network.placement
+    shares = zip(read_out, token_weights(degrees))
+    weights = {node: 1 + share * (1.3 * it - 1) for node, it in shares}
+    return better_places(
+        network.nodes, network.gates, weights, network.depth, instance.chains, work
+    )

@@ -12,13 +12,20 @@ from ..parity.rewrite import (
     LOWER_DEPTH,
     LOWER_DEPTH_GENTLY,
     LOWER_DEPTH_HOT,
+    PRICE_DEPTH,
     RewriteJob,
     rewrite,
 )
 from ..problem.network import ParityNetwork
 from ..runtime.budget import Clock
 from ..runtime.early_compilation import await_compilation
-from ..runtime.effort import FEWEST_WINDOWS, WINDOWS_PER_GATE, rewrite_windows
+from ..runtime.effort import (
+    FEWEST_WINDOWS,
+    LEAST_GATES_UNDER_NOISE,
+    SHARE_OF_WINDOWS_UNDER_NOISE,
+    WINDOWS_PER_GATE,
+    rewrite_windows,
+)
 from ..runtime.jobs import JobRunner
 from ..runtime.options import Options
 
@@ -32,12 +39,20 @@ class Race(JobRunner[BestNetwork]):
         self, best: BestNetwork, options: Options, clock: Clock, share: float, free_end: bool = True
     ) -> None:
         super().__init__(best, options, clock, share)
+        self.share *= SHARE_OF_WINDOWS_UNDER_NOISE if best.goal.by_price else 1.0
         self.instance, self.goal, self.free_end = best.instance, best.goal, free_end
+        if best.entry is not None:
+            best.offer(*best.entry[:2])  # It may have no rank yet.
+        self.finalists: list[Start] = []  # What each round gave: the last round and the best first.
         self._stuck: set[ParityNetwork] = set()  # Starts that a job could not improve.
+
+    def size(self, gates: int) -> int:
+        """The gates that budgets go by."""
+        return max(gates, LEAST_GATES_UNDER_NOISE) if self.goal.by_price else gates
 
     def plan(self, gates: int, share: float) -> tuple[float, int]:
         """Return the windows for networks of a size, and how many starts they can tell apart."""
-        windows = share * (rewrite_windows(self.options.effort, gates) * self.share)
+        windows = share * (rewrite_windows(self.options.effort, self.size(gates)) * self.share)
         return windows, int(windows / 3 / WINDOWS_PER_GATE / gates)
 
     def run(self, starts: Sequence[Start], share: float = 1.0) -> None:
@@ -61,13 +76,16 @@ class Race(JobRunner[BestNetwork]):
             self._stuck.update(it for it, run in zip(results, runs) if it == run.origin)
             found = zip(results, (name for _, name in field))
             field = sorted(found, key=lambda start: self.best.offer(*start))
+            self.finalists = field + self.finalists
             del field[max(1, -(-len(field) // 2)) :]
 
     def new_job(self, origin: ParityNetwork, windows: float, variant: int = 0) -> RewriteJob:
         """Return a run with a seed of its own. Variants differ in how hard they press on depth."""
         await_compilation(self.clock)
         goal, cap = self.goal, origin.depth
-        if goal.shallow:
+        if goal.by_price:
+            depth_penalty = PRICE_DEPTH
+        elif goal.shallow:
             depth_penalty = LOWER_DEPTH_HOT if variant % 2 else LOWER_DEPTH
         elif self.instance.weight > 2:
             depth_penalty = LOWER_DEPTH_GENTLY

@@ -12,6 +12,7 @@ from ..parity.goal import Goal
 from ..parity.plain_starts import from_schedule, from_term_routing
 from ..problem.network import ParityNetwork, verify_network
 from ..problem.network_bounds import gate_bound
+from ..problem.noise import is_priced
 from ..problem.packing import assign_components, merge
 from ..problem.routing import Routing
 from ..problem.terms import MOST_TERMS, MOST_TOTAL_WEIGHT, MOST_WEIGHT, TermInstance, TermRouting
@@ -64,7 +65,8 @@ def solve_terms(
         )
         best = _starting_with(first, instance, options, "swaps", usual.engine == "line")
     else:
-        best = BestNetwork(_working_part(instance), Goal(options.objective == "depth"))
+        goal = Goal(options.objective == "depth", by_price=is_priced(instance.noise))
+        best = BestNetwork(_working_part(instance), goal)
         clock.hold_back(10 * SECONDS_PER_GATE * sum(map(len, instance.terms)))
 
     def search() -> None:
@@ -80,7 +82,7 @@ def solve_terms(
 
     _within_limits(search, best, options, clock)
     if best.entry is None:
-        best.offer(_without_moving(best.instance), "plain")
+        best.begin_with(_without_moving(best.instance), "plain")
     return swaps, _outcome(instance, best, clock, began)
 
 
@@ -128,7 +130,7 @@ def line_networks(instance: TermInstance, options: Options) -> list[NetworkOutco
         entered = replace(network, gates=network.gates[part.tokens - 2 :])
         for candidate in [entered] * (len(part.fresh) == part.tokens) + [network]:
             best = BestNetwork(part, Goal(shallow=True))
-            best.offer(candidate, engine)
+            best.begin_with(candidate, engine)
             outcomes.append(_outcome(instance, best, clock, began))
     return outcomes
 
@@ -183,8 +185,9 @@ def _starting_with(
     enough = LAYERS_PER_TOKEN * part.tokens if part.weight == 2 else first.depth
     shallow = options.objective == "depth"
     layers = max(first.depth, enough) if is_line and not shallow else first.depth
-    best = BestNetwork(part, Goal(shallow, len(first.gates), layers, enough))
-    best.offer(first, engine)
+    goal = Goal(shallow, len(first.gates), layers, enough, is_priced(instance.noise))
+    best = BestNetwork(part, goal)
+    best.begin_with(first, engine)
     return best
 
 

@@ -5,14 +5,22 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..problem.noise import is_priced
 from ..problem.routing import Routing
 from ..problem.terms import TermInstance
 from ..results.outcome import Outcome
 from ..runtime.budget import Clock
-from ..runtime.effort import TIME_FOR_SWAPS, second_swap_search_share
+from ..runtime.effort import (
+    SHARE_OF_DENSE_SWAPS_UNDER_NOISE,
+    SHARE_OF_SWAPS_UNDER_NOISE,
+    TIME_FOR_SWAPS,
+    second_swap_search_share,
+)
 from ..runtime.options import Options
 from ..swaps.best_routing import ScoredRouting
 from .swap_solver import solve_instance
+
+NEARLY_ALL_PAIRS = 0.85
 
 
 def route_pairs(
@@ -23,6 +31,9 @@ def route_pairs(
     ``others`` gets the routings that were found on the way.
     """
     clock = Clock(options.seconds)
+    if is_priced(instance.noise):
+        is_dense = instance.pairs.algorithm.density > NEARLY_ALL_PAIRS
+        share *= SHARE_OF_DENSE_SWAPS_UNDER_NOISE if is_dense else SHARE_OF_SWAPS_UNDER_NOISE
 
     def search(effort: int, work: float, time: float) -> Outcome:
         limit = None if options.seconds is None else clock.remaining * time

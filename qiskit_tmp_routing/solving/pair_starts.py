@@ -16,8 +16,8 @@ from ..runtime.budget import Clock, Work
 from ..runtime.effort import LINE_WORK, SHARE_FOR_EACH_TREE, TREES_GROWN, TREES_ROUTED
 from ..swaps.best_routing import ScoredRouting
 from ..swaps.heuristics.constructions import line_network
-from ..swaps.placement.embedding import find_line
 from ..swaps.placement.regions import region_around
+from ..swaps.placement.relocation import find_line
 from .network_race import Race, Start
 from .swap_solver import solve_instance
 
@@ -52,7 +52,7 @@ def promising(race: Race, entries: Sequence[ScoredRouting]) -> list[ScoredRoutin
         cost = entry.cost
         if race.goal.shallow:
             return cost.depth * cost.gates**0.6
-        return (cost.loss or cost.gates) * cost.depth**0.1
+        return cost.faults if race.goal.by_price else (cost.faults or cost.gates) * cost.depth**0.1
 
     return sorted(entries, key=promise)
 
@@ -70,9 +70,9 @@ def frame_starts(race: Race, routing: Routing) -> list[Start]:
         return []
     if hardware.components[1:]:
         return []
-    effort = race.options.effort
+    effort, on_line = race.options.effort, race.goal.shallow or race.goal.by_price
     tries, count, share = TREES_GROWN[effort], TREES_ROUTED[effort], SHARE_FOR_EACH_TREE[effort]
-    starts = line_start(race.instance, race.clock, race.seed()) if race.goal.shallow else []
+    starts = line_start(race.instance, race.clock, race.seed()) if on_line else []
     if device.start is None:
         trees = leafy_trees(device, tokens, tries, race.rng)
     else:
@@ -104,6 +104,6 @@ def line_start(instance: TermInstance, clock: Clock, seed: int) -> list[Start]:
     if instance.start is not None:
         return []
     work, rng = Work(LINE_WORK, clock), np.random.default_rng(seed)
-    line = find_line(instance.hardware, instance.tokens, work, rng)
+    line = find_line(instance.chains, work, rng)
     network = in_line_frame(instance.tokens, line_network(instance.tokens + 1))
     return [(network.on_nodes(line), "line")] if line else []

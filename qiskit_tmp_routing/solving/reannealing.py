@@ -45,7 +45,7 @@ def reanneal(
     assert race.best.entry is not None
     first = race.best.entry.network
     gates = len(first.gates)
-    budget = reanneal_windows(race.options.effort, gates) * share * race.share
+    budget = reanneal_windows(race.options.effort, race.size(gates)) * share * race.share
     rounds = int(budget / (WINDOWS_PER_GATE * gates * JOBS_PER_ROUND))
     in_one_piece = len({race.instance.hardware.component_of[node] for node in routing.nodes}) == 1
     if rounds < FEWEST_ROUNDS or not routing.num_swaps or not in_one_piece:

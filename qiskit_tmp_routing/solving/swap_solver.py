@@ -11,7 +11,7 @@ from dataclasses import replace
 from ..problem.bounds import step_bound, swap_bound
 from ..problem.colouring import edge_layers
 from ..problem.graph import Graph, Pair, ordered
-from ..problem.instance import Instance, Noise
+from ..problem.instance import Instance
 from ..problem.packing import TokenGroup, assign_components, merge
 from ..problem.routing import Routing, verify
 from ..problem.schedule import Operation, Schedule, verify_schedule
@@ -31,7 +31,6 @@ logger = logging.getLogger(__name__)
 MOST_NODES = 10_000
 MOST_TOKENS = 4_000
 MOST_CONNECTIONS = 100_000
-LOSS_OF_DEAD_PART = 5.0  # Where a routing cannot do without dead parts.
 
 
 def solve_instance(
@@ -139,9 +138,7 @@ def usable_part(whole: Instance, needed: Iterable[Pair] = ()) -> tuple[Instance,
     if all(live.hardware.has_edge(*edge) for edge in needed):
         with suppress(ValueError):
             return live, assign_components(live)
-    losses = whole.noise.edge_loss, whole.noise.node_loss
-    capped = Noise(*(tuple(min(loss, LOSS_OF_DEAD_PART) for loss in row) for row in losses))
-    return replace(whole, noise=capped), assign_components(whole)
+    return replace(whole, noise=whole.noise.with_dead_parts_usable()), assign_components(whole)
 
 
 def _have_all_met(instance: Instance) -> bool:
@@ -191,7 +188,7 @@ def with_idle_tokens(instance: Instance, tokens: Sequence[int], routing: Routing
     hops = instance.without_dead_parts().hardware.spread(routing.nodes)
     spare = sorted(
         set(range(instance.hardware.size)) - set(routing.placement),
-        key=lambda n: (n not in hops, hops.get(n) == 0, hops.get(n, 0), instance.node_loss[n], n),
+        key=lambda n: (n not in hops, hops.get(n) == 0, hops.get(n, 0), instance.node_faults[n], n),
     )
     node_of, free = dict(zip(tokens, routing.placement)), iter(spare)
     everyone = range(instance.algorithm.size)

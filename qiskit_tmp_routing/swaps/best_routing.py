@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..problem.instance import Instance
+from ..problem.noise import is_priced
 from ..problem.routing import Routing, verify
 from ..problem.schedule import Schedule, depth_of
 
@@ -14,13 +15,13 @@ Scheduler = Callable[[Instance, Routing], Schedule]
 
 
 class RoutingCost(NamedTuple):
-    """What a scheduled routing costs. Gates and depth count CZ; the loss is ``-log(fidelity)``."""
+    """What a scheduled routing costs: gates and depth in CZ, and the faults to expect."""
 
     swaps: int
     steps: int
     gates: int
     depth: int
-    loss: float
+    faults: float
 
     def objective_value(self, objective: str) -> tuple[int, ...]:
         """The figures that an objective minimises, and that a proof speaks of."""
@@ -40,13 +41,26 @@ class ScoredRouting(NamedTuple):
         cls, instance: Instance, routing: Routing, schedule: Schedule, engine: str
     ) -> ScoredRouting:
         """Work out what a scheduled routing costs."""
-        loss = 0.0
-        if instance.noise is not None:
-            loss = sum(op.cost * instance.edge_loss[op.edge] for op in schedule)
-            loss += sum(instance.node_loss[node] for node in routing.reversed().placement)
         steps, gates = sum(map(bool, routing.layers)), sum(op.cost for op in schedule)
-        cost = RoutingCost(routing.num_swaps, steps, gates, depth_of(schedule), loss)
+        depth = depth_of(schedule)
+        faults = _faults(instance, routing, schedule, depth)
+        cost = RoutingCost(routing.num_swaps, steps, gates, depth, faults)
         return cls(routing, schedule, cost, engine)
+
+
+def _faults(instance: Instance, routing: Routing, schedule: Schedule, depth: int) -> float:
+    if (noise := instance.noise) is None:
+        return 0.0
+    faults, idle = 0.0, dict.fromkeys(routing.nodes, depth)
+    for operation in schedule:
+        faults += operation.cost * instance.edge_faults[operation.edge]
+        for node in operation.edge:
+            idle[node] -= operation.cost
+    waiting = sum(layers * noise.waiting[node] for node, layers in idle.items())
+    measured = routing.reversed().placement if noise.layers % 2 else routing.placement
+    return (
+        faults + waiting * noise.layer_time * noise.layers + sum(noise.readout[n] for n in measured)
+    )
 
 
 class BestRouting:
@@ -105,8 +119,10 @@ class BestRouting:
 
     def rank(self, cost: RoutingCost) -> tuple[float, ...]:
         """The order of preference: the objective, then the tie-breaks."""
+        if is_priced(self.instance.noise):
+            return cost.faults, cost.gates
         wasteful = cost.gates > self.gate_ceiling and not self.proves(cost)
-        ties = cost.gates, round(cost.loss, 9), cost.depth, cost.swaps
+        ties = cost.gates, round(cost.faults, 9), cost.depth, cost.swaps
         return (wasteful, *cost.objective_value(self.objective), *ties)
 
     def offer(self, routing: Routing, engine: str) -> None:

@@ -5,18 +5,15 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import median
 from typing import Any
 
 from qiskit.transpiler import CouplingMap, Target, TranspilerError
 
 from ..problem.graph import Graph, Pair, ordered
-from ..problem.instance import Instance, Noise
-from ..solving.swap_solver import LOSS_OF_DEAD_PART
+from ..problem.instance import Instance
+from ..problem.noise import Noise
+from .calibration import Calibration, read_calibration
 from .gate_set import GateSet
-
-# A stay on a qubit takes about this many of its single-qubit gates.
-SINGLE_QUBIT_GATES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +23,13 @@ class Device:
     Attributes:
         source: as given, for Qiskit's own passes.
         graph: the couplers, without directions.
-        noise: their losses, if the target has error rates.
+        calibration: its noise, if it has error rates or a typical one was assumed.
         gates: what it runs.
     """
 
     source: Target | CouplingMap
     graph: Graph
-    noise: Noise | None
+    calibration: Calibration | None
     gates: GateSet
 
     @cached_property
@@ -40,29 +37,31 @@ class Device:
         """The couplers that work, between qubits that work."""
         return Instance(self.graph, Graph(0, ()), noise=self.noise).without_dead_parts().hardware
 
-    @cached_property
-    def edge_error(self) -> dict[Pair, float]:
-        """``-log`` of a gate's fidelity on each coupler, kept finite; none if it is unknown."""
-        losses = self.noise.edge_loss if self.noise else ()
-        return {edge: min(it, LOSS_OF_DEAD_PART) for edge, it in zip(self.graph.edges, losses)}
+    @property
+    def noise(self) -> Noise | None:
+        """The calibration, as the searches take it."""
+        return self.calibration.noise if self.calibration else None
+
+    @property
+    def has_error_rates(self) -> bool:
+        """Whether the calibration is the target's own."""
+        return bool(self.calibration and self.calibration.instructions)
 
     @cached_property
-    def node_error(self) -> list[float]:
-        """The same for the readout of each qubit."""
-        losses = self.noise.node_loss if self.noise else [0.0] * self.graph.size
-        return [min(it, LOSS_OF_DEAD_PART) for it in losses]
+    def gate_faults(self) -> dict[Pair, float]:
+        """The expected faults of a two-qubit gate on each coupler, if they are known."""
+        return dict(zip(self.graph.edges, self.noise.gate if self.noise else ()))
 
     @cached_property
     def dead_nodes(self) -> frozenset[int]:
         """The qubits on which some gate, or the readout, always fails."""
-        losses = self.noise.node_loss if self.noise else ()
-        return frozenset(node for node, loss in enumerate(losses) if math.isinf(loss))
+        faults = self.noise.readout if self.noise else ()
+        return frozenset(node for node, it in enumerate(faults) if math.isinf(it))
 
     @cached_property
     def dead_edges(self) -> frozenset[Pair]:
         """The couplers on which every gate always fails."""
-        losses = self.noise.edge_loss if self.noise else ()
-        return frozenset(edge for edge, loss in zip(self.graph.edges, losses) if math.isinf(loss))
+        return frozenset(edge for edge, it in self.gate_faults.items() if math.isinf(it))
 
     @property
     def has_dead_parts(self) -> bool:
@@ -100,7 +99,7 @@ def read_device(source: Any) -> Device | None:
     edges = [(i, j) for i, j in coupling.get_edges() if i != j]
     if isinstance(source, Target) and source.operation_names:
         graph = Graph.of(max(coupling.size(), source.num_qubits), edges)
-        return Device(source, graph, _read_noise(source, graph), GateSet.of(source))
+        return Device(source, graph, read_calibration(source, graph), GateSet.of(source))
     return Device(coupling, Graph.of(coupling.size(), edges), None, GateSet())
 
 
@@ -117,36 +116,3 @@ def coupling_map_of(graph: Graph) -> CouplingMap:
 
 def _is_dead(properties: Any) -> bool:
     return (getattr(properties, "error", None) or 0) >= 1
-
-
-def _read_noise(target: Target, graph: Graph) -> Noise | None:
-    gate: dict[Pair, float] = {}
-    readout: dict[int, float] = {}
-    rotation: dict[int, float] = {}
-    for name in target.operation_names:
-        for qubits, properties in target[name].items():
-            error = getattr(properties, "error", None)
-            if qubits is None or error is None or math.isnan(error):
-                continue
-            loss = -math.log1p(-max(error, 0.0)) if error < 1 else math.inf
-            if len(qubits) == 2:
-                gate[ordered(*qubits)] = min(loss, gate.get(ordered(*qubits), math.inf))
-            elif name == "measure":
-                readout[qubits[0]] = loss
-            elif len(qubits) == 1 and name != "reset" and not name.startswith("measure"):
-                rotation[qubits[0]] = max(loss, rotation.get(qubits[0], 0.0))
-    if not any(loss for losses in (gate, readout, rotation) for loss in losses.values()):
-        return None
-    usual_gate, usual_readout = _typical(gate), _typical(readout)
-    return Noise(
-        tuple(gate.get(edge, usual_gate) for edge in graph.edges),
-        tuple(
-            readout.get(node, usual_readout) + SINGLE_QUBIT_GATES * rotation.get(node, 0.0)
-            for node in range(graph.size)
-        ),
-    )
-
-
-def _typical(losses: dict[Any, float]) -> float:
-    """What to assume where a figure is missing."""
-    return median([loss for loss in losses.values() if math.isfinite(loss)] or [0.0])

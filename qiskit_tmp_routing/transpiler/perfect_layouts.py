@@ -1,4 +1,4 @@
-"""Qiskit's searches for a layout that needs no swap, kept short and off dead parts."""
+"""Qiskit's search for a layout that needs no swap, kept short."""
 
 from __future__ import annotations
 
@@ -6,13 +6,10 @@ from collections.abc import Sequence
 
 import rustworkx as rx
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler.passes import VF2Layout, VF2PostLayout
+from qiskit.transpiler.passes import VF2Layout
 from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
-from qiskit.transpiler.passes.layout.vf2_post_layout import VF2PostLayoutStopReason
 
 from ..problem.graph import Graph
-from .device import Device
-from .planning.dead_parts import dead_parts_in
 
 LONGEST_CYCLE = 16  # Looking further for a graph's shortest cycle would take too long.
 
@@ -29,26 +26,6 @@ class PerfectLayout(VF2Layout):
             super().run(dag)
         else:
             self.property_set["VF2Layout_stop_reason"] = VF2LayoutStopReason.NO_SOLUTION_FOUND
-
-
-class BetterQubits(VF2PostLayout):
-    """``VF2PostLayout``, which scores by mean errors and so may move onto a dead part."""
-
-    def __init__(self, device: Device, calls: int, trials: int) -> None:
-        super().__init__(
-            device.source, seed=-1, call_limit=calls, max_trials=trials, strict_direction=False
-        )
-        self._device = device
-
-    def run(self, dag: DAGCircuit) -> None:
-        """Search, and forget a find that uses a dead part."""
-        super().run(dag)
-        properties, layout = self.property_set, self.property_set["post_layout"]
-        if layout is not None and dead_parts_in(dag, self._device, [layout[q] for q in dag.qubits]):
-            del properties["post_layout"]
-            properties["VF2PostLayout_stop_reason"] = (
-                VF2PostLayoutStopReason.NO_BETTER_SOLUTION_FOUND
-            )
 
 
 def may_embed(pairs: Graph, hardware: Graph) -> bool:

@@ -61,6 +61,10 @@ class Report(Table):
         num_two_qubit_gates: of the whole circuit as the pass leaves it, in the target's gates.
             Qiskit's later stages may remove some. ``None`` if there was no coupling map.
         depth: their layers.
+        expected_faults: in one shot, of gates, readout and waiting qubits. This and the next two
+            are for the circuit after Qiskit's optimization, and ``None`` without a calibration.
+        estimated_loss: ``-ln`` of the share of the blocks' energy that those faults leave.
+        duration: of one shot with its readout, in seconds.
     """
 
     blocks: tuple[BlockReport, ...]
@@ -69,6 +73,9 @@ class Report(Table):
     notes: tuple[str, ...]
     num_two_qubit_gates: int | None = None
     depth: int | None = None
+    expected_faults: float | None = None
+    estimated_loss: float | None = None
+    duration: float | None = None
 
     @property
     def solution(self) -> Solution | None:
@@ -85,6 +92,12 @@ class Report(Table):
         own = (block for block in self.blocks if block.source != "replayed")
         return min(own, key=lambda block: (block.solution.pinned, -block.terms), default=None)
 
+    def _estimates(self) -> list[str]:
+        if self.expected_faults is None or self.duration is None:
+            return []
+        figures = f"{self.expected_faults:.3g} faults, a loss of {self.estimated_loss:.3g}"
+        return [f"expected on the device: {figures}, {self.duration * 1e6:.3g} us"]
+
     def _table(self) -> tuple[list[list[str]], list[str]]:
         size = "terms" if any(it.terms > it.connections for it in self.blocks) else "pairs"
         rows = [["block", size, "swaps", "bound", "proven", "gates", "depth", "engine", "time"]]
@@ -96,7 +109,11 @@ class Report(Table):
         cost = ("" if it is None else str(it) for it in (self.num_two_qubit_gates, self.depth))
         rows.append(["all", "", str(self.swaps), "", "", *cost, "", f"{self.seconds:.2f} s"])
         results = [it for block in self.blocks for it in (block.solution, block.network) if it]
-        remarks = [*self.notes, *(note for result in results for note in result.notes)]
+        remarks = [
+            *self._estimates(),
+            *self.notes,
+            *(note for result in results for note in result.notes),
+        ]
         return rows, list(dict.fromkeys(remarks))
 
 

@@ -18,7 +18,8 @@ from qiskit.transpiler.passes import Unroll3qOrMore
 from ..results.labels import read_placement, start_from
 from ..results.result import Result, unwrap
 from ..results.solution import Solution
-from ..runtime.options import Options, Preserve, check_choice
+from ..runtime.options import LOSS_WEIGHTS, PASS_OBJECTIVES, Options, Preserve, check_choice
+from .calibration import typical_calibration
 from .device import Device, read_device
 from .directions import KeepOffDeadDirections
 from .layout_history import is_applied
@@ -57,8 +58,10 @@ class TMPRouting(TransformationPass):
             come from another run, or that a third-party pass may have applied.
         solution: a :class:`Solution` or a :class:`Network`, or the path of a saved one, to use
             instead of solving.
-        **options: those of :func:`~qiskit_tmp_routing.solve`. ``initial_placement`` gives the
-            physical qubit of each qubit index, and is for a circuit with no layout yet.
+        **options: those of :func:`~qiskit_tmp_routing.solve`. ``objective`` may also be
+            ``"fidelity"`` for the fewest faults, ``"expectation"`` for the least loss of energy,
+            or ``"balanced"``, the default on a target with error rates. ``initial_placement``
+            gives the physical qubit of each qubit index, and is for a circuit with no layout yet.
 
     Raises:
         TranspilerError: for a bad option and, when run, for a circuit that cannot be routed.
@@ -78,6 +81,7 @@ class TMPRouting(TransformationPass):
         self._per_thread = threading.local()
         super().__init__()
         initial_placement = options.pop("initial_placement", None)
+        objective = options.pop("objective", None)
         if unknown := sorted(set(options) - set(Options.names())):
             names = [*Options.names(), "synthesis", "preserve", "keep_layout", "solution"]
             names.append("layout_applied")
@@ -85,7 +89,7 @@ class TMPRouting(TransformationPass):
         try:
             check_choice("synthesis", synthesis, get_args(Synthesis))
             check_choice("preserve", preserve, get_args(Preserve))
-            checked = Options(**options)
+            checked = _search_options(objective, options)
             self._placement = read_placement(initial_placement)
             if isinstance(solution, (str, os.PathLike)):
                 solution = Solution.load(solution)
@@ -101,8 +105,12 @@ class TMPRouting(TransformationPass):
             )
         self._layout_applied = layout_applied
         given = None if solution is None else unwrap(solution)
-        self._options = PassOptions(checked, synthesis, preserve, given)
-        self.device = read_device(coupling_map)
+        self.device = device = read_device(coupling_map)
+        by_noise = device and device.has_error_rates and checked.method in ("auto", "anneal")
+        chosen = objective or ("balanced" if by_noise else "swaps")
+        if device and chosen in LOSS_WEIGHTS and not device.has_error_rates:
+            self.device = replace(device, calibration=typical_calibration(device.graph))
+        self._options = PassOptions(checked, chosen, bool(objective), synthesis, preserve, given)
         keeps = solution is None if keep_layout is None else keep_layout
         self._origin_of_layout = LayoutOrigin.PINNED if keeps else LayoutOrigin.SUGGESTED
 
@@ -124,11 +132,12 @@ class TMPRouting(TransformationPass):
         routed = plan.routed
         record_layouts(task.dag, task.start, routed, properties)
 
-        price = task.pricing.as_written(routed.dag)
+        price = task.pricing.count_circuit(routed.dag)
         blocks = tuple(plan.blocks)
         notes = tuple(dict.fromkeys([*notes_on(task, plan), *reordered]))
+        estimates = task.price(routed)[2:] if device.calibration else ()
         seconds = time.perf_counter() - began
-        report = Report(blocks, routed.swaps, seconds, notes, price.gates, price.depth)
+        report = Report(blocks, routed.swaps, seconds, notes, price.gates, price.depth, *estimates)
         properties["tmp_report"] = report
         logger.info("\n%s", report)
         return KeepOffDeadDirections(device, 0).run(routed.dag)
@@ -230,3 +239,17 @@ class TMPRouting(TransformationPass):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, _per_thread=threading.local())
+
+
+def _search_options(objective: Any, options: dict[str, Any]) -> Options:
+    """The searches learn of an objective under noise from the noise that they are given."""
+    if objective is None:
+        return Options(**options)
+    check_choice("objective", objective, PASS_OBJECTIVES)
+    checked = Options(objective="swaps" if objective in LOSS_WEIGHTS else objective, **options)
+    if objective in LOSS_WEIGHTS and checked.method not in ("auto", "anneal"):
+        raise ValueError(
+            f"method={checked.method!r} minimises swaps or steps, and cannot serve "
+            f"objective={objective!r}; use method='auto' or 'anneal'."
+        )
+    return checked

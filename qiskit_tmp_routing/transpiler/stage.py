@@ -9,14 +9,13 @@ from typing import Any
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.passmanager import ConditionalController
 from qiskit.transpiler import PassManager, PassManagerConfig, PropertySet, TranspilerError
-from qiskit.transpiler.passes import ApplyLayout, FilterOpNodes
+from qiskit.transpiler.passes import FilterOpNodes
 from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
-from qiskit.transpiler.passes.layout.vf2_post_layout import VF2PostLayoutStopReason
 from qiskit.transpiler.preset_passmanagers import common
 
 from .device import Device
 from .directions import KeepOffDeadDirections
-from .perfect_layouts import BetterQubits, PerfectLayout
+from .perfect_layouts import PerfectLayout
 from .planning.task import LayoutOrigin
 from .qiskit_stages import QiskitStages, run_pass
 from .routing_pass import TMPRouting
@@ -35,7 +34,9 @@ class _PresetRouting(TMPRouting):
     def __init__(self, config: PassManagerConfig, level: int, **options: Any) -> None:
         options = {"effort": level, "seed": config.seed_transpiler, **options}
         super().__init__(config.coupling_map if config.target is None else config.target, **options)
-        self._options = replace(self._options, at_level_0=level == 0)
+        limits = common.get_vf2_limits(level, config.layout_method, config.initial_layout)
+        moves = tuple(limits) if all(limits) else None
+        self._options = replace(self._options, at_level_0=level == 0, relocation_limits=moves)
         if self._options.preserve == "state" and not config.qubits_initially_zero:
             raise TranspilerError(
                 "preserve='state' keeps the state made from |0...0>, so it cannot be combined "
@@ -70,15 +71,9 @@ class _PresetRouting(TMPRouting):
 
 
 def routing_stage(config: PassManagerConfig, level: int, **options: Any) -> PassManager:
-    """Return the pass, then Qiskit's move to the best qubits of the same shape."""
+    """Return the pass, and what must follow it before translation."""
     routing = _PresetRouting(config, level, **options)
     stage, device = PassManager([routing]), routing.device
-    calls, trials = common.get_vf2_limits(level, config.layout_method, config.initial_layout)
-    if device and device.gates.names and calls and trials and not options.get("keep_layout"):
-        stage.append(
-            ConditionalController(BetterQubits(device, calls, trials), condition=_was_moved)
-        )
-        stage.append(ConditionalController(ApplyLayout(), condition=_has_better_qubits))
     stage.append(FilterOpNodes(partial(_is_not_labelled, routing.guard)))
     if device and device.dead_gates:
         stage.append(KeepOffDeadDirections(device, level))
@@ -103,16 +98,6 @@ def _origin_of_layout(config: PassManagerConfig, level: int, has_solution: bool)
 
 def _has_perfect_layout(properties: PropertySet) -> bool:
     return properties["VF2Layout_stop_reason"] is VF2LayoutStopReason.SOLUTION_FOUND
-
-
-def _was_moved(properties: PropertySet) -> bool:
-    """As in Qiskit, a layout that was found to need no swap is not searched again."""
-    perfect = _has_perfect_layout(properties) or properties["is_swap_mapped"]
-    return not perfect or properties["tmp_report"].swaps > 0
-
-
-def _has_better_qubits(properties: PropertySet) -> bool:
-    return properties["VF2PostLayout_stop_reason"] is VF2PostLayoutStopReason.SOLUTION_FOUND
 
 
 def _is_not_labelled(label: str, node: DAGOpNode) -> bool:

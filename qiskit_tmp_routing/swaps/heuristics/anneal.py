@@ -8,6 +8,7 @@ import numpy as np
 
 from ...problem.graph import ordered
 from ...problem.instance import Instance
+from ...problem.noise import token_weights
 from ...problem.routing import Routing
 from ...problem.tidy import tidy
 from ...runtime.budget import Clock
@@ -18,6 +19,10 @@ from .greedy import finish_greedily
 
 LONGEST_ANNEAL_CHUNK = 30_000_000  # About 50 ms.
 NO_BEST = 1 << 60
+# Under noise. These were fitted on sparse graphs of 30 to 100 tokens on IBM's calibrations.
+USUAL_EDGE = 1.9  # Times the median faults: the edge on which a swap costs 1.
+EDGE_SURCHARGE, NODE_SURCHARGE = 0.55, 0.35  # What faults as many as that edge's add, in swaps.
+MOST_SURCHARGE = 6.0  # More only keeps connections from meeting.
 THRESHOLDS = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
@@ -117,6 +122,8 @@ def starting_tracks(run: AnnealJob) -> Tracks:
     when = np.full(len(ends), NO_SLOT) if run.slots else gaps.argmin(axis=1)
     moves = token_at[1:] != token_at[:-1]
     fused = connected[token_at[1:][moves], token_at[:-1][moves]].sum()
+    tally = [moves.sum() // 2, np.count_nonzero(gap), fused // 2, NO_BEST, 0]
+    edge_surcharge, node_surcharge, token_weight = _surcharges(run.instance)
     return Tracks(
         gap_between=gap_between,
         neighbours=hardware.neighbour_table,
@@ -136,10 +143,37 @@ def starting_tracks(run: AnnealJob) -> Tracks:
         pending=np.zeros((2 * algorithm.size + 3, 3), np.int64),
         best_node_of=node_of.copy(),
         best_when=when.astype(np.int16),
-        tally=np.array([moves.sum() // 2, np.count_nonzero(gap), fused // 2, NO_BEST], np.int64),
+        tally=np.array(tally, np.int64),
+        edge_surcharge=edge_surcharge,
+        node_surcharge=node_surcharge,
+        token_weight=token_weight,
         thresholds=THRESHOLDS,
         random=rng.integers(1, 1 << 63, size=1, dtype=np.uint64),
     )
+
+
+def _surcharges(instance: Instance) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Price a region's noise in units of a typical swap; see :class:`Tracks`."""
+    hardware, noise, size = instance.hardware, instance.noise, instance.hardware.size
+    if noise is None or noise.loss_weight is None:
+        return np.zeros((0, 0), np.float32), np.zeros((0, 0)), np.zeros(0)
+    faults, (i, j) = np.array(list(instance.edge_faults.values())), np.array(hardware.edges).T
+    typical = float(np.median(faults)) * USUAL_EDGE + 1e-9
+    on_edges = np.zeros((size, size), np.float32)
+    on_edges[i, j] = on_edges[j, i] = (
+        np.minimum(faults / typical - 1, MOST_SURCHARGE) * EDGE_SURCHARGE
+    )
+    # A token's own gates run near where it starts and ends, and it waits there.
+    degrees = instance.algorithm.degrees
+    near = np.bincount([*i, *j], np.tile(faults, 2), size) / np.maximum(hardware.degrees, 1)
+    readout = np.array(noise.readout)
+    staying = (near * np.mean(degrees) / 2 + instance.node_faults - readout) / 2
+    on_nodes = np.array([staying, staying])
+    on_nodes[noise.layers % 2] += readout
+    on_nodes = (on_nodes - on_nodes.min()) / typical * NODE_SURCHARGE
+    weights = np.zeros(size)
+    weights[: len(degrees)] = 1 + noise.loss_weight * (np.array(token_weights(degrees)) - 1)
+    return on_edges, np.minimum(on_nodes, MOST_SURCHARGE), weights
 
 
 def _starting_occupants(run: AnnealJob, rng: np.random.Generator) -> np.ndarray:

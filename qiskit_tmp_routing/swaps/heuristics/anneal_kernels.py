@@ -9,6 +9,7 @@ from .anneal_moves import (
     FAR,
     FUSED,
     NO_SLOT,
+    SURCHARGE,
     SWAPS,
     UNMET,
     AnnealSettings,
@@ -22,6 +23,7 @@ from .anneal_moves import (
     keep_if_best,
     propose,
     reweigh_if_due,
+    surcharge,
     toggle_change,
 )
 
@@ -74,7 +76,8 @@ def anneal_meetings(tracks: Tracks, settings: AnnealSettings, work: int) -> int:
         a, b, low, high, change, limit = draw_move(tracks, settings)
         if low == high:
             continue
-        delta = change * (1.0 - settings.fuse_bonus * tracks.connected[a, b])
+        extra = surcharge(tracks, a, b, low, high) if tracks.edge_surcharge.size else 0.0
+        delta = extra + change * (1.0 - settings.fuse_bonus * tracks.connected[a, b])
         count = 0
         # Unmet connections (turns 0 and 1) may gain; met ones (2 and 3) can only lose.
         for turn in range(0 if tracks.unmet_count[a] + tracks.unmet_count[b] else 2, 4):
@@ -115,9 +118,11 @@ def anneal_meetings(tracks: Tracks, settings: AnnealSettings, work: int) -> int:
             tracks.when[changed] = best & 0xFFFF
         tracks.tally[SWAPS] += change
         tracks.tally[FUSED] += gain + change * tracks.connected[a, b]
+        tracks.tally[SURCHARGE] += int(1e6 * extra)
         if tracks.tally[UNMET] == 0:
             worth = settings.fuse_bonus if slack else 1e-3
-            keep_if_best(tracks, int(1e6 * (tracks.tally[SWAPS] - worth * tracks.tally[FUSED])))
+            swaps = tracks.tally[SWAPS] - worth * tracks.tally[FUSED]
+            keep_if_best(tracks, int(1e6 * swaps) + tracks.tally[SURCHARGE])
     return work
 
 

@@ -17,7 +17,7 @@ U: Any = np.uint64  # Unsigned indices spare numba the test for negative ones.
 S: Any = np.int64
 FAR = 1 << 14
 NO_SLOT = -1
-SWAPS, UNMET, FUSED, BEST = range(4)
+SWAPS, UNMET, FUSED, BEST, SURCHARGE = range(5)
 
 
 class Tracks(NamedTuple):
@@ -41,7 +41,10 @@ class Tracks(NamedTuple):
     pending: np.ndarray  # [k] -> connection, gap, when
     best_node_of: np.ndarray
     best_when: np.ndarray
-    tally: np.ndarray  # SWAPS, UNMET, FUSED, BEST
+    tally: np.ndarray  # SWAPS, UNMET, FUSED, BEST, SURCHARGE (in millionths of a swap)
+    edge_surcharge: np.ndarray  # [node, node] -> what a swap costs more than 1; empty if nothing
+    node_surcharge: np.ndarray  # [start or end, node] -> what it costs to be there, in swaps
+    token_weight: np.ndarray  # [token] -> its factor on that
     thresholds: np.ndarray  # 1024 quantiles of the exponential distribution
     random: np.ndarray
 
@@ -132,6 +135,23 @@ def draw_move(tracks: Tracks, settings: AnnealSettings) -> tuple[Any, Any, int, 
     bits = draw(tracks)
     a, b, low, high, change = propose(tracks, settings, bits)
     return a, b, low, high, change, settings.temperature * tracks.thresholds[bits >> U(54)]
+
+
+@helper
+def surcharge(tracks: Tracks, a: Any, b: Any, low: int, high: int) -> float:
+    """What an exchange adds to the price of noise, beyond 1 for each swap."""
+    times, total = tracks.node_of.shape[1], 0.0
+    for cut in (low, high):
+        time = U(max(cut - 1, 0))
+        here, there = tracks.node_of[a, time], tracks.node_of[b, time]
+        if 0 < cut < times:
+            extra = tracks.edge_surcharge[here, there]
+            total += -extra if tracks.node_of[a, U(cut)] == there else extra
+        else:
+            side = U(cut != 0)
+            extra = tracks.node_surcharge[side, there] - tracks.node_surcharge[side, here]
+            total += extra * (tracks.token_weight[a] - tracks.token_weight[b])
+    return total
 
 
 @helper

@@ -13,8 +13,8 @@ from ...problem.tidy import tidy
 from ...runtime.budget import Work
 from ...runtime.effort import LINE_WORK
 from ..best_routing import ScoredRouting
-from ..placement.embedding import find_line
 from ..placement.regions import Region
+from ..placement.relocation import find_line
 from .constructions import line_network
 from .swap_jobs import SwapJobRunner
 
@@ -29,7 +29,7 @@ def try_line_network(runner: SwapJobRunner, work: float) -> None:
     may_win = algorithm.density >= 0.25 or (shallow and tokens <= 40)
     if instance.start is not None or tokens < 3 or not may_win:
         return
-    line = find_line(instance.hardware, tokens, Work(LINE_WORK, runner.clock), runner.rng)
+    line = find_line(instance, Work(LINE_WORK, runner.clock), runner.rng)
     if not line:
         return
     # The device's other edges are left out: using them would break up fused pairs.

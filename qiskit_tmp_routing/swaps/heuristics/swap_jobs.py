@@ -58,7 +58,7 @@ class SwapJobRunner(JobRunner[BestRouting]):
         """Return trials in order, best first, and keep the best if it is the best so far."""
         best_first = sorted(trials, key=lambda trial: self.best.rank(trial.entry.cost))
         if self.best.instance.noise is not None and self.options.objective in ("swaps", "gates"):
-            best_first.sort(key=lambda trial: trial.entry.cost.loss)
+            best_first.sort(key=lambda trial: trial.entry.cost.faults)
         if best_first:
             self.best.keep(best_first[0].entry)
         return best_first

@@ -4,56 +4,72 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import rustworkx as rx
 
 from ...problem.graph import Graph
-from ...runtime.budget import OutOfBudget, Work
+from ...runtime.budget import Work
 from . import embedding_kernels as kernels
 
 FIRST_ATTEMPT = 200_000
 LONGEST_EMBEDDING_CHUNK = 20_000_000
+HOPEFUL = 0.3  # The share of nodes and edges that are better than the search hopes for.
+
+
+class EmbeddingCosts(NamedTuple):
+    """What each vertex costs on each node, and each edge of the pattern on each of the hardware."""
+
+    of_vertex: np.ndarray  # [vertex, node]
+    of_edge: np.ndarray  # [node, node], for one use
+    uses: np.ndarray  # [vertex, vertex]
 
 
 def embeddings(
-    pattern: Graph, hardware: Graph, work: Work, rng: np.random.Generator
+    pattern: Graph,
+    hardware: Graph,
+    work: Work,
+    rng: np.random.Generator,
+    costs: EmbeddingCosts | None = None,
 ) -> Iterator[tuple[int, ...]]:
-    """Yield embeddings, as the node of each vertex. If the iteration ends, none is left.
+    """Yield embeddings, as the node of each vertex; with ``costs``, cheaper and cheaper ones.
 
-    The search restarts in a new random order, with growing patience, until it finds a first one.
+    The search restarts in a new random order, with growing patience. Without costs it stops doing
+    so at the first embedding, and if the iteration ends, none is left.
 
     Raises:
         OutOfBudget: when the work ends.
     """
     if _is_bipartite(hardware) and not _is_bipartite(pattern):
         return
-    patience, found = float(FIRST_ATTEMPT), False
+    patience, limit, lists_all = float(FIRST_ATTEMPT), np.array([np.inf]), False
     while True:
         order = _placing_order(pattern, rng)
         search, position = _start(pattern, hardware, order, rng), np.argsort(order)
+        priced = costs and _in_order(costs, order, limit)
         work.spend(2_000 * (pattern.size + hardware.size // 4))
         spent = 0
-        while found or spent < patience:
+        while lists_all or spent < patience:
             chunk = min(int(patience), LONGEST_EMBEDDING_CHUNK)
-            status = kernels.backtrack(search, chunk)
+            status = kernels.backtrack(search, priced, chunk)
             if status == kernels.EXHAUSTED:
                 return
             if status == kernels.FOUND:
-                found = True
+                limit[0], lists_all = priced.spent[-1] if priced else np.inf, not priced
                 yield tuple(search.node_of[position].tolist())
-            work.spend(chunk if status == kernels.PAUSED else FIRST_ATTEMPT // 20)
-            spent += chunk
+            work.spend(done := chunk if status == kernels.PAUSED else FIRST_ATTEMPT // 20)
+            spent += done
         patience *= 1.2
 
 
-def find_line(hardware: Graph, size: int, work: Work, rng: np.random.Generator) -> tuple[int, ...]:
-    """Return a path of ``size`` nodes, or ``()`` if none is found."""
-    line = Graph.of(size, ((i, i + 1) for i in range(size - 1)))
-    try:
-        return next(embeddings(line, hardware, work, rng), ())
-    except OutOfBudget:
-        return ()
+def _in_order(costs: EmbeddingCosts, order: list[int], limit: np.ndarray) -> kernels.Costs:
+    """The search prunes as if each later vertex and edge could have one of the better places."""
+    of_vertex, uses = costs.of_vertex[order], np.tril(costs.uses[np.ix_(order, order)])
+    good_edge = np.quantile(costs.of_edge[costs.of_edge > 0], HOPEFUL, method="lower")
+    hopeful = np.quantile(of_vertex, HOPEFUL, axis=1, method="lower") + good_edge * uses.sum(axis=1)
+    rest = hopeful.sum() - hopeful.cumsum()
+    return kernels.Costs(of_vertex, costs.of_edge, uses, rest, np.zeros(len(order) + 1), limit)
 
 
 def _is_bipartite(graph: Graph) -> bool:

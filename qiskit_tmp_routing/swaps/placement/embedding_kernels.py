@@ -28,8 +28,19 @@ class Backtrack(NamedTuple):
     depth: np.ndarray  # [0]: the vertex being placed
 
 
+class Costs(NamedTuple):
+    """What an embedding costs, for a search that only wants cheaper ones."""
+
+    of_vertex: np.ndarray  # [vertex, node]
+    of_edge: np.ndarray  # [node, node]
+    uses: np.ndarray  # [vertex, earlier vertex] -> how often their edge counts
+    rest: np.ndarray  # [vertex] -> a hopeful cost of all later ones
+    spent: np.ndarray  # [vertex] -> on all earlier ones
+    limit: np.ndarray  # [0]: the cost of the best embedding so far
+
+
 @kernel
-def backtrack(search: Backtrack, work: int) -> int:
+def backtrack(search: Backtrack, costs: Costs | None, work: int) -> int:
     """Go on until the next embedding, the end of the search, or the end of the work."""
     vertex = search.depth[0]
     while vertex >= 0 and work > 0:
@@ -64,6 +75,14 @@ def backtrack(search: Backtrack, work: int) -> int:
         ):
             other -= 1
         work -= vertex - other
+        if costs is not None:  # noqa: SIM102 (numba drops the branch only if it stands alone)
+            if other < 0:
+                spent = costs.spent[vertex] + costs.of_vertex[vertex, node]
+                for k in range(vertex):
+                    spent += costs.uses[vertex, k] * costs.of_edge[node, search.node_of[k]]
+                costs.spent[vertex + 1] = spent
+                if spent + costs.rest[vertex] >= costs.limit[0]:
+                    continue
         if other < 0:
             search.node_of[vertex], search.taken[node] = node, True
             vertex += 1

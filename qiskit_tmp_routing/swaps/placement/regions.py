@@ -9,13 +9,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...problem.graph import Graph
-from ...problem.instance import Instance, Noise
+from ...problem.instance import Instance
+from ...problem.noise import is_priced
 from ...problem.routing import Routing
 
 # Nodes per token, in the order in which they are tried.
 SLACKS = (1.1, 1.25, 1.0, 1.17)
-# Edges with more than this many times the median loss are left out of some regions.
-LOSS_CUTOFFS = (3.0, 6.0, math.inf)
+SLACKS_UNDER_NOISE = (1.2, 1.3, 1.1, 1.4)  # There the search chooses among the nodes.
+# Edges with more than this many times the median faults are left out of some regions.
+FAULT_CUTOFFS = (3.0, 6.0, math.inf)
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,8 @@ def compact_regions(instance: Instance, count: int, rng: np.random.Generator) ->
     tokens, size = instance.algorithm.size, instance.hardware.size
     variants = [instance] if instance.noise is None else _without_worst_edges(instance)
     tries = max(2, min(6 * count, 600 * count // tokens)) * (1 if instance.noise is None else 2)
-    sizes = dict.fromkeys(min(size, math.ceil(tokens * slack)) for slack in SLACKS[:count])
+    slacks = SLACKS_UNDER_NOISE if is_priced(instance.noise) else SLACKS
+    sizes = dict.fromkeys(min(size, math.ceil(tokens * slack)) for slack in slacks[:count])
     found: dict[int, dict[tuple[float, int], Region]] = {wanted: {} for wanted in sizes}
     for attempt in range(tries if size > tokens else len(variants)):
         variant = variants[attempt % len(variants)]
@@ -67,13 +70,13 @@ def compact_regions(instance: Instance, count: int, rng: np.random.Generator) ->
 
 def _without_worst_edges(instance: Instance) -> list[Instance]:
     assert instance.noise is not None
-    typical = float(np.median(instance.noise.edge_loss))
+    typical, faults = float(np.median(instance.noise.gate)), instance.gate_faults
     variants = []
-    for cutoff in LOSS_CUTOFFS:
-        kept = {edge: loss for edge, loss in instance.edge_loss.items() if loss / cutoff <= typical}
+    for cutoff in FAULT_CUTOFFS:
+        kept = {edge: it for edge, it in faults.items() if it / cutoff <= typical}
         hardware = Graph(instance.hardware.size, tuple(kept))
         if len(hardware.components[0]) >= instance.algorithm.size:
-            noise = Noise(tuple(kept.values()), instance.noise.node_loss)
+            noise = replace(instance.noise, gate=tuple(kept.values()))
             variants.append(replace(instance, hardware=hardware, noise=noise))
     return variants
 
@@ -86,7 +89,7 @@ def _grow(instance: Instance, size: int, rng: np.random.Generator) -> list[int]:
     drawback = rng.random(hardware.size) * rng.choice([0.01, 0.5])
     drawback -= rng.random() * np.array(hardware.degrees)
     if instance.noise is not None:
-        drawback += rng.random() * 2 * _relative_losses(instance)
+        drawback += rng.random() * 2 * _relative_faults(instance)
     pull = rng.uniform(0.5, 3)
     order: list[int] = []
     total, contacts = np.zeros(hardware.size), np.zeros(hardware.size)
@@ -102,25 +105,23 @@ def _grow(instance: Instance, size: int, rng: np.random.Generator) -> list[int]:
         node = int(border[cost.argmin()])
 
 
-def _gates_per_token(instance: Instance) -> float:
-    return 4 * len(instance.algorithm.edges) / instance.algorithm.size
-
-
-def _relative_losses(instance: Instance) -> np.ndarray:
-    """What a token is expected to lose on each node, relative to the median node."""
+def _relative_faults(instance: Instance) -> np.ndarray:
+    """What a token is expected to suffer on each node, relative to the median node."""
     assert instance.noise is not None
     ends = np.array(instance.hardware.edges).ravel()
-    on_edges = np.bincount(ends, np.repeat(instance.noise.edge_loss, 2), instance.hardware.size)
-    losses = on_edges / np.maximum(instance.hardware.degrees, 1) * _gates_per_token(instance)
-    losses += instance.node_loss
-    return losses / max(float(np.median(losses)), 1e-12)
+    on_edges = np.bincount(
+        ends, np.repeat(list(instance.edge_faults.values()), 2), instance.hardware.size
+    )
+    faults = on_edges / np.maximum(instance.hardware.degrees, 1) * instance.gates_per_token
+    faults += instance.node_faults
+    return faults / max(float(np.median(faults)), 1e-12)
 
 
 def _drawbacks(region: Instance) -> tuple[float, int]:
-    """Rank regions of one size: by how far apart their nodes are, times their losses."""
+    """Rank regions of one size: by how far apart their nodes are, times their faults."""
     hardware = region.hardware
     spread = float(hardware.distances.mean()) / len(hardware.edges)
     if region.noise is not None:
-        gate_loss = float(np.mean(region.noise.edge_loss)) * _gates_per_token(region)
-        spread *= (gate_loss + float(np.mean(region.node_loss))) ** 2
+        of_gates = float(np.mean(list(region.edge_faults.values()))) * region.gates_per_token
+        spread *= (of_gates + float(np.mean(region.node_faults))) ** 2
     return spread, -len(hardware.edges)

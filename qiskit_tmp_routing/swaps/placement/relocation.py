@@ -1,51 +1,81 @@
-"""Moving a finished routing to the nodes with the lowest error that have the same shape."""
+"""Moving a finished routing to the nodes with the fewest faults that have the same shape."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import islice, pairwise
 
 import numpy as np
 
-from ...problem.graph import Graph, Pair, ordered
+from ...problem.graph import Graph, Pair
 from ...problem.instance import Instance
 from ...problem.routing import Routing, meetings
 from ...runtime.budget import OutOfBudget, Work
-from .embedding import embeddings
+from .embedding import EmbeddingCosts, embeddings
+
+MOST_PRICED_CELLS = 2_000_000  # Nodes squared. On a larger device any place is taken.
+CHEAP_GATE = 1e-6  # Keeps a gate without error from looking like no edge.
 
 
 def relocated(source: Instance, routing: Routing, device: Instance, work: Work) -> Routing | None:
-    """Return a routing of ``source`` at its lowest loss on ``device``, or ``None`` if none fits."""
+    """Return a routing of ``source`` at its best place on ``device``, or ``None`` if none fits."""
     gate_edges = {connection: edge for _, connection, edge in meetings(source, routing)}
-    gates = 2 * [*gate_edges.values(), *routing.swaps]
-    nodes = lowest_error_nodes(routing.nodes, gates, routing.reversed().placement, device, work)
-    return None if nodes is None else routing.on_nodes(nodes)
+    gates = [*2 * list(gate_edges.values()), *2 * routing.swaps]
+    measured = dict.fromkeys(routing.reversed().placement, 1.0)
+    places = better_places(routing.nodes, gates, measured, 3 * routing.num_steps + 4, device, work)
+    return routing.on_nodes(places[0]) if places else None
 
 
-def lowest_error_nodes(
+def find_line(device: Instance, work: Work, rng: np.random.Generator) -> tuple[int, ...]:
+    """Return a path with a node for each token, and few faults; or ``()`` if none is found."""
+    size = device.algorithm.size
+    gates = [*pairwise(range(size))] * (3 * size // 2)
+    measured = dict.fromkeys(range(size), 1.0)
+    places = better_places(range(size), gates, measured, 3 * size, device, work, rng)
+    return tuple(places[0].values()) if places else ()
+
+
+def better_places(
     nodes: Sequence[int],
     gates: Iterable[Pair],
-    measured: Sequence[int],
+    measured: Mapping[int, float],
+    depth: int,
     device: Instance,
     work: Work,
-) -> dict[int, int] | None:
-    """Map some nodes to those of ``device`` on which their gates and readout lose the least."""
-    index = {node: i for i, node in enumerate(nodes)}
-    uses = Counter(ordered(index[i], index[j]) for i, j in gates)
-    ends, counts = np.array(list(uses)).T, np.array(list(uses.values()))
-    read_out = [index[node] for node in measured]
+    rng: np.random.Generator | None = None,
+) -> list[dict[int, int]]:
+    """Return maps from some nodes to those of a device that keep their gates, the best first.
 
-    size = device.hardware.size
-    codes = np.array([i * size + j for i, j in device.edge_loss])
-    edge_loss, node_loss = np.array(list(device.edge_loss.values())), np.array(device.node_loss)
-    best, least = None, np.inf
-    footprint = Graph.of(len(nodes), uses)
+    Args:
+        measured: the nodes that are read out, each with how much that counts.
+        depth: the layers of the gates, through which the nodes wait.
+    """
+    index = {node: k for k, node in enumerate(nodes)}
+    uses = np.zeros((len(index), len(index)))
+    for i, j in gates:
+        uses[index[i], index[j]] += 1
+    uses += uses.T
+    shape, costs = Graph.of(len(index), np.argwhere(uses).tolist()), None
+    if device.noise is not None and device.hardware.size**2 <= MOST_PRICED_CELLS:
+        read_out = [measured.get(node, 0.0) for node in nodes]
+        costs = _costs(device, uses, read_out, depth)
+    found = embeddings(shape, device.hardware, work, rng or np.random.default_rng(0), costs)
+    places: list[dict[int, int]] = []
     with suppress(OutOfBudget):
-        for embedding in embeddings(footprint, device.hardware, work, np.random.default_rng(0)):
-            image = np.array(embedding)
-            low, high = np.sort(image[ends], axis=0)
-            loss = counts @ edge_loss[codes.searchsorted(low * size + high)]
-            if (loss := loss + node_loss[image[read_out]].sum()) < least:
-                best, least = embedding, loss
-    return None if best is None else dict(zip(nodes, best))
+        for embedding in islice(found, None if costs else 1):
+            places.insert(0, dict(zip(nodes, embedding)))
+    return places
+
+
+def _costs(
+    device: Instance, uses: np.ndarray, read_out: Sequence[float], depth: int
+) -> EmbeddingCosts:
+    assert device.noise is not None
+    noise, size = device.noise.with_dead_parts_usable(), device.hardware.size
+    of_edge = np.zeros((size, size))
+    i, j = np.array(device.hardware.edges).T
+    of_edge[i, j] = of_edge[j, i] = np.add(list(device.edge_faults.values()), CHEAP_GATE)
+    idle = np.maximum(0, depth - uses.sum(axis=1)) * noise.layer_time * noise.layers
+    of_vertex = np.outer(read_out, noise.readout) + np.outer(idle, noise.waiting)
+    return EmbeddingCosts(of_vertex, of_edge, uses)

@@ -18,7 +18,7 @@ from .task import LayoutOrigin, PassOptions, Task
 def coloured(dag: DAGCircuit, options: PassOptions) -> tuple[DAGCircuit, list[str]]:
     """Return the circuit, with its blocks in fewer layers if depth is the objective; and notes."""
     notes, size = ["all qubits are coupled"], dag.num_qubits()
-    if options.search.objective != "depth" or not (pairs := coupled_pairs(dag)):
+    if options.objective != "depth" or not (pairs := coupled_pairs(dag)):
         return dag, notes
     graph = Graph.of(size, pairs)
     device = Device(coupling_map_of(graph), graph, None, GateSet())

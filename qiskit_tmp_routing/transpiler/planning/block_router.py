@@ -8,7 +8,7 @@ from ...results.network import Network
 from ...results.solution import Solution
 from ...results.solved import Solved
 from ...runtime.budget import Clock
-from ..price import Price
+from ..price import Observable, Price
 from ..reading.outline import Block
 from ..report import BlockReport
 from ..stand_ins import without_stand_ins
@@ -135,7 +135,7 @@ class BlockRouter:
         as_solved: bool,
         network: Network | None,
     ) -> None:
-        price = self.task.pricing.of_gates(gates.placed)
+        price = self.task.pricing.count(gates.placed)
         sizes = len(block.terms), price.gates, price.depth
         routing = len(block.gates), swaps, solution, source, as_solved
         self.reports[block] = BlockReport(*routing, network, *sizes)
@@ -173,27 +173,29 @@ class BlockRouter:
         task = self.task
         gates = self._gates(block, candidate, task.filled(candidate.start[: task.width]), False)
         end = [gates.moves.get(node, node) for node in candidate.start[: task.width]]
-        price = self._price_of_gates(block, gates, end)
+        price = self._price_of_gates(block, gates, Observable(dict.fromkeys(block.terms, 1), end))
         if copies == 1:
             return price
         if replays := Candidate.replays_of(candidate.solved):
             replay = replays[-1].only(block.gates)
             gates = self._gates(block, replay, task.filled(replay.start), False)
-        later = self._price_of_gates(block, gates, ())
+            end = [gates.moves.get(node, node) for node in replay.start]
+        again = Observable(dict.fromkeys(block.terms, copies), end, is_read=False, running=True)
+        later = self._price_of_gates(block, gates, again)
         if task.options.search.objective == "depth" and candidate.network:
             later = later._replace(depth=later.depth - layers_saved(gates.placed, end))
         return price.plus(later, copies - 1)
 
-    def _price_of_gates(self, block: Block, gates: GateList, read_out: Sequence[int]) -> Price:
+    def _price_of_gates(self, block: Block, gates: GateList, observable: Observable) -> Price:
         task = self.task
         if block in task.circuit.round_trips:
             for operation in swaps_back(task.device, gates.nodes, gates.moves):
                 gates.add_swap(*operation.edge)
-        if task.device.gates.counts_cx:
-            return task.pricing.of_gates(gates.placed, read_out)
+        if task.device.gates.counts_cx and task.device.calibration is None:
+            return task.pricing.count(gates.placed)
         dag = empty_on_nodes(task.dag, task.device.graph.size)
         append_all(dag, gates.placed)
-        return task.pricing.finished(without_stand_ins(dag), read_out)
+        return task.pricing.price(without_stand_ins(dag), observable)
 
     def _gates(
         self, block: Block, candidate: Candidate, node_of: Sequence[int], backwards: bool

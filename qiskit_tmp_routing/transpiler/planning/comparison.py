@@ -16,7 +16,7 @@ FAR_SHALLOWER = 2 / 3
 def needs_no_comparison(task: Task, plan: Plan) -> bool:
     """Tell whether a routing by blocks stands without SABRE's being made in full."""
     if plan.only_blocks and not task.outline.has_higher_terms:
-        if task.options.search.objective == "steps" or task.options.synthesis == "parity":
+        if task.options.objective == "steps" or task.options.synthesis == "parity":
             return True  # SABRE has neither steps nor networks.
         if _counts_swaps(task) and len(plan.blocks) == 1 and plan.blocks[0].optimal:
             return True
@@ -25,7 +25,7 @@ def needs_no_comparison(task: Task, plan: Plan) -> bool:
     sample = sabre_baseline(task, quick=True).routed
     if _counts_swaps(task):
         return plan.routed.swaps <= SAFE_LEAD * sample.swaps
-    theirs = task.pricing.promised(task.pricing.finished(sample.dag))
+    theirs = task.pricing.promised(task.price(sample))
     return _figure_if_over(task, plan.routed, SAFE_LEAD * theirs) is None
 
 
@@ -33,32 +33,42 @@ def why_sabre_wins(task: Task, ours: Routed, sabre: Routed) -> str | None:
     """Return what a routing by blocks took, in words, if SABRE's is better."""
     if _counts_swaps(task):
         return f"{ours.swaps} swaps" if sabre.swaps < ours.swaps else None
-    theirs = task.pricing.promised(task.pricing.finished(sabre.dag))
-    own = _figure_if_over(task, ours, theirs)
-    unit = "two-qubit layers" if task.options.search.objective == "depth" else "two-qubit gates"
-    return None if own is None else f"{own} {unit}, against {theirs}"
+    theirs = task.pricing.promised(task.price(sabre))
+    if (own := _figure_if_over(task, ours, theirs)) is not None:
+        unit = "layers" if task.options.objective == "depth" else "gates"
+        return f"{own} two-qubit {unit}, against {theirs}"
+    if task.options.prices_noise and not _is_cheaper(task, ours, sabre):
+        own_faults, faults = (task.price(it).faults for it in (ours, sabre))
+        return f"a higher price under noise, with {own_faults:.3g} faults against {faults:.3g}"
+    return None
 
 
 def improves_on(task: Task, ours: Routed, written: Routed) -> bool:
     """Tell whether a circuit is strictly cheaper than the user's own, and no deeper."""
-    new, old = task.pricing.finished(ours.dag), task.pricing.finished(written.dag)
+    new, old = task.price(ours), task.price(written)
+    if task.options.prices_noise and not _is_cheaper(task, ours, written):
+        return False
     if new.gates == old.gates and new.depth <= FAR_SHALLOWER * old.depth:
         return new.depth < old.depth
     ranks = [(task.pricing.promised(price), price.gates) for price in (new, old)]
     return ranks[0] < ranks[1] and new.depth <= old.depth
 
 
+def _is_cheaper(task: Task, one: Routed, other: Routed) -> bool:
+    return task.pricing.rank(task.price(one)) <= task.pricing.rank(task.price(other))
+
+
 def _counts_swaps(task: Task) -> bool:
     """Whether both routings have the same gates apart from their swaps."""
     plain = not (task.outline.has_higher_terms or task.has_layers or task.fits(task.device.graph))
-    wanted = task.options.search.objective in ("swaps", "steps")
+    wanted = task.options.objective in ("swaps", "steps")
     return wanted and plain and task.why_swaps is not None
 
 
 def _figure_if_over(task: Task, ours: Routed, limit: float) -> int | None:
     """Qiskit's later stages add no CX, so they need only run if the limit is in doubt."""
     pricing = task.pricing
-    if task.device.gates.counts_cx and pricing.promised(pricing.as_written(ours.dag)) <= limit:
+    if task.device.gates.counts_cx and pricing.promised(pricing.count_circuit(ours.dag)) <= limit:
         return None
-    figure = pricing.promised(pricing.finished(ours.dag))
+    figure = pricing.promised(task.price(ours))
     return figure if figure > limit else None

@@ -18,6 +18,8 @@ def notes_on(task: Task, plan: Plan) -> Iterator[str]:
     if plan.blocks or plan.routed.swaps:
         tried = task.before_marks is not None
         yield from (it for it in task.outline.notes if not (tried and "pass reorder_terms" in it))
+    if task.device.calibration is not None:
+        yield from task.device.calibration.notes
     if task.device.has_dead_parts:
         yield from _on_dead_parts(task, plan)
 

@@ -12,6 +12,7 @@ from ...problem.instance import Instance
 from ...problem.packing import assign_components
 from ..checking.check import WrongCircuit
 from ..qiskit_stages import Routed, relabelled
+from .better_qubits import on_better_qubits
 from .block_router import BlockRouter
 from .circuit_router import CircuitRouter, main_block
 from .comparison import improves_on, needs_no_comparison, why_sabre_wins
@@ -40,7 +41,9 @@ def _best_plan(task: Task) -> Plan:
     if options.given is not None:
         plan = from_given(task, options.given)
         is_plain = not plan.routed.swaps and not any(block.network for block in plan.blocks)
-        return _unless_as_written(task, plan)._replace(blocks=plan.blocks) if is_plain else plan
+        if is_plain:
+            return _unless_as_written(task, plan)._replace(blocks=plan.blocks)
+        return on_better_qubits(task, plan)
     _check_solvable(task)
     needs_no_swap = task.fits(task.usable) and task.suits(task.start)
     stays_at_level_0 = options.at_level_0 and not (options.ask_for_changes or task.has_layers)
@@ -48,16 +51,19 @@ def _best_plan(task: Task) -> Plan:
         return _as_written(task, task.start)
     if not task.circuit.blocks and not task.has_exit:
         note = "SABRE routed the circuit: it has no block of commuting gates"
-        return sabre_baseline(task)._replace(notes=[note])
+        return on_better_qubits(task, sabre_baseline(task)._replace(notes=[note]))
 
     # A placement that needs no swap stays, unless nobody has looked at the error rates yet.
-    stays = needs_no_swap and (task.origin is not LayoutOrigin.OPEN or task.device.noise is None)
+    stays = needs_no_swap and (
+        task.origin is not LayoutOrigin.OPEN or not task.device.has_error_rates
+    )
     plan = _by_blocks(task, may_move=task.may_move and not stays)
     if needs_no_swap or task.fits(task.usable, plan.routed.start):
         return plan if options.synthesis == "parity" else _unless_as_written(task, plan)
+    plan = on_better_qubits(task, plan)
     if task.has_exit or needs_no_comparison(task, plan):
         return plan
-    sabre = sabre_baseline(task)
+    sabre = on_better_qubits(task, sabre_baseline(task))
     if (price := why_sabre_wins(task, plan.routed, sabre.routed)) is not None:
         return sabre._replace(notes=[f"SABRE routed the circuit: by its blocks it took {price}"])
     return plan._replace(swaps_over_dead_parts=sabre.swaps_over_dead_parts)

@@ -50,7 +50,9 @@ class BlockSolutions:
         in_plus = task.fresh.get(block, {}) if may_be_fresh else {}
         self.fresh = frozenset(token for term in block.terms for token in term if token in in_plus)
         pinned = None if start is None else tuple(start[: task.width])
-        self.instance = TermInstance(device.graph, task.width, block.terms, pinned, device.noise)
+        self.instance = TermInstance(
+            device.graph, task.width, block.terms, pinned, task.noise(copies)
+        )
 
     @property
     def source(self) -> str:
@@ -79,7 +81,7 @@ class BlockSolutions:
 
     def from_fresh_start(self, network: ParityNetwork, part: float = 1.0) -> NetworkOutcome:
         """Shorten a network by using that its tokens start in |+⟩. It keeps its end."""
-        instance = replace(self.instance, fresh=self.fresh)
+        instance = replace(self.instance, fresh=self.fresh, noise=self.task.noise(1))
         return self.search.between_ends(instance, network, self.options, part * SECOND_SEARCH)
 
     def round_trip(self, candidate: Candidate) -> Candidate | None:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property, partial
 from itertools import pairwise
@@ -13,14 +14,16 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Layout
 
 from ...problem.graph import Graph, Pair
+from ...problem.noise import Noise
 from ...problem.terms import Term, TermInstance
 from ...results.solved import Solved
-from ...runtime.options import Options, Preserve
+from ...runtime.options import LOSS_WEIGHTS, Options, Preserve
 from ...solving.network_solver import check_terms
 from ..device import Device
-from ..price import Pricing
-from ..qiskit_stages import QiskitStages, relabelled
+from ..price import Observable, Price, Pricing
+from ..qiskit_stages import QiskitStages, Routed, relabelled
 from ..reading.control_flow import has_exit, interacting_pairs
+from ..reading.instructions import Item
 from ..reading.outline import Block, Body, Outline
 from ..reading.outliner import read_outline
 from .dead_parts import Demands
@@ -44,21 +47,32 @@ class PassOptions:
     """The pass's options.
 
     Attributes:
-        search: those that `solve` has too.
+        search: those that `solve` has too. Under noise its objective is ``"swaps"``.
+        objective: what the pass lowers.
+        names_objective: whether the user chose that.
         given: a result to use instead of solving.
         at_level_0: whether a preset pass manager of level 0 runs the pass.
+        relocation_limits: the calls and trials of its search for better qubits, if it makes one.
     """
 
     search: Options
+    objective: str
+    names_objective: bool
     synthesis: Synthesis
     preserve: Preserve
     given: Solved | None
     at_level_0: bool = False
+    relocation_limits: tuple[int, int] | None = None
+
+    @property
+    def prices_noise(self) -> bool:
+        """Whether the objective is the result on a noisy device."""
+        return self.objective in LOSS_WEIGHTS
 
     @property
     def ask_for_changes(self) -> bool:
         """Whether an option asks for more than a circuit that the device can run."""
-        others = self.search.objective != "swaps", self.synthesis == "parity"
+        others = self.names_objective and self.objective != "swaps", self.synthesis == "parity"
         return any(others) or self.preserve == "state"
 
 
@@ -87,6 +101,7 @@ class Task:
     before_layout: DAGCircuit | None = None
     before_marks: DAGCircuit | None = None
     elided: Layout | None = None
+    _prices: list[tuple[DAGCircuit, Price]] = field(default_factory=list, init=False)
 
     @cached_property
     def virtual(self) -> DAGCircuit:
@@ -132,7 +147,32 @@ class Task:
     @cached_property
     def pricing(self) -> Pricing:
         """What prices gates for this circuit."""
-        return Pricing(self.device, self.qiskit, self.options.search.objective)
+        return Pricing(self.device, self.qiskit, self.options.objective)
+
+    def price(self, routed: Routed) -> Price:
+        """Return what a routing of the whole circuit costs once Qiskit has finished it."""
+        for dag, price in self._prices:
+            if dag is routed.dag:
+                return price
+        price = self.pricing.price(routed.dag, self.observable(routed.end))
+        self._prices.append((routed.dag, price))
+        return price
+
+    def observable(self, end: Sequence[int]) -> Observable:
+        """Return what is read from the circuit, if its tokens end on some physical qubits."""
+        terms = Counter(term for block in self.circuit.blocks for term in block.terms)
+        in_blocks = sum(count * (len(term) - 1) for term, count in terms.items())
+        loose = sum(map(_needs_coupler, self.circuit.loose_items))
+        is_read = "measure" not in self.dag.count_ops()
+        return Observable(terms, end[: self.width], in_blocks / max(1, in_blocks + loose), is_read)
+
+    def noise(self, layers: int) -> Noise | None:
+        """Return the noise for the search of a block that runs some times."""
+        if (noise := self.device.noise) is None:
+            return None
+        if self.options.prices_noise:
+            return replace(noise, layers=layers, loss_weight=LOSS_WEIGHTS[self.options.objective])
+        return replace(noise, waiting=(0.0,) * len(noise.waiting))
 
     @cached_property
     def outline(self) -> Outline:
@@ -243,6 +283,10 @@ class Task:
         taken = set(placement)
         ancillas_first = [*self.start[self.width :], *self.start[: self.width]]
         return [*placement, *(node for node in ancillas_first if node not in taken)]
+
+
+def _needs_coupler(item: Item) -> bool:
+    return len(item.tokens) == 2 and not (item.parts and item.parts[0].node.name == "barrier")
 
 
 def _obstacle(why_swaps: str | None, hardware: Graph, terms: tuple[Term, ...]) -> str | None:

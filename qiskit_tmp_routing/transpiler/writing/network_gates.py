@@ -11,7 +11,7 @@ from qiskit.circuit import ParameterExpression, QuantumCircuit
 from qiskit.circuit.library import CXGate, HGate, RZGate, RZZGate, SwapGate
 
 from ...problem.graph import Pair
-from ...problem.network import ParityNetwork, verify_network
+from ...problem.network import ParityNetwork, Trace, verify_network
 from ...problem.terms import Term, TermInstance
 from ..device import Device
 from ..reading.couplings import TOLERANCE, TURNS
@@ -44,7 +44,9 @@ def write_network(
 
     if fresh:
         _add_change_of_basis(out, network.gates, trace.moves)
-    _add_gates(out, block, angles, network.gates, trace.shown)
+    as_couplings = not device.gates.counts_cx or any(map(is_cz_angle, angles.values()))
+    shown = trace.shown if as_couplings else _quietest_showings(network.gates, trace)
+    _add_gates(out, block, angles, network.gates, shown)
 
     singles = [(term[0], angle) for term, angle in angles.items() if len(term) == 1]
     for token, angle in *turned.items(), *singles:
@@ -58,6 +60,25 @@ def write_network(
 def is_cz_angle(angle: Any) -> bool:
     """Tell whether a coupling by this angle takes one CZ instead of two."""
     return not isinstance(angle, ParameterExpression) and abs(math.cos(angle)) < TOLERANCE
+
+
+def _quietest_showings(gates: Sequence[Pair], trace: Trace) -> dict[Term, tuple[int, int]]:
+    """Choose where each term runs.
+
+    Between two CX that both target its wire, an ``rz`` costs two ``sx`` on a device of CZ gates.
+    Otherwise late is best, since a bit flip in a first layer only harms the terms that have run.
+    """
+    costly = set()
+    last_target: dict[int, int] = {}
+    for done, (control, target) in enumerate(gates, 1):
+        if target in last_target:
+            costly.add((last_target[target], target))
+        last_target[target] = done
+        last_target.pop(control, None)
+    return {
+        term: max(places, key=lambda place: (place not in costly, place))
+        for term, places in trace.showings.items()
+    }
 
 
 def _add_change_of_basis(out: GateList, gates: Sequence[Pair], moves: Mapping[int, int]) -> None:

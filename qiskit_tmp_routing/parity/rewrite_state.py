@@ -1,0 +1,185 @@
+"""From a network to the arrays that the rewriter's kernels work on, and back."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problem.graph import Graph
+from ..problem.network import ParityNetwork
+from ..problem.terms import TermInstance
+from . import noise_kernels, wires
+from .noise_kernels import WireNoise
+from .term_tables import TermTables
+
+MEMO_BITS = 14  # Small enough to stay in a core's own cache.
+LEAST_FAULTS = 1e-5  # Added to each CX, whose error rate may be 0.
+# With no price on the gates that reach no term, networks would grow without end.
+MOST_LOSS_WEIGHT, LEAST_WEIGHT = 0.92, 0.6
+WITH_ROTATIONS = 1.25  # What a CX costs with its one-qubit gates, over its own faults.
+
+
+class Snapshot(NamedTuple):
+    """A network as the kernel left it."""
+
+    gates: np.ndarray
+    start_word: np.ndarray
+    end_word: np.ndarray
+    fresh: np.ndarray
+
+
+class RewriteState:
+    """The kernels' state for one network, on its nodes and those next to them.
+
+    Attributes:
+        hardware: those nodes, as the wires 0, 1, ...
+        wires: what the kernels work on. Its last wire is coupled to nothing.
+        noise: the faults on the wires, if they are known.
+    """
+
+    def __init__(self, instance: TermInstance, network: ParityNetwork, seed: int) -> None:
+        self.instance, self._tables = instance, TermTables.of(instance)
+        used, around = network.nodes, instance.hardware.neighbours
+        self._nodes = list(dict.fromkeys([*used, *(it for node in used for it in around[node])]))
+        self.hardware = instance.hardware.induced(self._nodes)
+        rng, size, count = np.random.default_rng(seed), len(self._nodes) + 1, len(network.gates)
+        wire_of = np.zeros(instance.hardware.size, np.uint32)
+        wire_of[self._nodes] = range(size - 1)
+        self._ends = wire_of[list(network.final_placement)]
+        word = rng.integers(1, 1 << 64, size, dtype=np.uint64)
+        word[self._ends] = self._tables.words
+
+        gates = np.zeros((2 * count + 100, 2), np.uint32)
+        gates[:count] = wire_of[np.array(network.gates, int).reshape(-1, 2)]
+        fresh = np.zeros(size, np.uint8)
+        fresh[wire_of[[network.placement[token] for token in instance.fresh]]] = 1
+        load = np.bincount(gates[:count].ravel(), minlength=size)[:size]
+        room = 2 * load + min(load.max(), 300) + 3 * wires.MOST_WALKED
+        floors = np.cumsum([0, *room]).astype(np.uint64)
+        shown = np.zeros(len(self._tables.keys), np.int32)
+        shown[0] = 1 << 30  # What is no term is never missed.
+        self.wires = wires.Wires(
+            *_neighbours(self.hardware),
+            coupled=_on_edges(self.hardware, np.ones(1, np.uint8)),
+            keys=self._tables.keys,
+            shown=shown,
+            word=word,
+            start_word=np.zeros(size, np.uint64),
+            fresh=fresh,
+            gates=gates,
+            stack=np.full(floors[-1], wires.NO_WIRE, np.uint64),
+            top=floors[:-1].copy(),
+            ceiling=floors[1:] - np.uint64(wires.MOST_WALKED + 6),
+            front=np.zeros(size, np.uint64),
+            place=np.full(wires.NO_WIRE + 1, wires.OUTSIDE, np.uint8),
+            local=np.zeros((wires.LOCAL_ROWS, wires.MOST_WALKED), np.uint64),
+            memo=np.zeros(1 << MEMO_BITS, np.uint64),
+            tally=np.array([count, 0], np.int64),
+            random=rng.integers(1 << 63, size=1, dtype=np.uint64),
+        )
+        self.noise = self._wire_noise() if instance.noise else WireNoise.none()
+
+    @property
+    def gates(self) -> int:
+        """The number of CX."""
+        return int(self.wires.tally[wires.GATES])
+
+    @property
+    def depth(self) -> int:
+        """Their layers, after a sweep."""
+        return int(self.wires.front.max())
+
+    def price(self) -> float:
+        """Return the gates or, with noise, what they cost; and weigh windows to match."""
+        noise = self.noise
+        if self.instance.noise is None or not self.gates:
+            return self.gates
+        noise_kernels.price_network(self.wires, noise)
+        faults, loss, gate_faults, gate_loss = noise.totals.tolist()
+        share = min(self.instance.noise.loss_weight or 0.0, MOST_LOSS_WEIGHT)
+        flat, per_end = (1 - share) / faults, share / loss
+        usual = flat + per_end * gate_loss / noise.layers / gate_faults
+        noise.weight[:] = flat, per_end, usual, LEAST_WEIGHT * usual
+        noise.weight[:] /= usual * WITH_ROTATIONS * gate_faults / self.gates
+        return float(faults ** (1 - share) * loss**share)
+
+    def waiting_price(self) -> float:
+        """What one more layer costs on one wire, in gates. It needs a call of :meth:`price`."""
+        assert self.instance.noise is not None
+        usual = self.noise.waiting[self._ends].mean() * self.noise.weight[noise_kernels.USUAL]
+        return float(usual * self.instance.noise.layer_time)
+
+    def snapshot(self) -> Snapshot:
+        """Copy the network after a sweep."""
+        now = self.wires
+        rows = now.gates[: now.tally[wires.GATES]], now.start_word, now.word, now.fresh
+        return Snapshot(*map(np.copy, rows))
+
+    def network(self, snapshot: Snapshot) -> ParityNetwork:
+        """Return a copied network on the instance's nodes."""
+        instance, nodes = self.instance, np.array(self._nodes)
+        fresh = iter(nodes[np.flatnonzero(snapshot.fresh)].tolist())
+        placement = instance.start or tuple(
+            next(fresh) if token in instance.fresh else node
+            for token, node in enumerate(self._nodes_of_tokens(snapshot.start_word))
+        )
+        gates = tuple(zip(*nodes[snapshot.gates].T.tolist()))
+        return ParityNetwork(placement, gates, self._nodes_of_tokens(snapshot.end_word))
+
+    def _nodes_of_tokens(self, parities: np.ndarray) -> tuple[int, ...]:
+        node_of = dict(zip(parities.tolist(), self._nodes))
+        return tuple(node_of.get(word, -1) for word in self._tables.words.tolist())
+
+    def _wire_noise(self) -> WireNoise:
+        instance, nodes, size = self.instance, self._nodes, len(self._nodes) + 1
+        noise = instance.noise
+        assert noise is not None
+        faults = instance.chains.gate_faults
+        ends = ((nodes[i], nodes[j]) for i, j in self.hardware.edges)
+        gate = np.array([faults[min(it), max(it)] + LEAST_FAULTS for it in ends], np.float32)
+        rotation, readout, waiting = (
+            np.array([*(row[node] for node in nodes), 0.0])
+            for row in (noise.rotation, noise.readout, noise.waiting)
+        )
+        of_token, term_ends, always_exposed = self._tables.spread
+        reach = np.zeros((size, *of_token.shape[1:]), np.uint64)
+        reach[self._ends] = of_token
+        return WireNoise(
+            gate=_on_edges(self.hardware, gate),
+            rotation=rotation,
+            readout=readout + rotation,
+            waiting=waiting,
+            rotation_time=float(noise.rotation_time),
+            layers=noise.layers,
+            reads_start=noise.layers % 2 == 0,
+            weight=np.zeros(4),
+            reach=reach,
+            ends=term_ends,
+            exposed=always_exposed.copy(),
+            always_exposed=always_exposed,
+            role=np.zeros(size, np.uint8),
+            local=np.zeros((4, *of_token.shape[1:]), np.uint64),
+            clock=np.zeros(size),
+            owed=np.zeros(len(self._tables.keys)),
+            totals=np.zeros(4),
+        )
+
+
+def _on_edges(hardware: Graph, values: np.ndarray) -> np.ndarray:
+    matrix = np.zeros((hardware.size + 1, hardware.size + 1), values.dtype)
+    i, j = np.array(hardware.edges, int).reshape(-1, 2).T
+    matrix[i, j] = matrix[j, i] = values
+    return matrix
+
+
+def _neighbours(hardware: Graph) -> tuple[np.ndarray, np.ndarray]:
+    """In a component of three nodes, the uncoupled wire counts as a neighbour, to make four."""
+    degree = np.array([*hardware.degrees, 1], np.uint16)
+    neighbours = np.full((len(degree), degree.max() + 1), hardware.size, np.uint16)
+    neighbours[:-1, : max(hardware.degrees)] = hardware.neighbour_table
+    for part in hardware.components:
+        if len(part) == 3:
+            neighbours[part, degree[part]] = hardware.size
+            degree[part] += 1
+    return neighbours, degree
