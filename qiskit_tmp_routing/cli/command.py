@@ -19,7 +19,7 @@ from qiskit.transpiler import Target, generate_preset_pass_manager
 from ..results.files import write_atomically
 from ..results.result import unwrap
 from ..results.storage import encode
-from ..runtime.options import CHOICES, Options, Preserve
+from ..runtime.options import CHOICES, PASS_OBJECTIVES, Options, Preserve
 from ..transpiler.planning.task import Synthesis
 from ..transpiler.plugins import generate_tmp_pass_manager
 from ..transpiler.qiskit_stages import SEEDS
@@ -35,7 +35,6 @@ DEMO_QUBITS, DEMO_DEVICE = 40, "heavy-hex:7"
 PASS_CHOICES = {"synthesis": get_args(Synthesis), "preserve": get_args(Preserve)}
 MEANINGS = {
     "method": "the engine",
-    "objective": "what to minimise",
     "synthesis": "write blocks with swaps, or as parity networks",
     "preserve": "keep the unitary, or only the state made from all zeros",
     "solver": "of the integer programs",
@@ -83,6 +82,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print JSON instead of tables")
     add("--level", type=int, choices=range(4), default=2, help="optimization level (default 2)")
     add("--effort", type=int, choices=CHOICES["effort"], help="default: the level")
+    text = "what to minimise (default balanced on a device with error rates, else swaps)"
+    add("--objective", choices=PASS_OBJECTIVES, help=text)
     for name, meaning in MEANINGS.items():
         choices = CHOICES.get(name) or PASS_CHOICES[name]
         text = f"{meaning} (default {choices[0]})"
@@ -116,7 +117,8 @@ def _run(args: argparse.Namespace) -> str:
     options = {name: value for name in names if (value := getattr(args, name, None)) is not None}
     manager = generate_tmp_pass_manager(args.level, **shared, **options)
     routed, ours = transpile_and_count(manager, circuit)
-    _, theirs = transpile_and_count(generate_preset_pass_manager(QISKIT_LEVEL, **shared), circuit)
+    qiskit = generate_preset_pass_manager(QISKIT_LEVEL, **shared)
+    _, theirs = transpile_and_count(qiskit, circuit, manager.property_set["tmp_noise_model"])
     report = manager.property_set["tmp_report"]
     write_atomically(_files(args, routed, kind, report))
     return as_json(ours, theirs, report) if args.json else as_text(ours, theirs, report)

@@ -13,9 +13,10 @@ from .comparison import QISKIT_LEVEL, Figures
 
 def as_text(ours: Figures, theirs: Figures, report: Report) -> str:
     """Our figures beside Qiskit's, the report and the layouts."""
-    rows = [["", "swaps", "two-qubit gates", "two-qubit depth", "time"]]
-    for name, figures in ("tmp", ours), (f"Qiskit level {QISKIT_LEVEL}", theirs):
-        rows.append([name, *map(str, figures[:3]), f"{figures.seconds:.1f} s"])
+    estimates = ["expected faults", "estimated loss", "duration"] if _estimates(ours) else []
+    rows = [["", "swaps", "two-qubit gates", "two-qubit depth", *estimates, "time"]]
+    for name, it in ("tmp", ours), (f"Qiskit level {QISKIT_LEVEL}", theirs):
+        rows.append([name, *map(str, it[:3]), *_estimates(it), f"{it.seconds:.1f} s"])
     layouts = f"initial layout: {ours.initial_layout}\nfinal layout:   {ours.final_layout}"
     return f"{format_table(rows)}\n\n{report}\n\n{layouts}"
 
@@ -36,6 +37,12 @@ def as_json(ours: Figures, theirs: Figures, report: Report) -> str:
     ]
     sides = {"tmp": ours._asdict(), "qiskit": theirs._asdict()}
     return json.dumps({**sides, "blocks": blocks, "notes": report.notes})
+
+
+def _estimates(it: Figures) -> list[str]:
+    if it.duration is None:
+        return []
+    return [f"{it.expected_faults:.3g}", f"{it.estimated_loss:.3g}", f"{it.duration * 1e6:.1f} us"]
 
 
 def _network_fields(network: Network) -> dict[str, Any]:

@@ -89,6 +89,11 @@ def check_choice(name: str, value: Any, choices: tuple[Any, ...]) -> None:
     """Raise a :class:`ValueError` unless a value is one of some strings or whole numbers."""
     kind = str if isinstance(choices[0], str) else Integral
     if isinstance(value, bool) or not isinstance(value, kind) or value not in choices:
+        if name == "objective" and isinstance(value, str) and value in LOSS_WEIGHTS:
+            raise ValueError(
+                f"objective={value!r} needs a circuit and a device; give it to "
+                f"generate_tmp_pass_manager, TMPRouting or tmp-route, or choose one of {choices}."
+            )
         raise ValueError(f"{name}={value!r} is unknown; choose one of {choices}.")
 
 

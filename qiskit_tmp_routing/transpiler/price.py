@@ -59,7 +59,7 @@ class Observable(NamedTuple):
     """What is read from a circuit.
 
     Attributes:
-        terms: those of its blocks, each with how often it runs.
+        terms: those of its blocks, each with how often it runs; 0 if they do not commute.
         end: the physical qubit of each token after the circuit.
         share: of the two-qubit gates, in blocks. Any fault in the others counts in full.
         is_read: whether the tokens are read out after the circuit, which does not do it itself.
@@ -106,6 +106,12 @@ class Pricing:
             finished = self._finishing.finished(with_turnable_gates(dag, self.device))
         except QiskitError:  # It has an instruction that only a pass of the user's knows.
             finished = dag
+        return self.price_finished(dag, finished, observable)
+
+    def price_finished(
+        self, dag: DAGCircuit, finished: DAGCircuit, observable: Observable
+    ) -> Price:
+        """The same, given what Qiskit made of it on the same qubits."""
         if self.device.calibration is None:
             return self.count_circuit(finished)
         terms, end, share, is_read, running = observable

@@ -139,6 +139,8 @@ class TMPRouting(TransformationPass):
         seconds = time.perf_counter() - began
         report = Report(blocks, routed.swaps, seconds, notes, price.gates, price.depth, *estimates)
         properties["tmp_report"] = report
+        if device.calibration:  # For the command, which prices Qiskit's circuit too.
+            properties["tmp_noise_model"] = device, task.observable(routed.end)
         logger.info("\n%s", report)
         return KeepOffDeadDirections(device, 0).run(routed.dag)
 

@@ -15,8 +15,10 @@ from qiskit.exceptions import MissingOptionalLibraryError
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import generate_preset_pass_manager
 
+from qiskit_tmp_routing import generate_tmp_pass_manager
 from qiskit_tmp_routing.cli import main
 from qiskit_tmp_routing.cli.comparison import transpile_and_count, two_qubit_gates_and_depth
+from tests.calibrations import count_by_hand
 from tests.circuits import assert_on_device, coupling, qaoa
 from tests.reference import line, regular
 
@@ -167,3 +169,44 @@ def test_gates_and_depth_count_the_bodies_of_control_flow():
     with circuit.box():
         circuit.cz([1, 2], [2, 3])
     assert two_qubit_gates_and_depth(circuit) == (7, 5)
+
+
+ESTIMATES = ["expected_faults", "estimated_loss", "duration"]
+
+
+def test_with_no_objective_the_command_chooses_as_the_pass_does(route, fake):
+    printed = route("in.qasm", device="FakeGuadalupe")["tmp"]
+    named = route("in.qasm", "--objective", "balanced", device="FakeGuadalupe")["tmp"]
+    assert all(printed[key] == named[key] for key in ("two_qubit_gates", "initial_layout"))
+    manager = generate_tmp_pass_manager(2, fake("FakeGuadalupeV2"), effort=0, seed=1)
+    routed, report = manager.run(SOURCE), manager.property_set["tmp_report"]
+    assert printed["initial_layout"] == routed.layout.initial_index_layout(filter_ancillas=True)
+    for key in ESTIMATES:
+        assert printed[key] == pytest.approx(getattr(report, key), rel=0.02)
+
+
+@pytest.mark.parametrize("level", ["0", "3"])
+def test_both_circuits_are_priced_as_they_are_returned(route, fake, level):
+    backend = fake("FakeGuadalupeV2")
+    printed = route("in.qasm", "--level", level, "-o", "a.qpy", device="FakeGuadalupe")
+    ours = qpy.load(io.BytesIO(Path("a.qpy").read_bytes()))[0]
+    source = QuantumCircuit.from_qasm_file("in.qasm")
+    theirs = generate_preset_pass_manager(3, backend, seed_transpiler=1).run(source)
+    for side, routed in ("tmp", ours), ("qiskit", theirs):
+        found, read_out = printed[side], printed[side]["final_layout"]
+        counted = count_by_hand(routed, backend.target, read_out)
+        assert (found["expected_faults"], found["duration"]) == pytest.approx(counted, rel=0.02)
+        assert 0.2 < found["estimated_loss"] / found["expected_faults"] < 1.2
+
+
+@pytest.mark.parametrize("objective", ["balanced", "fidelity", "expectation"])
+def test_estimates_need_error_rates_or_an_objective_that_assumes_them(route, capsys, objective):
+    plain, assumed = route("in.qasm"), route("in.qasm", "--objective", objective)
+    for side in "tmp", "qiskit":
+        assert all(plain[side][key] is None and assumed[side][key] > 0 for key in ESTIMATES)
+    assert "typical calibration" in str(assumed["notes"]) and "typical" not in str(plain["notes"])
+    flags = f"in.qasm --device line:6 --effort 0 --seed 1 --objective {objective}"
+    assert main(flags.split()) == 0
+    head, _, theirs = capsys.readouterr().out.splitlines()[:3]
+    assert all(key.replace("_", " ") in head for key in ESTIMATES)
+    assert float(theirs.split()[6]) == pytest.approx(assumed["qiskit"]["expected_faults"], rel=0.02)
