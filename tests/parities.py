@@ -6,6 +6,7 @@ from itertools import combinations, permutations, product
 import networkx as nx
 
 from qiskit_tmp_routing.problem.graph import Graph
+from qiskit_tmp_routing.problem.noise import Noise
 from qiskit_tmp_routing.problem.terms import TermInstance, in_order
 
 
@@ -84,3 +85,9 @@ def fewest(instance, layers=False):
         level, steps = later - seen, steps + 1
         seen |= level
     return steps
+
+
+def noise_of(gate, readout, **settings):
+    """Noise of two-qubit gates and readout alone."""
+    none = (0.0,) * len(readout)
+    return Noise(tuple(gate), tuple(readout), none, none, **settings)

@@ -76,6 +76,8 @@ def read_calibration(target: Target, graph: Graph) -> Calibration | None:
     kinds: dict[str, list[Key]] = {"gate": [], "rotation": [], "readout": [], "other": []}
     for key in listed:
         kinds[_kind_of(key)].append(key)
+    unrated = [] if any(key in errors for key in kinds["gate"]) else kinds["gate"]
+    errors |= dict.fromkeys(unrated, TYPICAL_GATE_ERROR)  # Else more gates would cost nothing.
     stated = {key: getattr(listed[key], "duration", None) for key in listed}
     gate, missing = _plausible({k: stated[k] for k in kinds["gate"]}, TYPICAL_GATE_SECONDS)
     unit = median(gate.values() or [TYPICAL_GATE_SECONDS])
@@ -95,9 +97,14 @@ def read_calibration(target: Target, graph: Graph) -> Calibration | None:
             faults = error if kind == "readout" else _faults(error, len(key[1]))
             instructions[key] = GateNoise(faults, seconds.get(key, 0.0) / unit)
     noise = _as_noise(graph, instructions, errors, waiting, usual["rotation"])
+    assumed = {
+        "error rates of two-qubit gates": len(unrated),
+        "durations": missing,
+        "values of T1 and T2": unknown,
+    }
     notes = [
-        f"{count} {what} are missing or implausible, and got a typical value"
-        for count, what in ((missing, "durations"), (unknown, "values of T1 and T2"))
+        f"missing or implausible {what} got a typical value ({count} in all)"
+        for what, count in assumed.items()
         if count
     ]
     return Calibration(noise, instructions, unit, usual["readout"], tuple(notes))

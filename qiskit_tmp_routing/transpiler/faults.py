@@ -46,7 +46,8 @@ class _Reach:
     """The ends that faults on each qubit flip.
 
     Args:
-        terms: how often each term of the observable runs.
+        terms: how often each term of the observable runs. If all are 0, the gates are not ZZ
+            rotations, and a fault stays with its token and harms its terms at any time.
         end: the qubit of each token after the circuit.
     """
 
@@ -63,6 +64,7 @@ class _Reach:
             for member in term:
                 self.by_x[end[member]] |= 1 << k
         self.size, self._to_run = max(1, count), {}
+        self._follows_gates = any(terms.values())
         for term, bits in of_term.items():
             parity = 0
             for token in term:
@@ -79,12 +81,14 @@ class _Reach:
     def undo(self, gate: Timed) -> None:
         """Step back over an instruction."""
         name, by_x, by_z, a, b = gate.name, self.by_x, self.by_z, gate.nodes[0], gate.nodes[-1]
-        if name == "cx":
+        if name == "swap":
+            by_x[a], by_x[b], by_z[a], by_z[b] = by_x[b], by_x[a], by_z[b], by_z[a]
+        elif not self._follows_gates:
+            return
+        elif name == "cx":
             by_x[a], by_z[b] = by_x[a] ^ by_x[b], by_z[a] ^ by_z[b]
         elif name == "cz":
             by_x[a], by_x[b] = by_x[a] ^ by_z[b], by_x[b] ^ by_z[a]
-        elif name == "swap":
-            by_x[a], by_x[b], by_z[a], by_z[b] = by_x[b], by_x[a], by_z[b], by_z[a]
         elif name == "h":
             by_x[a], by_z[a] = by_z[a], by_x[a]
         elif name in ("sx", "sxdg"):

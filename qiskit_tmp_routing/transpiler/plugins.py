@@ -101,9 +101,9 @@ def generate_tmp_pass_manager(
     from ..results.labels import read_placement
     from ..runtime.options import Options
     from .planning.unmarking import KeepOriginal
-    from .qiskit_stages import SEEDS
+    from .qiskit_stages import SEEDS, QiskitStages
     from .reordering.evolutions import MarkEvolutionSteps
-    from .stage import perfect_layout_stage, routing_stage
+    from .stage import perfect_layout_stage, prices_noise, routing_stage
 
     known = inspect.signature(generate_preset_pass_manager).parameters
     preset = {name: value for name, value in arguments.items() if name in known}
@@ -146,6 +146,9 @@ def generate_tmp_pass_manager(
         return manager
     config, level = manager.routing._tmp_settings
     manager.routing = routing_stage(config, level, **options)
+    if level == 3 and prices_noise(manager.routing):
+        # Qiskit would move the circuit once more, by error rates alone and blind to T1 and T2.
+        manager.optimization = QiskitStages(config, level).optimization()
     pinned = config.layout_method or config.initial_layout is not None or options.get("keep_layout")
     if level > 0 and not pinned:
         # The pass chooses the placement, so SabreLayout's work would be thrown away.

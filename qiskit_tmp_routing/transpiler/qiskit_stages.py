@@ -118,11 +118,13 @@ class QiskitStages:
 
     @cached_property
     def _later_stages(self) -> list[PassManager | None]:
-        stages = self.changed(layout_method="trivial")  # So that level 3 moves no qubit.
-        return [
-            stages._stage("translation", self.config.translation_method),
-            stages._stage("optimization", self.config.optimization_method),
-        ]
+        stages = self.changed(layout_method="trivial")
+        return [stages._stage("translation", self.config.translation_method), self.optimization()]
+
+    def optimization(self) -> PassManager | None:
+        """Return the optimization stage, without level 3's move to other qubits."""
+        stages = self.changed(layout_method="trivial")
+        return stages._stage("optimization", self.config.optimization_method)
 
     def _stage(self, name: str, method: str | None) -> PassManager | None:
         return _plugins().get_passmanager_stage(name, method or "default", self.config, self.level)

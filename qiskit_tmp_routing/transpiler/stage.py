@@ -17,7 +17,7 @@ from .device import Device
 from .directions import KeepOffDeadDirections
 from .perfect_layouts import PerfectLayout
 from .planning.task import LayoutOrigin
-from .qiskit_stages import QiskitStages, run_pass
+from .qiskit_stages import QiskitStages, run_pass, walk
 from .routing_pass import TMPRouting
 
 # Qiskit's limits, by optimization level, on the search for a layout that needs no swap.
@@ -78,6 +78,12 @@ def routing_stage(config: PassManagerConfig, level: int, **options: Any) -> Pass
     if device and device.dead_gates:
         stage.append(KeepOffDeadDirections(device, level))
     return stage
+
+
+def prices_noise(stage: PassManager) -> bool:
+    """Tell whether a routing stage chooses its qubits by their faults."""
+    passes = (it for it, _ in walk(stage.to_flow_controller()))
+    return any(isinstance(it, _PresetRouting) and it._options.prices_noise for it in passes)
 
 
 def perfect_layout_stage(config: PassManagerConfig, level: int) -> PassManager:

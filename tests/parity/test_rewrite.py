@@ -13,13 +13,12 @@ from qiskit_tmp_routing.parity.rewrite import (
     RewriteJob,
     rewrite,
 )
-from qiskit_tmp_routing.parity.wires import RewriteState
-from qiskit_tmp_routing.problem.instance import Noise
+from qiskit_tmp_routing.parity.rewrite_state import RewriteState
 from qiskit_tmp_routing.problem.network import ParityNetwork
 from qiskit_tmp_routing.problem.routing import moved
 from qiskit_tmp_routing.problem.terms import TermRouting
 from qiskit_tmp_routing.runtime.budget import Clock
-from tests.parities import assert_solves, fewest, instance_of, random_instance
+from tests.parities import assert_solves, fewest, instance_of, noise_of, random_instance
 from tests.reference import complete, grid, line
 
 
@@ -94,7 +93,7 @@ def test_gates_leave_a_noisy_coupler():
     blind, uses = rewritten(instance, 50_000), 0
     for bad in instance.hardware.edges:
         losses = tuple(0.012 if edge == bad else 0.003 for edge in instance.hardware.edges)
-        network = rewritten(replace(instance, noise=Noise(losses, (0.01,) * 6)), 50_000)
+        network = rewritten(replace(instance, noise=noise_of(losses, (0.01,) * 6)), 50_000)
         uses += sum(tuple(sorted(gate)) == bad for gate in network.gates)
     assert uses < len(blind.gates) / 2  # Blind to the errors, the uses would add up to all gates.
 

@@ -9,13 +9,12 @@ import networkx as nx
 import pytest
 from qiskit.transpiler import CouplingMap
 
-from qiskit_tmp_routing.problem.instance import Noise
 from qiskit_tmp_routing.problem.network_bounds import depth_bound
 from qiskit_tmp_routing.problem.schedule import depth_of
 from qiskit_tmp_routing.results.outcome import OUT_OF_TIME
 from qiskit_tmp_routing.runtime.options import Options
 from qiskit_tmp_routing.solving.network_solver import rewrite_with_fixed_end, solve_terms
-from tests.parities import assert_solves, fewest, instance_of, random_instance
+from tests.parities import assert_solves, fewest, instance_of, noise_of, random_instance
 from tests.reference import complete, grid, line, regular
 
 HEAVY_HEX = list(CouplingMap.from_heavy_hex(5).get_edges())
@@ -75,7 +74,7 @@ def test_dead_parts_stay_unused(terms):
     dead = [edge for edge in instance.hardware.edges if 5 in edge][:2]
     losses = tuple(float("inf") if edge in dead else 0.01 for edge in instance.hardware.edges)
     nodes = tuple(float("inf") if node == 6 else 0.01 for node in range(12))
-    network = solved(replace(instance, noise=Noise(losses, nodes))).network
+    network = solved(replace(instance, noise=noise_of(losses, nodes))).network
     assert 6 not in network.nodes and not {tuple(sorted(it)) for it in network.gates} & set(dead)
 
 

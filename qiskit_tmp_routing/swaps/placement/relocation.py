@@ -76,6 +76,7 @@ def _costs(
     of_edge = np.zeros((size, size))
     i, j = np.array(device.hardware.edges).T
     of_edge[i, j] = of_edge[j, i] = np.add(list(device.edge_faults.values()), CHEAP_GATE)
-    idle = np.maximum(0, depth - uses.sum(axis=1)) * noise.layer_time * noise.layers
+    # Even the busiest node waits a little, for its neighbours' one-qubit gates.
+    idle = np.maximum(1, depth - uses.sum(axis=1)) * noise.layer_time * noise.layers
     of_vertex = np.outer(read_out, noise.readout) + np.outer(idle, noise.waiting)
     return EmbeddingCosts(of_vertex, of_edge, uses)

@@ -53,10 +53,9 @@ def _best_plan(task: Task) -> Plan:
         note = "SABRE routed the circuit: it has no block of commuting gates"
         return on_better_qubits(task, sabre_baseline(task)._replace(notes=[note]))
 
-    # A placement that needs no swap stays, unless nobody has looked at the error rates yet.
-    stays = needs_no_swap and (
-        task.origin is not LayoutOrigin.OPEN or not task.device.has_error_rates
-    )
+    # A placement that needs no swap stays, unless nobody has priced it yet: Qiskit ignores T1, T2.
+    is_unpriced = task.origin is LayoutOrigin.OPEN or options.prices_noise
+    stays = needs_no_swap and not (is_unpriced and task.device.has_error_rates)
     plan = _by_blocks(task, may_move=task.may_move and not stays)
     if needs_no_swap or task.fits(task.usable, plan.routed.start):
         return plan if options.synthesis == "parity" else _unless_as_written(task, plan)
@@ -75,6 +74,9 @@ def _unless_as_written(task: Task, plan: Plan) -> Plan:
     if (start := next(places, None)) is None:
         return plan
     written = _as_written(task, start)
+    if task.options.prices_noise and (other := next(places, start)) != start:
+        both = written, _as_written(task, other)
+        written = min(both, key=lambda it: task.pricing.rank(task.price(it.routed)))
     return plan if improves_on(task, plan.routed, written.routed) else written
 
 

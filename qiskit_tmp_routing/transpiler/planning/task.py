@@ -163,6 +163,8 @@ class Task:
         terms = Counter(term for block in self.circuit.blocks for term in block.terms)
         in_blocks = sum(count * (len(term) - 1) for term, count in terms.items())
         loose = sum(map(_needs_coupler, self.circuit.loose_items))
+        if self.has_layers:  # Their CX come with large rotations, so parities say nothing.
+            terms = Counter(dict.fromkeys(terms, 0))
         is_read = "measure" not in self.dag.count_ops()
         return Observable(terms, end[: self.width], in_blocks / max(1, in_blocks + loose), is_read)
 
