@@ -23,7 +23,9 @@ class TermTables:
     """
 
     def __init__(self, instance: TermInstance) -> None:
-        self._instance, self._rng = instance, np.random.default_rng(0)
+        # A stream that no run's seed gives, or its spare wires would get the tokens' words.
+        stream = np.random.SeedSequence(0, spawn_key=(1,))
+        self._instance, self._rng = instance, np.random.default_rng(stream)
         self.words = self._rng.integers(1, 1 << 64, instance.tokens, dtype=np.uint64)
         words = self.words.tolist()
         self._term_words = [reduce(xor, map(words.__getitem__, it)) for it in instance.terms]

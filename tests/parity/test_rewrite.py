@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from qiskit_tmp_routing.parity.goal import Goal
@@ -13,7 +14,9 @@ from qiskit_tmp_routing.parity.rewrite import (
     RewriteJob,
     rewrite,
 )
+from qiskit_tmp_routing.parity.rewrite_kernels import RewriteSettings, sweep
 from qiskit_tmp_routing.parity.rewrite_state import RewriteState
+from qiskit_tmp_routing.parity.windows import tables_for
 from qiskit_tmp_routing.problem.network import ParityNetwork
 from qiskit_tmp_routing.problem.routing import moved
 from qiskit_tmp_routing.problem.terms import TermRouting
@@ -100,5 +103,15 @@ def test_gates_leave_a_noisy_coupler():
 
 def test_every_term_of_many_has_a_slot_of_its_own():
     instance = instance_of(complete(60), complete(60))
-    wires = RewriteState(instance, plain(instance), seed=1).wires
+    state = RewriteState(instance, plain(instance), seed=1)
+    wires = state.wires
+    settings = RewriteSettings(0.1, 0.0, np.zeros(1), False, False)
+    sweep(wires, tables_for(state.hardware), settings, state.noise, 0)  # It counts the showings.
     assert (wires.shown[1:] > 0).sum() == (wires.keys > 0).sum() == len(instance.terms)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_spare_wires_never_share_a_word_with_a_token(seed):
+    instance = instance_of(line(8), complete(3), start=(4, 3, 5))
+    words = RewriteState(instance, plain(instance), seed).wires.word.tolist()
+    assert len(set(words)) == len(words) > 4
