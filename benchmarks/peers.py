@@ -4,9 +4,12 @@ from functools import partial
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit.library import PauliEvolutionGate
+from qiskit.circuit.library import CXGate, PauliEvolutionGate
+from qiskit.converters import circuit_to_dag
+from qiskit.dagcircuit import DAGCircuit
 from qiskit.quantum_info import SparsePauliOp
 from qiskit.transpiler import CouplingMap, PassManager, Target, generate_preset_pass_manager, passes
+from qiskit.transpiler.basepasses import TransformationPass
 from qiskit.transpiler.passes.routing.commuting_2q_gate_routing import (
     FindCommutingPauliEvolutions,
     SwapStrategy,
@@ -78,8 +81,8 @@ def by_strategy(
     return PassManager([FindCommutingPauliEvolutions(), router]).run(circuit)
 
 
-def by_line_strategy(connections: Edges) -> QuantumCircuit:
-    """The line strategy, on a line of its own, from a placement annealed to need few layers."""
+def line_placement(connections: Edges) -> list[int]:
+    """A placement on a line, annealed so that the line strategy needs few layers."""
     size = 1 + max(map(max, connections))
     line = [(k, k + 1) for k in range(size - 1)]
     instance = read_instance(line, connections).instance
@@ -95,9 +98,54 @@ def by_line_strategy(connections: Edges) -> QuantumCircuit:
             enough, placement = layers, found.routing.placement
         else:
             too_few = layers
+    return list(placement)
+
+
+def by_line_strategy(connections: Edges, placement: list[int] | None = None) -> QuantumCircuit:
+    """The line strategy, on a line of its own."""
+    placement = placement or line_placement(connections)
+    size = len(placement)
     # The edges that swap first take their gates last, so that the two fuse.
     colouring = {edge: (k + 1) % 2 for k in range(size - 1) for edge in ((k, k + 1), (k + 1, k))}
-    return by_strategy(connections, list(placement), SwapStrategy.from_line(range(size)), colouring)
+    return by_strategy(connections, placement, SwapStrategy.from_line(range(size)), colouring)
+
+
+def line_steps(connections: Edges) -> tuple[list[int], list[tuple[bool, int, int]]]:
+    """The line strategy's placement, and for each instruction: is it a swap, and its two nodes."""
+    placement = line_placement(connections)
+    routed = by_line_strategy(connections, placement)
+    return placement, [
+        (it.name == "swap", *(routed.find_bit(qubit).index for qubit in it.qubits))
+        for it in routed.data
+    ]
+
+
+class FuseSwaps(TransformationPass):
+    """Write an ``rzz`` and a swap of the same pair as three CX, even if the angle is unbound."""
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        """Begin and end both with a CX from the lower qubit, and cancel those that meet."""
+        for node in dag.named_nodes("rzz", "swap"):
+            low, high = sorted((0, 1), key=lambda k: dag.find_bit(node.qargs[k]).index)
+            gates = QuantumCircuit(2)
+            gates.cx(low, high)
+            if node.name == "swap":
+                gates.cx(high, low)
+            else:
+                gates.rz(node.op.params[0], high)
+            gates.cx(low, high)
+            dag.substitute_node_with_dag(node, circuit_to_dag(gates))
+        return passes.InverseCancellation([CXGate()]).run(dag)
+
+
+def clifford_level_3(target: Target) -> PassManager:
+    """Qiskit's level 3 layout and routing, without the resynthesis that hides Clifford gates."""
+    manager, light = (
+        generate_preset_pass_manager(level, target=target, seed_transpiler=1) for level in (3, 1)
+    )
+    manager.init, manager.optimization = light.init, light.optimization
+    manager.post_routing = PassManager([FuseSwaps()])
+    return manager
 
 
 def finished(route: Any) -> Row:
