@@ -59,4 +59,4 @@ class BestNetwork:
 
     def standing(self) -> tuple[int, int]:
         """The gates of the best network, and the bound on them."""
-        return (len(self.entry.network.gates) if self.entry else 0), self._gate_bound
+        return (self.entry.network.num_cx if self.entry else 0), self._gate_bound

@@ -10,6 +10,7 @@ from ..problem.terms import TermInstance
 
 # How many per cent of the objective one per cent of the other figure is worth.
 WORTH_OF_DEPTH, WORTH_OF_GATES = 0.05, 0.25
+WORTH_OF_DEPTH_IN_CIRCUITS = 0.15  # Outside blocks, far more qubits wait for each layer.
 
 Rank = tuple[bool, float]
 
@@ -31,6 +32,7 @@ class Goal:
     most_layers: float = math.inf
     enough_layers: float = math.inf
     by_price: bool = False
+    worth_of_depth: float = WORTH_OF_DEPTH
 
     def rank(self, gates: int, depth: int, price: float) -> Rank:
         """Lower is better. ``price`` is the gates, or what they cost under noise."""
@@ -40,12 +42,12 @@ class Goal:
         if self.shallow:
             score = depth * price**WORTH_OF_GATES
         else:
-            score = price * depth**WORTH_OF_DEPTH * max(1, depth / self.enough_layers)
+            score = price * depth**self.worth_of_depth * max(1, depth / self.enough_layers)
         return excess > 1, score * math.sqrt(excess)
 
     def rank_of(self, instance: TermInstance, network: ParityNetwork) -> Rank:
         """The rank of a network for an instance."""
-        gates = len(network.gates)
+        gates = network.num_cx
         if instance.noise is None or not gates:
             return self.rank(gates, network.depth, gates)
         from .rewrite_state import RewriteState  # It loads numba.

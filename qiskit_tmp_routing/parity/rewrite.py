@@ -39,6 +39,8 @@ KEEP_DEPTH = DepthPenalty((0.44, 0.18), (0.05, 0.6), 0.1, 0.0)
 KEEP_DEPTH_STRICTLY = DepthPenalty((0.44, 0.18), (0.6, 4.0), 0.5, 0.0)
 # For the fewest gates of higher terms, whose starts are much deeper than they need be.
 LOWER_DEPTH_GENTLY = DepthPenalty((0.46, 0.18), (0.03, 0.25), 0.0, 0.01)
+# For circuits whose gates do not commute.
+LOWER_DEPTH_WITH_FLIPS = DepthPenalty((0.56, 0.22), (0.02, 0.12), 0.0, 0.01)
 # For the least depth; jobs take them in turn.
 LOWER_DEPTH = DepthPenalty((0.55, 0.25), (0.5, 2.0), 0.5, 0.06)
 LOWER_DEPTH_HOT = DepthPenalty((0.85, 0.35), (1.5, 5.0), 0.2, 0.02)
@@ -74,7 +76,7 @@ class RewriteJob:
 def rewrite(run: RewriteJob, clock: Clock) -> ParityNetwork:
     """Carry out a run. It returns the origin if it finds nothing better."""
     seconds = clock.remaining
-    if not seconds or not run.origin.gates:
+    if not seconds or not run.origin.cx:
         return run.origin
     state, penalty = RewriteState(run.instance, run.origin, run.seed), run.depth_penalty
     tables, free_start = tables_for(state.hardware), run.instance.start is None

@@ -48,10 +48,12 @@ class RewriteState:
         wire_of[self._nodes] = range(size - 1)
         self._ends = wire_of[list(network.final_placement)]
         word = rng.integers(1, 1 << 64, size, dtype=np.uint64)
-        word[self._ends] = self._tables.words
+        word[self._ends] = self._tables.words[: instance.tokens]
+        word = np.concatenate([word, self._tables.words[instance.tokens :]])
 
         gates = np.zeros((2 * count + 100, 2), np.uint32)
-        gates[:count] = wire_of[np.array(network.gates, int).reshape(-1, 2)]
+        on_nodes = np.array(network.gates, int).reshape(-1, 2)
+        gates[:count] = np.where(on_nodes < 0, size + ~on_nodes, wire_of[np.maximum(on_nodes, 0)])
         fresh = np.zeros(size, np.uint8)
         fresh[wire_of[[network.placement[token] for token in instance.fresh]]] = 1
         load = np.bincount(gates[:count].ravel(), minlength=size)[:size]
@@ -83,7 +85,7 @@ class RewriteState:
     @property
     def gates(self) -> int:
         """The number of CX."""
-        return int(self.wires.tally[wires.GATES])
+        return int(self.wires.tally[wires.GATES]) - self.instance.parities.number
 
     @property
     def depth(self) -> int:
@@ -98,7 +100,7 @@ class RewriteState:
         noise_kernels.price_network(self.wires, noise)
         faults, loss, gate_faults, gate_loss = noise.totals.tolist()
         share = min(self.instance.noise.loss_weight or 0.0, MOST_LOSS_WEIGHT)
-        flat, per_end = (1 - share) / faults, share / loss
+        flat, per_end = (1 - share) / faults, share and share / loss
         usual = flat + per_end * gate_loss / noise.layers / gate_faults
         noise.weight[:] = flat, per_end, usual, LEAST_WEIGHT * usual
         noise.weight[:] /= usual * WITH_ROTATIONS * gate_faults / self.gates
@@ -120,16 +122,18 @@ class RewriteState:
         """Return a copied network on the instance's nodes."""
         instance, nodes = self.instance, np.array(self._nodes)
         fresh = iter(nodes[np.flatnonzero(snapshot.fresh)].tolist())
+        first = self._nodes_with(snapshot.start_word, self._tables.inputs)
         placement = instance.start or tuple(
-            next(fresh) if token in instance.fresh else node
-            for token, node in enumerate(self._nodes_of_tokens(snapshot.start_word))
+            next(fresh) if token in instance.fresh else node for token, node in enumerate(first)
         )
-        gates = tuple(zip(*nodes[snapshot.gates].T.tolist()))
-        return ParityNetwork(placement, gates, self._nodes_of_tokens(snapshot.end_word))
+        controls = np.array([*self._nodes, 0, *~np.arange(instance.parities.number)])
+        gates = tuple(zip(*controls[snapshot.gates].T.tolist()))
+        outputs = self._tables.words[: instance.tokens].tolist()
+        return ParityNetwork(placement, gates, self._nodes_with(snapshot.end_word, outputs))
 
-    def _nodes_of_tokens(self, parities: np.ndarray) -> tuple[int, ...]:
+    def _nodes_with(self, parities: np.ndarray, words: list[int]) -> tuple[int, ...]:
         node_of = dict(zip(parities.tolist(), self._nodes))
-        return tuple(node_of.get(word, -1) for word in self._tables.words.tolist())
+        return tuple(node_of.get(word, -1) for word in words)
 
     def _wire_noise(self) -> WireNoise:
         instance, nodes, size = self.instance, self._nodes, len(self._nodes) + 1

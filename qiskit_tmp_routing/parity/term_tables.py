@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property, reduce
-from operator import xor
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -18,17 +18,17 @@ class TermTables:
     """Random words for the tokens, and where the terms that are their XORs stand.
 
     Attributes:
-        words: of each token.
+        words: of each token at the end, and then of each flip.
+        inputs: of each token at the start.
         keys: the terms' words in a cuckoo table.
     """
 
     def __init__(self, instance: TermInstance) -> None:
+        self._instance, (flips, terms, inputs) = instance, instance.parities
         # A stream that no run's seed gives, or its spare wires would get the tokens' words.
-        stream = np.random.SeedSequence(0, spawn_key=(1,))
-        self._instance, self._rng = instance, np.random.default_rng(stream)
-        self.words = self._rng.integers(1, 1 << 64, instance.tokens, dtype=np.uint64)
-        words = self.words.tolist()
-        self._term_words = [reduce(xor, map(words.__getitem__, it)) for it in instance.terms]
+        rng = np.random.default_rng(np.random.SeedSequence(0, spawn_key=(1,)))
+        self.words = rng.integers(1, 1 << 64, instance.tokens + flips, dtype=np.uint64)
+        self._term_words, self.inputs = _sums(self.words, terms), _sums(self.words, inputs)
         self.keys = _cuckoo_table(self._term_words)
 
     @classmethod
@@ -71,6 +71,20 @@ class TermTables:
             _as_words(of_term if bits == count else [], words),
             _as_words([(1 << round(later * bits)) - 1], words)[0],
         )
+
+
+def _sums(words: np.ndarray, sets: Sequence[int]) -> list[int]:
+    """The XOR of the words in each bit set, looked up a byte at a time."""
+    size = math.ceil(len(words) / 8)
+    by_bit = np.resize(words, (size, 8))
+    by_byte = np.zeros((size, 1), np.uint64)
+    for bit in range(8):
+        by_byte = np.hstack([by_byte, by_byte ^ by_bit[:, bit : bit + 1]])
+    content = np.frombuffer(b"".join(it.to_bytes(size, "little") for it in sets), np.uint8)
+    sums = np.zeros(len(sets), np.uint64)
+    for table, column in zip(by_byte, content.reshape(len(sets), size).T):
+        sums ^= table[column]
+    return sums.tolist()
 
 
 def _as_words(sets: list[int], words: int) -> np.ndarray:

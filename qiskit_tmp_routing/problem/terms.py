@@ -31,6 +31,21 @@ class TermRouting(NamedTuple):
     events: tuple[Pair | list[Term], ...]
 
 
+class Flips(NamedTuple):
+    """The terms of gates that do not all commute. Each *flip* adds a variable to one wire.
+
+    A parity is a bit set: bit ``p`` is what token ``p`` ends with, and the flips follow.
+
+    Attributes:
+        terms: the parities to show. None is what a token begins or ends with.
+        inputs: the parity that each token begins with.
+    """
+
+    number: int
+    terms: tuple[int, ...]
+    inputs: tuple[int, ...]
+
+
 @dataclass(frozen=True)
 class TermInstance:
     """Tokens on a hardware graph, and the parities of them that must be shown.
@@ -42,6 +57,7 @@ class TermInstance:
         start: the node of each token if the placement is pinned, else ``None``.
         noise: the hardware's faults, if known.
         fresh: the tokens that start in |+⟩, of which only the state must be kept.
+        flips: in place of ``terms``, for gates that are no block.
     """
 
     hardware: Graph
@@ -50,6 +66,13 @@ class TermInstance:
     start: tuple[int, ...] | None = None
     noise: Noise | None = None
     fresh: frozenset[int] = frozenset()
+    flips: Flips | None = None
+
+    @cached_property
+    def parities(self) -> Flips:
+        """The terms as bit sets. A block is the case with no flips."""
+        terms = tuple(sum(1 << token for token in term) for term in self.terms)
+        return self.flips or Flips(0, terms, tuple(1 << token for token in range(self.tokens)))
 
     @cached_property
     def weight(self) -> int:

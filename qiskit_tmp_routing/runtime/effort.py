@@ -49,6 +49,12 @@ SHARE_FOR_HIGHER_TERMS = 1.4
 SHARE_AFTER_REANNEALING = 0.4
 SHARE_WITH_FIXED_END = 0.4
 
+# Rewriting a routed circuit whose gates do not commute.
+CIRCUIT_WINDOWS = (0.4e6, 1.8e6, 7e6, 48e6)
+SABRE_STARTS = (2, 10, 24, 64)
+WINDOWS_PER_ROUTED_GATE = 150  # For one job. Most of these gates go at once.
+SHARE_FOR_TRIAL = 0.06  # It shows whether there is anything to gain.
+
 # Under an objective that prices noise, where a window takes half as long again.
 SHARE_OF_SWAPS_UNDER_NOISE = 0.75
 SHARE_OF_DENSE_SWAPS_UNDER_NOISE = 0.15  # There a line or a tree wins.
@@ -96,6 +102,12 @@ def rewrite_windows(effort: int, gates: int) -> float:
     """The windows for rewriting a network. They are full from 130 CX on, and grow past 2,000."""
     size = min(1.0, (gates / 130) ** 2.5) * max(1.0, gates / 2_000) ** 0.7
     return float(REWRITE_WINDOWS[effort] * size)
+
+
+def circuit_windows(effort: int, gates: int) -> float:
+    """The windows for a routed circuit. They are full from 200 CX on, and grow past 2,000."""
+    size = min(1.0, (gates / 200) ** 2) * max(1.0, gates / 2_000) ** 0.4
+    return float(CIRCUIT_WINDOWS[effort] * max(size, gates / 25_000))
 
 
 def reanneal_windows(effort: int, gates: int) -> float:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import islice
 
-from ..problem.network import ParityNetwork
 from ..problem.noise import token_weights
 from ..problem.routing import Routing
 from ..runtime.budget import Work
@@ -46,37 +45,37 @@ def improve_pairs(race: Race, routing: Routing, others: Sequence[ScoredRouting])
         *reannealed[1:],
         *other_starts[1:],
     ]
-    race.run(starts, share)
-    _relocate(race)
+    race.run_share(starts, share)
+    _relocate_finalists(race)
 
 
 def improve_higher_terms(race: Race, pairs: Routing) -> None:
     """Build starts for terms of any weight, given a routing of their pairs, and rewrite them."""
-    race.run(higher_starts(race, pairs), SHARE_FOR_HIGHER_TERMS)
-    _relocate(race)
+    race.run_share(higher_starts(race, pairs), SHARE_FOR_HIGHER_TERMS)
+    _relocate_finalists(race)
 
 
-def _relocate(race: Race) -> None:
+def _relocate_finalists(race: Race) -> None:
     """Move the best networks of unlike shapes to where they cost least."""
-    instance = race.instance
-    if instance.noise is None or instance.start is not None or race.best.entry is None:
+    if race.best.entry is None:
         return
     shapes: dict[frozenset[int], Start] = {}
     for start in [race.best.entry[:2], *race.finalists]:
         shapes.setdefault(frozenset(start[0].nodes), start)
-    for network, engine in islice(shapes.values(), SHAPES_MOVED if race.goal.by_price else 1):
-        for nodes in _places_for(race, network)[:PLACES_PRICED]:
-            race.best.offer(network.on_nodes(nodes), engine)
+    for start in islice(shapes.values(), SHAPES_MOVED if race.goal.by_price else 1):
+        relocate(race, start)
 
 
-def _places_for(race: Race, network: ParityNetwork) -> list[dict[int, int]]:
-    instance = race.instance
-    assert instance.noise is not None
+def relocate(race: Race, start: Start) -> Start:
+    """Offer a network at the places where it may cost least, and return it at the best."""
+    instance, (network, engine) = race.instance, start
+    if instance.noise is None or instance.start is not None:
+        return start
     work = Work(RELOCATION_WORK[race.options.effort] * race.share, race.clock)
     share, degrees = instance.noise.loss_weight or 0.0, instance.chains.algorithm.degrees
     read_out = network.final_placement if instance.noise.layers % 2 else network.placement
     shares = zip(read_out, token_weights(degrees))
     weights = {node: 1 + share * (1.3 * it - 1) for node, it in shares}
-    return better_places(
-        network.nodes, network.gates, weights, network.depth, instance.chains, work
-    )
+    places = better_places(network.nodes, network.cx, weights, network.depth, instance.chains, work)
+    moved = [network, *map(network.on_nodes, places[:PLACES_PRICED])]
+    return min(moved, key=lambda it: race.best.offer(it, engine)), engine

@@ -12,6 +12,7 @@ from ..parity.rewrite import (
     LOWER_DEPTH,
     LOWER_DEPTH_GENTLY,
     LOWER_DEPTH_HOT,
+    LOWER_DEPTH_WITH_FLIPS,
     PRICE_DEPTH,
     RewriteJob,
     rewrite,
@@ -24,6 +25,7 @@ from ..runtime.effort import (
     LEAST_GATES_UNDER_NOISE,
     SHARE_OF_WINDOWS_UNDER_NOISE,
     WINDOWS_PER_GATE,
+    WINDOWS_PER_ROUTED_GATE,
     rewrite_windows,
 )
 from ..runtime.jobs import JobRunner
@@ -50,26 +52,35 @@ class Race(JobRunner[BestNetwork]):
         """The gates that budgets go by."""
         return max(gates, LEAST_GATES_UNDER_NOISE) if self.goal.by_price else gates
 
-    def plan(self, gates: int, share: float) -> tuple[float, int]:
-        """Return the windows for networks of a size, and how many starts they can tell apart."""
-        windows = share * (rewrite_windows(self.options.effort, self.size(gates)) * self.share)
-        return windows, int(windows / 3 / WINDOWS_PER_GATE / gates)
+    def windows(self, gates: int) -> float:
+        """The budget for a block whose networks have some gates."""
+        return rewrite_windows(self.options.effort, self.size(gates))
 
-    def run(self, starts: Sequence[Start], share: float = 1.0) -> None:
+    def affordable(self, windows: float, gates: int) -> int:
+        """How many starts of a size some windows can tell apart."""
+        per_gate = WINDOWS_PER_ROUTED_GATE if self.instance.flips else WINDOWS_PER_GATE
+        return int(windows * self.share / 3 / per_gate / gates)
+
+    def run_share(self, starts: Sequence[Start], share: float) -> None:
+        """Race with a share of a block's budget."""
+        gates = min((network.num_cx for network, _ in starts), default=0)
+        self.run(starts, share * self.windows(gates))
+
+    def run(self, starts: Sequence[Start], windows: float) -> None:
         """Rewrite the first starts that the budget allows, dropping the worse half each round."""
         starts = list(dict.fromkeys(starts))
         if not starts:
             return
         for start in starts:
             self.best.offer(*start)
-        windows, affordable = self.plan(min(len(network.gates) for network, _ in starts), share)
+        affordable = self.affordable(windows, max(1, min(it.num_cx for it, _ in starts)))
         field = starts[: max(2, affordable - affordable % 2)]
         rounds = math.ceil(math.log2(max(2, len(field)))) + (affordable >= 4)
         for turn in range(rounds):
             self.clock.check()
             field += field[: len(field) % 2]
             runs = [
-                self.new_job(network, windows / rounds / len(field), turn + k)
+                self.new_job(network, windows * self.share / rounds / len(field), turn + k)
                 for k, (network, _) in enumerate(field)
             ]
             results = self.map(rewrite, runs)
@@ -87,6 +98,8 @@ class Race(JobRunner[BestNetwork]):
             depth_penalty = PRICE_DEPTH
         elif goal.shallow:
             depth_penalty = LOWER_DEPTH_HOT if variant % 2 else LOWER_DEPTH
+        elif self.instance.flips:
+            depth_penalty = LOWER_DEPTH_WITH_FLIPS
         elif self.instance.weight > 2:
             depth_penalty = LOWER_DEPTH_GENTLY
         else:

@@ -103,7 +103,7 @@ def rewrite_with_fixed_end(
     def search() -> None:
         from .network_race import Race
 
-        Race(best, options, clock, share, free_end=False).run(
+        Race(best, options, clock, share, free_end=False).run_share(
             [(first, "later layer")], SHARE_WITH_FIXED_END
         )
 

@@ -37,7 +37,8 @@ def other_routing_starts(
     if not (entries := promising(race, list(unlike))[:MOST_OTHER_ROUTINGS]):
         return []
     smallest = min(entries, key=lambda entry: entry.cost.gates)
-    _, room = race.plan(min(gates, smallest.cost.gates), share)
+    gates = min(gates, smallest.cost.gates)
+    room = race.affordable(share * race.windows(gates), gates)
     return [
         (from_schedule(entry.routing.placement, entry.schedule), "swaps")
         for k, entry in enumerate(entries)

@@ -36,6 +36,12 @@ def check_gates(
     expected, written = Replay(tokens), Replay(start)
     expect(expected)
     written.circuit(routed, tokens)
+    check_replays(expected, written, end)
+
+
+def check_replays(expected: Replay, written: Replay, end: Sequence[int]) -> None:
+    """Check gates on physical qubits against gates on tokens, which end on ``end``."""
+    tokens = range(len(end))
     if not written.state.has_angles_of(expected.state):
         raise WrongCircuit("a gate has another angle or is on other qubits than in the input")
     if list(map(written.state.wire, end)) != list(map(expected.state.wire, tokens)):

@@ -41,13 +41,18 @@ class Replay:
 
     def instruction(self, node: DAGOpNode, wires: Sequence[int]) -> None:
         """Apply any instruction."""
-        name, state = node.name, self.state
         if not node.is_standard_gate():
             self._unusual(node, wires)
-        elif name == "cx":
+        elif not self.standard_gate(node.name, node.params, wires):
+            self._by_matrix(node, wires)
+
+    def standard_gate(self, name: str, params: Sequence[Any], wires: Sequence[int]) -> bool:
+        """Apply a standard gate if its name tells what it does, and return whether it did."""
+        state = self.state
+        if name == "cx":
             state.cx(*wires)
         elif name in _AXIS_OF_ROTATION:
-            self.rotation(_AXIS_OF_ROTATION[name], wires, node.params[0])
+            self.rotation(_AXIS_OF_ROTATION[name], wires, params[0])
         elif name == "h":
             state.h(*wires)
         elif name == "swap":
@@ -55,10 +60,11 @@ class Replay:
         elif name in _QUARTER_TURNS:
             axis, quarters = _QUARTER_TURNS[name]
             self.rotation(axis, wires, quarters * QUARTER)
-        elif coupling := standard_coupling(name, node.params):
+        elif coupling := standard_coupling(name, params):
             self.coupling(coupling, wires)
         else:
-            self._by_matrix(node, wires)
+            return False
+        return True
 
     def rotation(self, axes: str, wires: Sequence[int], angle: Any) -> None:
         """Apply a rotation about a product of Paulis."""

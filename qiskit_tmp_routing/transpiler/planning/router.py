@@ -10,6 +10,7 @@ from qiskit.transpiler import TranspilerError
 from ...problem.graph import Graph
 from ...problem.instance import Instance
 from ...problem.packing import assign_components
+from ...runtime.budget import Clock
 from ..checking.check import WrongCircuit
 from ..qiskit_stages import Routed, relabelled
 from .better_qubits import on_better_qubits
@@ -17,6 +18,7 @@ from .block_router import BlockRouter
 from .circuit_router import CircuitRouter, main_block
 from .comparison import improves_on, needs_no_comparison, why_sabre_wins
 from .plan import Plan
+from .rewriting import rewrites_loose_gates, rewritten
 from .sabre_baseline import sabre_baseline
 from .saved_solution import from_given
 from .task import LayoutOrigin, Task
@@ -37,7 +39,7 @@ def route(task: Task) -> Plan:
 
 
 def _best_plan(task: Task) -> Plan:
-    options = task.options
+    options, clock = task.options, Clock(task.options.search.seconds)
     if options.given is not None:
         plan = from_given(task, options.given)
         is_plain = not plan.routed.swaps and not any(block.network for block in plan.blocks)
@@ -47,11 +49,16 @@ def _best_plan(task: Task) -> Plan:
     _check_solvable(task)
     needs_no_swap = task.fits(task.usable) and task.suits(task.start)
     stays_at_level_0 = options.at_level_0 and not (options.ask_for_changes or task.has_layers)
+    rewrites = rewrites_loose_gates(task)
     if needs_no_swap and (stays_at_level_0 or not task.circuit.blocks):
-        return _as_written(task, task.start)
+        plan = _as_written(task, task.start)
+        return (
+            rewritten(task, [plan], clock) if rewrites and options.synthesis == "parity" else plan
+        )
     if not task.circuit.blocks and not task.has_exit:
         note = "SABRE routed the circuit: it has no block of commuting gates"
-        return on_better_qubits(task, sabre_baseline(task)._replace(notes=[note]))
+        plan = on_better_qubits(task, sabre_baseline(task)._replace(notes=[note]))
+        return rewritten(task, [plan], clock) if rewrites else plan
 
     # A placement that needs no swap stays, unless nobody has priced it yet: Qiskit ignores T1, T2.
     is_unpriced = task.origin is LayoutOrigin.OPEN or options.prices_noise
@@ -59,13 +66,20 @@ def _best_plan(task: Task) -> Plan:
     plan = _by_blocks(task, may_move=task.may_move and not stays)
     if needs_no_swap or task.fits(task.usable, plan.routed.start):
         return plan if options.synthesis == "parity" else _unless_as_written(task, plan)
-    plan = on_better_qubits(task, plan)
+    plans = _with_sabres(task, on_better_qubits(task, plan))
+    return rewritten(task, plans, clock) if rewrites and not plans[0].only_blocks else plans[0]
+
+
+def _with_sabres(task: Task, plan: Plan) -> list[Plan]:
+    """Return a routing by blocks, and SABRE's unless that is far behind; the better first."""
     if task.has_exit or needs_no_comparison(task, plan):
-        return plan
+        return [plan]
     sabre = on_better_qubits(task, sabre_baseline(task))
+    plan = plan._replace(swaps_over_dead_parts=sabre.swaps_over_dead_parts)
     if (price := why_sabre_wins(task, plan.routed, sabre.routed)) is not None:
-        return sabre._replace(notes=[f"SABRE routed the circuit: by its blocks it took {price}"])
-    return plan._replace(swaps_over_dead_parts=sabre.swaps_over_dead_parts)
+        note = f"SABRE routed the circuit: by its blocks it took {price}"
+        return [sabre._replace(notes=[note])]
+    return [plan, sabre._replace(notes=["SABRE routed the circuit: its routing rewrites better"])]
 
 
 def _unless_as_written(task: Task, plan: Plan) -> Plan:

@@ -71,7 +71,7 @@ def instructions_of(dag: DAGCircuit) -> Iterator[Placed]:
         yield Placed(node.op, [index[qubit] for qubit in node.qargs], node.cargs)
 
 
-def append_all(dag: DAGCircuit, instructions: Iterable[Placed]) -> None:
+def append_all(dag: DAGCircuit, instructions: Iterable[tuple[Any, Sequence[int], Any]]) -> None:
     """Add instructions to the end of a circuit on physical qubits."""
     qubits = dag.qubits
     for operation, nodes, clbits in instructions:

@@ -45,7 +45,7 @@ def write_network(
     if fresh:
         _add_change_of_basis(out, network.gates, trace.moves)
     as_couplings = not device.gates.counts_cx or any(map(is_cz_angle, angles.values()))
-    shown = trace.shown if as_couplings else _quietest_showings(network.gates, trace)
+    shown = trace.shown if as_couplings else quietest_showings(network.gates, trace)
     _add_gates(out, block, angles, network.gates, shown)
 
     singles = [(term[0], angle) for term, angle in angles.items() if len(term) == 1]
@@ -62,7 +62,7 @@ def is_cz_angle(angle: Any) -> bool:
     return not isinstance(angle, ParameterExpression) and abs(math.cos(angle)) < TOLERANCE
 
 
-def _quietest_showings(gates: Sequence[Pair], trace: Trace) -> dict[Term, tuple[int, int]]:
+def quietest_showings(gates: Sequence[Pair], trace: Trace) -> dict[Any, tuple[int, int]]:
     """Choose where each term runs.
 
     Between two CX that both target its wire, an ``rz`` costs two ``sx`` on a device of CZ gates.

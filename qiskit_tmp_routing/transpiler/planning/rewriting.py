@@ -1,0 +1,65 @@
+"""Which routings of a circuit are rewritten as a whole, and whether the result is kept."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...problem.graph import Graph
+from ...problem.instance import Instance
+from ...runtime.budget import Clock
+from ..rewriting.rewriter import CircuitRewriter
+from .better_qubits import on_better_qubits
+from .plan import Plan
+from .task import Task
+
+MOST_REWRITTEN_GATES = 300_000
+
+
+def rewrites_loose_gates(task: Task) -> bool:
+    """Tell whether the options and the target let gates outside blocks be rewritten."""
+    allowed = task.why_swaps is None and task.device.gates.is_universal
+    return allowed and not task.options.at_level_0
+
+
+def rewritten(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
+    """Rewrite some routings, and return the cheapest result; or the first, if that is cheaper."""
+    best = plain = plans[0]
+    if (gates := task.pricing.count_circuit(plain.routed.dag).gates) > MOST_REWRITTEN_GATES:
+        limit = f"{gates:,} two-qubit gates are past the limit of {MOST_REWRITTEN_GATES:,}"
+        return _noting(plain, f"the circuit was not rewritten: {limit}")
+    pricing, merges = task.pricing, task.qiskit.level >= 2 and task.device.gates.counts_cx
+    for plan in plans:
+        rewriter = CircuitRewriter(
+            plan.routed, _usable_part(task), task.device.gates, task.may_move
+        )
+        for routed in rewriter.results(task.options.search, clock, 1 / len(plans), merges):
+            candidate = on_better_qubits(task, plan._replace(routed=routed, is_as_written=False))
+            new, old, promise = (task.price(it.routed) for it in (candidate, best, plain))
+            keeps_promise = pricing.promised(new) <= pricing.promised(promise)
+            if keeps_promise and pricing.rank(new) < pricing.rank(old):
+                best = candidate
+    if best is not plain:
+        before, after = (task.price(it.routed).gates for it in (plain, best))
+        figures = f"{before} two-qubit gates became {after}"
+        best = _noting(best, f"the routed circuit was rewritten as networks of CX: {figures}")
+    elif not clock.affected_result:
+        best = _noting(best, "rewriting the routed circuit gained nothing")
+    if clock.affected_result:
+        best = _noting(best, "the time limit cut the rewriting of the routed circuit short")
+    return best
+
+
+def _usable_part(task: Task) -> Instance:
+    """Outside blocks, loss is priced as faults."""
+    noise = task.noise(1)
+    if noise is not None and noise.loss_weight:
+        noise = replace(noise, loss_weight=0.0)
+    device = Instance(task.device.graph, Graph(0, ()), noise=noise)
+    if task.room is not None:
+        device = device.without_dead_parts()
+    return replace(device, noise=device.noise and device.noise.with_dead_parts_usable())
+
+
+def _noting(plan: Plan, note: str) -> Plan:
+    return plan._replace(notes=[*plan.notes, note])

@@ -1,0 +1,176 @@
+"""A segment as an instance for the rewriter, and a network for that as gates.
+
+An RX flips its wire or does not, with amplitudes that depend on nothing else, so it adds a variable
+of its own to the wire's parity. Each RZ is a term on a parity. Any network that has the same flips,
+shows every term, and begins and ends with the same parities is therefore the same unitary.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from qiskit.circuit.library import RXGate, RZGate
+
+from ...problem.graph import Pair
+from ...problem.network import ParityNetwork, verify_network
+from ...problem.routing import moved
+from ...problem.terms import Flips, TermInstance
+from ..checking.check import check_replays
+from ..checking.replay import Replay
+from ..gate_set import GateSet
+from ..writing.gate_list import GateList
+from ..writing.network_gates import quietest_showings
+from .cz_form import Swap
+from .rotations import Rotation, Step, X, Z, steps_of
+from .segments import Segment
+
+
+class Rewritten(NamedTuple):
+    """The gates for a segment, and where what was on a node before and after it is now."""
+
+    gates: GateList
+    entry: Mapping[int, int]
+    exit: Mapping[int, int]
+
+
+class FlipForm:
+    """One segment. Each wire's first and last rotations stay outside, so both its ends can move.
+
+    Attributes:
+        steps: as they were routed, with each token named after the node on which it starts.
+        homes: those names of the tokens that have a CX, which are the instance's tokens.
+        instance: what a network must do.
+        is_bound: whether all angles are numbers.
+    """
+
+    def __init__(self, segment: Segment, free_start: bool) -> None:
+        self.steps, self._phase = steps_of(segment.gates)
+        self._leading, inner, self._trailing = _split(self.steps)
+        self.is_bound = not any(it.unbound for it in self.steps if isinstance(it, Rotation))
+        self.homes = sorted({name for it in inner if not isinstance(it, Rotation) for name in it})
+        self._token_of = {name: token for token, name in enumerate(self.homes)}
+        self._flips = [it for it in inner if isinstance(it, Rotation) and it.axis == X]
+        self._index_of = {flip: k for k, flip in enumerate(self._flips)}
+        self._terms: dict[int, list[Rotation]] = defaultdict(list)
+        parity = {name: 1 << token for name, token in self._token_of.items()}
+        ends = dict(parity)
+        for step in reversed(inner):
+            if not isinstance(step, Rotation):
+                parity[step[1]] ^= parity[step[0]]
+            elif step.axis == X:
+                parity[step.token] ^= 1 << len(parity) + self._index_of[step]
+            else:
+                self._terms[parity[step.token]].append(step)
+        for name in self.homes:  # A term on what a wire begins or ends with needs no showing.
+            self._leading[name] += self._terms.pop(parity[name], ())
+            self._trailing[name][:0] = self._terms.pop(ends[name], ())
+        flips = Flips(len(self._flips), tuple(self._terms), tuple(parity.values()))
+        device, start = segment.device, None if free_start else tuple(self.homes)
+        self.instance = TermInstance(
+            device.hardware, len(self.homes), (), start, device.noise, flips=flips
+        )
+
+    def network(self, steps: Iterable[Step], placement: Sequence[int]) -> ParityNetwork:
+        """Spell this segment's steps, in any routing, from a placement of the instance's tokens."""
+        name_at = dict(zip(placement, self.homes))
+        node_of = {name: node for node, name in name_at.items()}
+        gates: list[Pair] = []
+        last: dict[int, int] = {}
+        for step in steps:
+            if isinstance(step, Rotation):
+                if step in self._index_of:
+                    last[node_of[step.token]] = len(gates)
+                    gates.append((~self._index_of[step], node_of[step.token]))
+                continue
+            i, j = step if isinstance(step, Swap) else (node_of[step[0]], node_of[step[1]])
+            if not isinstance(step, Swap):
+                gates.append((i, j))
+            elif last.get(i, -1) == last.get(j):  # The swap's first CX cancels the one before it.
+                gates.append(gates[last[i]])
+                gates[last[i]] = gates[last[i]][::-1]
+            else:
+                gates += (i, j), (j, i), (i, j)
+            last[i] = last[j] = len(gates) - 1
+            if isinstance(step, Swap):
+                name_at[i], name_at[j] = name_at.get(j, -1), name_at.get(i, -1)
+                node_of[name_at[i]], node_of[name_at[j]] = i, j
+        return ParityNetwork(
+            tuple(placement), tuple(gates), tuple(node_of[it] for it in self.homes)
+        )
+
+    def write(self, network: ParityNetwork, gate_set: GateSet, free_end: bool) -> Rewritten:
+        """Verify a network, write it, and check the gates against the steps."""
+        trace, nodes = verify_network(self.instance, network), range(self.instance.hardware.size)
+        old_end = moved(nodes, [it for it in self.steps if isinstance(it, Swap)])
+        new_end = [trace.moves.get(node, node) for node in nodes]
+        if free_end:
+            entry = dict(zip(self.homes, network.placement))
+            displaced = sorted(set(network.placement) - entry.keys())
+            entry |= zip(displaced, sorted(entry.keys() - set(network.placement)))
+        else:
+            origin = {end: node for node, end in enumerate(new_end)}
+            entry = {node: origin[end] for node, end in enumerate(old_end)}
+        start = [entry.get(node, node) for node in nodes]
+
+        out = GateList(gate_set, phase=self._phase)
+        for name, rotations in self._leading.items():
+            _add(out, rotations, start[name])
+        due: dict[int, list[Rotation]] = defaultdict(list)
+        for term, (done, _) in quietest_showings(network.gates, trace).items():
+            due[done] += self._terms[term]
+        for done, (control, target) in enumerate(network.gates, 1):
+            if control < 0:
+                _add(out, [self._flips[~control]], target)
+            else:
+                out.add_cx(control, target)
+            _add(out, due.get(done, ()), target)
+        for name, rotations in self._trailing.items():
+            _add(out, rotations, new_end[start[name]])
+        end = [new_end[node] for node in start]
+        self._check(out, start, end)
+        return Rewritten(out, dict(enumerate(start)), dict(zip(old_end, end)))
+
+    def _check(self, out: GateList, start: Sequence[int], end: Sequence[int]) -> None:
+        expected, written = Replay(range(len(start))), Replay(start)
+        for step in self.steps:
+            if isinstance(step, Rotation):
+                for angle in _angles(step):
+                    expected.rotation("ZX"[step.axis], [step.token], angle)
+            elif not isinstance(step, Swap):
+                expected.state.cx(*step)
+        for gate, nodes, _ in out.placed:
+            written.standard_gate(gate.name, gate.params, nodes)
+        check_replays(expected, written, end)
+
+
+def _split(
+    steps: Sequence[Step],
+) -> tuple[dict[int, list[Rotation]], list[Rotation | Pair], dict[int, list[Rotation]]]:
+    """The rotations before each token's first CX, those after its last, and what lies between."""
+    leading: dict[int, list[Rotation]] = defaultdict(list)
+    since_cx: dict[int, list[Rotation]] = {}
+    inner: list[Rotation | Pair] = []
+    for step in steps:
+        if isinstance(step, Rotation):
+            since_cx.get(step.token, leading[step.token]).append(step)
+        elif not isinstance(step, Swap):
+            for name in step:
+                inner += since_cx.get(name, ())
+                since_cx[name] = []
+            inner.append(step)
+    return leading, inner, since_cx
+
+
+def _add(out: GateList, rotations: Iterable[Rotation], node: int) -> None:
+    for rotation in rotations:
+        for angle in _angles(rotation):
+            out.add((RZGate if rotation.axis == Z else RXGate)(angle), node)
+
+
+def _angles(rotation: Rotation) -> Iterator[Any]:
+    """Unbound angles are not added up, so that none cancels out of the circuit's parameters."""
+    first, *others = rotation.unbound or [0.0]
+    yield first + rotation.angle if rotation.angle else first
+    yield from others

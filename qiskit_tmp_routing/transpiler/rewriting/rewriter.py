@@ -1,0 +1,98 @@
+"""Rewriting all segments of a routed circuit, and putting the circuit together again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+from qiskit.converters import dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
+
+from ...problem.instance import Instance
+from ...runtime.budget import Clock
+from ...runtime.options import Options
+from ...solving.segment_solver import SegmentTask, rewrite_segments
+from ..gate_set import GateSet
+from ..qiskit_stages import Routed
+from ..writing.gate_list import append_all
+from .flip_form import FlipForm, Rewritten
+from .segments import Cut, Segment, cut
+from .starts import sabre_starts
+
+_UNMOVED: Mapping[int, int] = {}
+
+
+class CircuitRewriter:
+    """Rewrites one routed circuit.
+
+    Args:
+        device: the couplers that may be used, and their noise.
+        may_move: whether the placement at the start may change.
+    """
+
+    def __init__(self, routed: Routed, device: Instance, gates: GateSet, may_move: bool) -> None:
+        self._routed, self._gates, self._may_move = routed, gates, may_move
+        self._cut = cut(routed.dag, device, gates.names)
+        # Beyond these two, instructions can follow their tokens to any qubit.
+        coupled = [it if isinstance(it, Segment) else None for it in self._cut.coupled_parts()]
+        self._first, self._last = (coupled[0], coupled[-1]) if coupled else (None, None)
+
+    def results(
+        self, options: Options, clock: Clock, share: float, merges: bool
+    ) -> Iterator[Routed]:
+        """Yield the circuits that are worth pricing, if any.
+
+        Args:
+            share: the part of the effort to use.
+            merges: whether Qiskit will write each run of gates on one pair in at most three CX.
+        """
+        forms: dict[Segment, FlipForm] = {}
+        tasks = []
+        for segment in self._cut.segments():
+            if segment.pairs < 2 or clock.expired or not _is_on_couplers(segment):
+                continue
+            form = FlipForm(segment, self._may_move and segment is self._first)
+            if form.homes:
+                forms[segment], first = form, form.network(form.steps, form.homes)
+                starts = partial(sabre_starts, form) if segment is self._last else None
+                tasks.append(SegmentTask(form.instance, first, starts, merges and form.is_bound))
+        for networks in rewrite_segments(tasks, options, clock, share):
+            rewritten = {
+                segment: form.write(network, self._gates, free_end=segment is self._last)
+                for (segment, form), network in zip(forms.items(), networks)
+            }
+            yield self._joined(rewritten)
+
+    def _joined(self, rewritten: Mapping[Segment, Rewritten]) -> Routed:
+        (_, start, end, swaps), entry = self._routed, _UNMOVED
+        if self._first and self._first in rewritten:
+            entry = rewritten[self._first].entry
+            start = [entry[node] for node in start]
+        if self._last and self._last in rewritten:
+            end = [rewritten[self._last].exit[node] for node in end]
+        return Routed(_written(self._cut, rewritten, entry), start, end, swaps)
+
+
+def _is_on_couplers(segment: Segment) -> bool:
+    has_edge = segment.device.hardware.has_edge
+    return all(has_edge(*nodes) for _, nodes in segment.gates if len(nodes) == 2)
+
+
+def _written(
+    circuit: Cut, rewritten: Mapping[Segment, Rewritten], moves: Mapping[int, int]
+) -> DAGCircuit:
+    """``moves`` tells where the content of each node is at the start."""
+    dag = circuit.dag.copy_empty_like()
+    for part in circuit.parts:
+        if isinstance(part, Segment) and part in rewritten:
+            gates, _, moves = rewritten[part]
+            append_all(dag, gates.placed)
+            dag.global_phase += gates.phase
+            continue
+        for node, nodes in part.gates if isinstance(part, Segment) else [part.placed]:
+            operation = node.op
+            if not isinstance(part, Segment) and part.bodies:
+                bodies = (dag_to_circuit(_written(it, rewritten, _UNMOVED)) for it in part.bodies)
+                operation = operation.replace_blocks(list(bodies))
+            append_all(dag, [(operation, [moves.get(it, it) for it in nodes], node.cargs)])
+    return dag

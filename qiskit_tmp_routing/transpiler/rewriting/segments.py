@@ -1,0 +1,122 @@
+"""Cutting a routed circuit into segments of gates, and the instructions that nothing may cross."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from operator import itemgetter
+from typing import NamedTuple
+
+from qiskit.converters import circuit_to_dag
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
+
+from ...problem.instance import Instance
+from ..reading.matrices import matrix_of
+
+# Two-qubit gates in one segment. Its bit sets grow with the square of this.
+LONGEST_SEGMENT = 2_000
+
+
+class Placed(NamedTuple):
+    """An instruction and the nodes of its qubits."""
+
+    node: DAGOpNode
+    nodes: Sequence[int]
+
+
+@dataclass(eq=False)
+class Segment:
+    """Gates that are rewritten together, on the couplers of ``device``."""
+
+    device: Instance
+    gates: list[Placed] = field(default_factory=list)
+    pairs: int = 0  # The gates on two qubits.
+
+
+class Fence(NamedTuple):
+    """Any other instruction. In a body, the nodes are the indices of the body's qubits."""
+
+    placed: Placed
+    bodies: Sequence[Cut] = ()
+
+
+class Cut(NamedTuple):
+    """A circuit, or a body, as segments and fences in order."""
+
+    dag: DAGCircuit
+    parts: list[Segment | Fence]
+
+    def segments(self) -> Iterator[Segment]:
+        """Yield all segments, in bodies too."""
+        for part in self.parts:
+            if isinstance(part, Segment):
+                yield part
+            else:
+                yield from (it for body in part.bodies for it in body.segments())
+
+    def coupled_parts(self) -> list[Segment | Fence]:
+        """The parts that cannot move to other qubits as they are."""
+        return [it for it in self.parts if (it.pairs if isinstance(it, Segment) else _is_wide(it))]
+
+
+def cut(dag: DAGCircuit, device: Instance, native: frozenset[str]) -> Cut:
+    """Put each gate in the earliest segment that it can be in.
+
+    ``native`` has the names of the target's instructions; one that is not standard stays whole.
+    """
+    index = {qubit: node for node, qubit in enumerate(dag.qubits)}
+    # Gates are in even stages and fences in odd ones.
+    stages: dict[int, list[tuple[int, Placed]]] = defaultdict(list)
+    stage_of, layer_of, classical_stage = [0] * len(index), [0] * len(index), 0
+    for node in dag.topological_op_nodes():
+        nodes = [index[qubit] for qubit in node.qargs]
+        stage = max([stage_of[it] for it in nodes], default=0)
+        layer = max([layer_of[it] for it in nodes], default=0) + (len(nodes) == 2)
+        if _is_gate(node, native):
+            stage += stage % 2
+        else:
+            stage |= 1
+            if node.cargs or not nodes or node.is_control_flow():
+                stage = classical_stage = max(stage, classical_stage)
+        for it in nodes:
+            stage_of[it], layer_of[it] = stage, layer
+        stages[stage].append((layer, Placed(node, nodes)))
+    parts: list[Segment | Fence] = []
+    for stage, members in sorted(stages.items()):
+        if stage % 2:
+            parts += (_fence(placed, device, native) for _, placed in members)
+        else:
+            parts += _segments(members, device)
+    return Cut(dag, parts)
+
+
+def _segments(members: list[tuple[int, Placed]], device: Instance) -> list[Segment]:
+    """Gates that are too many for one segment are cut between layers, into equal parts."""
+    pairs = sum(len(placed.nodes) == 2 for _, placed in members)
+    count = -(-pairs // LONGEST_SEGMENT)
+    segments = [Segment(device)]
+    for _, placed in sorted(members, key=itemgetter(0)) if count > 1 else members:
+        if len(placed.nodes) == 2:
+            if segments[-1].pairs * count >= pairs:
+                segments.append(Segment(device))
+            segments[-1].pairs += 1
+        segments[-1].gates.append(placed)
+    return segments
+
+
+def _fence(placed: Placed, device: Instance, native: frozenset[str]) -> Fence:
+    if not placed.node.is_control_flow():
+        return Fence(placed)
+    inside = device.part(placed.nodes, ())
+    return Fence(placed, [cut(circuit_to_dag(it), inside, native) for it in placed.node.op.blocks])
+
+
+def _is_gate(node: DAGOpNode, native: frozenset[str]) -> bool:
+    if node.num_qubits not in (1, 2) or node.label is not None:
+        return False
+    return node.is_standard_gate() or (node.name not in native and matrix_of(node) is not None)
+
+
+def _is_wide(fence: Fence) -> bool:
+    return len(fence.placed.nodes) > 1 and fence.placed.node.name != "barrier"

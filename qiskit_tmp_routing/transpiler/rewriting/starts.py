@@ -1,0 +1,85 @@
+"""Other routings of a segment by SABRE. The one with the fewest swaps is seldom best rewritten."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+
+from qiskit.circuit import QuantumRegister
+from qiskit.circuit.library import CXGate
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler.passes import SabreLayout, SabreSwap
+
+from ...problem.graph import Pair
+from ...problem.network import ParityNetwork
+from ..device import coupling_map_of
+from ..qiskit_stages import run_pass
+from .cz_form import Swap
+from .flip_form import FlipForm
+from .linear import with_short_runs
+from .rotations import Rotation, Step
+
+LAYOUT_ITERATIONS, LAYOUT_TRIALS, SWAP_TRIALS = 3, 6, 4
+WORTH_SHORTENING = 0.9  # Runs from matrices join other pairs, which may be harder to route.
+
+
+def sabre_starts(form: FlipForm, seeds: Sequence[int]) -> Iterator[ParityNetwork]:
+    """Yield a network for each seed. Its end is free, and its start too unless that is pinned."""
+    hardware, start = form.instance.hardware, form.instance.start
+    nodes = hardware.components[hardware.component_of[form.homes[0]]]
+    if not set(nodes).issuperset(form.homes):
+        return
+    coupling = coupling_map_of(hardware.induced(nodes))
+    steps = [it for it in form.steps if not isinstance(it, Swap)]
+    shorter = with_short_runs(steps)
+    if _count_cx(shorter) < WORTH_SHORTENING * _count_cx(steps):
+        steps = shorter
+    wires = range(len(form.homes)) if start is None else list(map(nodes.index, start))
+    skeleton = _skeleton(steps, dict(zip(form.homes, wires)), len(nodes if start else wires))
+    if start is None:
+        sabre = SabreLayout(coupling, None, 0, LAYOUT_ITERATIONS, SWAP_TRIALS, LAYOUT_TRIALS)
+    else:
+        sabre = SabreSwap(coupling, "decay", 0, trials=SWAP_TRIALS)
+    for seed in seeds:
+        sabre.seed = seed
+        routed, found = run_pass(sabre, skeleton)
+        placement = start or [nodes[found["layout"][qubit]] for qubit in skeleton.qubits]
+        node_of = dict(zip(routed.qubits, nodes))
+        gates = ((it.name, [node_of[q] for q in it.qargs]) for it in routed.topological_op_nodes())
+        yield form.network(_in_order(steps, gates, dict(zip(placement, form.homes))), placement)
+
+
+def _count_cx(steps: Sequence[Rotation | Pair]) -> int:
+    return sum(not isinstance(step, Rotation) for step in steps)
+
+
+def _skeleton(steps: Sequence[Rotation | Pair], wire_of: dict[int, int], size: int) -> DAGCircuit:
+    dag, qubits, cx = DAGCircuit(), QuantumRegister(size, "q"), CXGate()
+    dag.add_qreg(qubits)
+    for step in steps:
+        if not isinstance(step, Rotation):
+            dag.apply_operation_back(cx, [qubits[wire_of[name]] for name in step], check=False)
+    return dag
+
+
+def _in_order(
+    steps: Sequence[Rotation | Pair],
+    routed: Iterator[tuple[str, list[int]]],
+    name_at: dict[int, int],
+) -> Iterator[Step]:
+    """Put each rotation back before its token's next CX, so that a swap can fuse with the last."""
+    ahead: dict[int, deque[Rotation | Pair]] = defaultdict(deque)
+    for step in steps:
+        for name in (step.token,) if isinstance(step, Rotation) else step:
+            ahead[name].append(step)
+    for gate, (i, j) in routed:
+        if gate == "swap":
+            name_at[i], name_at[j] = name_at.get(j, -1), name_at.get(i, -1)
+            yield Swap(i, j)
+            continue
+        for name in name_at[i], name_at[j]:
+            while isinstance(step := ahead[name].popleft(), Rotation):
+                yield step
+        yield step
+    for rest in ahead.values():
+        yield from rest
