@@ -61,9 +61,12 @@ def test_only_qubits_on_the_equator_are_fresh():
     circuit.rz(0.2, 5)
     for a, b in PRISM:
         circuit.rzz(0.3 + a, a, b)
-    routed, report = route_and_report(circuit, DEVICE, synthesis="parity", **STATE)
-    assert report.network.fresh == {0, 2, 5}
-    assert_same_state(circuit, routed)
+    found = []
+    for seed in range(4):  # Where the block leaves the iswap's qubits far apart, SABRE may win.
+        routed, report = route_and_report(circuit, DEVICE, synthesis="parity", seed=seed, **STATE)
+        assert_same_state(circuit, routed)
+        found += [report.network.fresh] if report.network else []
+    assert len(found) > 1 and all(fresh == {0, 2, 5} for fresh in found)
 
 
 def test_a_block_along_x_is_fresh_from_the_start():
