@@ -79,7 +79,7 @@ def test_encodings_line_ends_and_accents_change_nothing(route, version, encoding
 )
 def test_devices(route, device, qubits):
     Path("d.json").write_text(json.dumps(line(8)), "utf-16")
-    printed = route("in.qasm", "-o", "out.qasm", device=device)
+    printed = route("in.qasm", "-o", "out.qasm", "--objective", "swaps", device=device)
     assert QuantumCircuit.from_qasm_file("out.qasm").num_qubits == qubits
     assert printed["blocks"][0]["optimal"]
 
