@@ -36,16 +36,20 @@ class BlockRouter:
 
     Args:
         given: candidates for some blocks, which are taken as they are.
+        time: the part of the time limit that they may take.
 
     Attributes:
         reports: for the blocks that have been written.
     """
 
-    def __init__(self, task: Task, given: Mapping[Block, Candidate] | None = None) -> None:
+    def __init__(
+        self, task: Task, given: Mapping[Block, Candidate] | None = None, time: float = 1.0
+    ) -> None:
         self.task, self._given = task, given or {}
         self.reports: dict[Block, BlockReport] = {}
         self._replays = ReplayCache(task.usable, task.merges_gates)
-        self._clock = Clock(task.options.search.seconds)
+        seconds = task.options.search.seconds
+        self._clock = Clock(seconds and seconds * time)
         blocks, loose = task.circuit.blocks, task.circuit.loose_items
         self._later_share = 1 / max(1, len(blocks) - 1)
         alike = len({it.terms for it in blocks}) == 1 and all(len(it.tokens) != 2 for it in loose)

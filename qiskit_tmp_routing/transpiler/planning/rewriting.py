@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -24,10 +25,22 @@ def rewrites_loose_gates(task: Task) -> bool:
 
 def rewritten(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
     """Rewrite some routings, and return the cheapest result; or the first, if that is cheaper."""
-    best = plain = plans[0]
+    plain = plans[0]
     if (gates := task.pricing.count_circuit(plain.routed.dag).gates) > MOST_REWRITTEN_GATES:
         limit = f"{gates:,} two-qubit gates are past the limit of {MOST_REWRITTEN_GATES:,}"
         return _noting(plain, f"the circuit was not rewritten: {limit}")
+    try:
+        return _cheapest(task, plans, clock)
+    except Exception as error:  # Whatever went wrong, the routing itself is right.
+        fault = f"qiskit-tmp-routing's check rejected its own rewriting: {error!r}"
+        advice = "the circuit is returned as it was routed. Please report this circuit."
+        warnings.warn(f"{fault}; {advice}", stacklevel=2)
+        return _noting(plain, f"the circuit was not rewritten: {fault}")
+
+
+def _cheapest(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
+    best = plain = plans[0]
+    was_cut_short = False
     pricing, merges = task.pricing, task.qiskit.level >= 2 and task.device.gates.counts_cx
     for plan in plans:
         rewriter = CircuitRewriter(
@@ -39,13 +52,14 @@ def rewritten(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
             keeps_promise = pricing.promised(new) <= pricing.promised(promise)
             if keeps_promise and pricing.rank(new) < pricing.rank(old):
                 best = candidate
+        was_cut_short |= rewriter.was_cut_short
     if best is not plain:
         before, after = (task.price(it.routed).gates for it in (plain, best))
         figures = f"{before} two-qubit gates became {after}"
         best = _noting(best, f"the routed circuit was rewritten as networks of CX: {figures}")
-    elif not clock.affected_result:
+    elif not was_cut_short:
         best = _noting(best, "rewriting the routed circuit gained nothing")
-    if clock.affected_result:
+    if was_cut_short:
         best = _noting(best, "the time limit cut the rewriting of the routed circuit short")
     return best
 

@@ -24,6 +24,7 @@ from .saved_solution import from_given
 from .task import LayoutOrigin, Task
 
 AS_WRITTEN = "the circuit needs no swap, and stays as it was written"
+LEAST_TIME_FOR_BLOCKS = 0.5
 
 
 def route(task: Task) -> Plan:
@@ -49,25 +50,32 @@ def _best_plan(task: Task) -> Plan:
     _check_solvable(task)
     needs_no_swap = task.fits(task.usable) and task.suits(task.start)
     stays_at_level_0 = options.at_level_0 and not (options.ask_for_changes or task.has_layers)
-    rewrites = rewrites_loose_gates(task)
     if needs_no_swap and (stays_at_level_0 or not task.circuit.blocks):
-        plan = _as_written(task, task.start)
-        return (
-            rewritten(task, [plan], clock) if rewrites and options.synthesis == "parity" else plan
-        )
+        return _finished(task, [_as_written(task, task.start)], clock)
     if not task.circuit.blocks and not task.has_exit:
         note = "SABRE routed the circuit: it has no block of commuting gates"
         plan = on_better_qubits(task, sabre_baseline(task)._replace(notes=[note]))
-        return rewritten(task, [plan], clock) if rewrites else plan
+        return _finished(task, [plan], clock)
 
     # A placement that needs no swap stays, unless nobody has priced it yet: Qiskit ignores T1, T2.
     is_unpriced = task.origin is LayoutOrigin.OPEN or options.prices_noise
     stays = needs_no_swap and not (is_unpriced and task.device.has_error_rates)
     plan = _by_blocks(task, may_move=task.may_move and not stays)
-    if needs_no_swap or task.fits(task.usable, plan.routed.start):
-        return plan if options.synthesis == "parity" else _unless_as_written(task, plan)
-    plans = _with_sabres(task, on_better_qubits(task, plan))
-    return rewritten(task, plans, clock) if rewrites and not plans[0].only_blocks else plans[0]
+    if not (needs_no_swap or task.fits(task.usable, plan.routed.start)):
+        return _finished(task, _with_sabres(task, on_better_qubits(task, plan)), clock)
+    if options.synthesis == "parity":
+        return _finished(task, [plan], clock)
+    return _unless_as_written(task, plan)
+
+
+def _finished(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
+    """Return the first routing, or a rewriting of one if it has gates that no block has solved."""
+    first = plans[0]
+    if first.only_blocks and first.routed.swaps == sum(block.swaps for block in first.blocks):
+        return first
+    if task.fits(task.usable, first.routed.start) and task.options.synthesis != "parity":
+        return first  # It needs no swap, so its layers may be deliberate.
+    return rewritten(task, plans, clock) if rewrites_loose_gates(task) else first
 
 
 def _with_sabres(task: Task, plan: Plan) -> list[Plan]:
@@ -103,7 +111,9 @@ def _as_written(task: Task, start: Sequence[int]) -> Plan:
 
 
 def _by_blocks(task: Task, may_move: bool) -> Plan:
-    blocks = BlockRouter(task)
+    # Of a time limit, the gates outside blocks get their part for rewriting.
+    in_blocks = task.observable(task.start).share if rewrites_loose_gates(task) else 1.0
+    blocks = BlockRouter(task, time=max(LEAST_TIME_FOR_BLOCKS, in_blocks))
     if not may_move:
         return CircuitRouter(blocks).route(task.start)
     if task.circuit.blocks:

@@ -17,7 +17,7 @@ from ...problem.graph import Pair
 from ...problem.network import ParityNetwork, verify_network
 from ...problem.routing import moved
 from ...problem.terms import Flips, TermInstance
-from ..checking.check import check_replays
+from ..checking.check import WrongCircuit, check_replays
 from ..checking.replay import Replay
 from ..gate_set import GateSet
 from ..writing.gate_list import GateList
@@ -113,6 +113,8 @@ class FlipForm:
             origin = {end: node for node, end in enumerate(new_end)}
             entry = {node: origin[end] for node, end in enumerate(old_end)}
         start = [entry.get(node, node) for node in nodes]
+        if self.instance.start is not None and start != list(nodes):
+            raise WrongCircuit("a qubit that has no gate does not end where it did")
 
         out = GateList(gate_set, phase=self._phase)
         for name, rotations in self._leading.items():

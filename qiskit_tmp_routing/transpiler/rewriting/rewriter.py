@@ -28,10 +28,14 @@ class CircuitRewriter:
     Args:
         device: the couplers that may be used, and their noise.
         may_move: whether the placement at the start may change.
+
+    Attributes:
+        was_cut_short: whether the time limit ended the search.
     """
 
     def __init__(self, routed: Routed, device: Instance, gates: GateSet, may_move: bool) -> None:
         self._routed, self._gates, self._may_move = routed, gates, may_move
+        self.was_cut_short = False
         self._cut = cut(routed.dag, device, gates.names)
         # Beyond these two, instructions can follow their tokens to any qubit.
         coupled = [it if isinstance(it, Segment) else None for it in self._cut.coupled_parts()]
@@ -49,14 +53,19 @@ class CircuitRewriter:
         forms: dict[Segment, FlipForm] = {}
         tasks = []
         for segment in self._cut.segments():
-            if segment.pairs < 2 or clock.expired or not _is_on_couplers(segment):
+            if segment.pairs < 2 or not _is_on_couplers(segment):
                 continue
+            if clock.expired:
+                self.was_cut_short = True
+                return
             form = FlipForm(segment, self._may_move and segment is self._first)
             if form.homes:
                 forms[segment], first = form, form.network(form.steps, form.homes)
                 starts = partial(sabre_starts, form) if segment is self._last else None
                 tasks.append(SegmentTask(form.instance, first, starts, merges and form.is_bound))
-        for networks in rewrite_segments(tasks, options, clock, share):
+        choices = rewrite_segments(tasks, options, clock, share)
+        self.was_cut_short = bool(tasks) and clock.affected_result
+        for networks in choices:
             rewritten = {
                 segment: form.write(network, self._gates, free_end=segment is self._last)
                 for (segment, form), network in zip(forms.items(), networks)

@@ -17,6 +17,8 @@ from ..reading.matrices import matrix_of
 # Two-qubit gates in one segment. Its bit sets grow with the square of this.
 LONGEST_SEGMENT = 2_000
 
+_NO_LABEL = None, "(XX+YY)", "(XX-YY)"  # Qiskit labels these two gates by default.
+
 
 class Placed(NamedTuple):
     """An instruction and the nodes of its qubits."""
@@ -113,7 +115,7 @@ def _fence(placed: Placed, device: Instance, native: frozenset[str]) -> Fence:
 
 
 def _is_gate(node: DAGOpNode, native: frozenset[str]) -> bool:
-    if node.num_qubits not in (1, 2) or node.label is not None:
+    if node.num_qubits not in (1, 2) or node.label not in _NO_LABEL:
         return False
     return node.is_standard_gate() or (node.name not in native and matrix_of(node) is not None)
 
