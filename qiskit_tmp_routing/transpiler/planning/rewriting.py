@@ -31,7 +31,9 @@ def rewritten(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
         return _noting(plain, f"the circuit was not rewritten: {limit}")
     try:
         return _cheapest(task, plans, clock)
-    except Exception as error:  # Whatever went wrong, the routing itself is right.
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # Qiskit's panics too. The routing itself is right.
         fault = f"qiskit-tmp-routing's check rejected its own rewriting: {error!r}"
         advice = "the circuit is returned as it was routed. Please report this circuit."
         warnings.warn(f"{fault}; {advice}", stacklevel=2)
