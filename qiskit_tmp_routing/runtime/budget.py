@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import gc
 import math
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from typing import Any, TypeVar
 from weakref import WeakSet
 
@@ -86,6 +88,19 @@ class Work:
         self.clock.check()
         if self.left < 0:
             raise OutOfBudget("the work allowed at this effort was used up")
+
+
+@contextmanager
+def without_collecting(is_worth_it: bool) -> Iterator[None]:
+    """Pause the garbage collector, which would walk millions of small objects again and again."""
+    pauses = is_worth_it and gc.isenabled()
+    if pauses:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if pauses:
+            gc.enable()
 
 
 def thread_count() -> int:

@@ -106,8 +106,8 @@ def rewrite_windows(effort: int, gates: int) -> float:
 
 def circuit_windows(effort: int, gates: int) -> float:
     """The windows for a routed circuit. They are full from 200 CX on, and grow past 2,000."""
-    size = min(1.0, (gates / 200) ** 2) * max(1.0, gates / 2_000) ** 0.4
-    return float(CIRCUIT_WINDOWS[effort] * max(size, gates / 25_000))
+    size = min(1.0, (gates / 200) ** 2) * max(1.0, gates / 2_000) ** 0.22
+    return float(CIRCUIT_WINDOWS[effort] * max(size, gates / 140_000))
 
 
 def reanneal_windows(effort: int, gates: int) -> float:

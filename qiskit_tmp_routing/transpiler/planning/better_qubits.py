@@ -28,5 +28,7 @@ def on_better_qubits(task: Task, plan: Plan) -> Plan:
         return plan
     start, end = ([nodes[node] for node in places] for places in (routed.start, routed.end))
     moved = Routed(relabelled(routed.dag, routed.start, start), start, end, routed.swaps)
+    if task.is_long:
+        return plan._replace(routed=moved)
     is_cheaper = task.pricing.rank(task.price(moved)) < task.pricing.rank(task.price(routed))
     return plan._replace(routed=moved) if is_cheaper else plan

@@ -8,13 +8,16 @@ from dataclasses import replace
 
 from ...problem.graph import Graph
 from ...problem.instance import Instance
+from ...problem.schedule import SWAP_COST
 from ...runtime.budget import Clock
+from ..qiskit_stages import Routed
 from ..rewriting.rewriter import CircuitRewriter
 from .better_qubits import on_better_qubits
 from .plan import Plan
 from .task import Task
 
-MOST_REWRITTEN_GATES = 300_000
+MOST_REWRITTEN_GATES = 600_000
+SURE_GAIN = 0.9  # Of the gates with every run on a pair merged. Qiskit's later stages find less.
 
 
 def rewrites_loose_gates(task: Task) -> bool:
@@ -26,7 +29,7 @@ def rewrites_loose_gates(task: Task) -> bool:
 def rewritten(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
     """Rewrite some routings, and return the cheapest result; or the first, if that is cheaper."""
     plain = plans[0]
-    if (gates := task.pricing.count_circuit(plain.routed.dag).gates) > MOST_REWRITTEN_GATES:
+    if (gates := len(task.pairs) + SWAP_COST * plain.routed.swaps) > MOST_REWRITTEN_GATES:
         limit = f"{gates:,} two-qubit gates are past the limit of {MOST_REWRITTEN_GATES:,}"
         return _noting(plain, f"the circuit was not rewritten: {limit}")
     try:
@@ -42,7 +45,7 @@ def rewritten(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
 
 def _cheapest(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
     best = plain = plans[0]
-    was_cut_short = False
+    was_cut_short, figures = False, None
     pricing, merges = task.pricing, task.qiskit.level >= 2 and task.device.gates.counts_cx
     for plan in plans:
         rewriter = CircuitRewriter(
@@ -50,15 +53,18 @@ def _cheapest(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
         )
         for routed in rewriter.results(task.options.search, clock, 1 / len(plans), merges):
             candidate = on_better_qubits(task, plan._replace(routed=routed, is_as_written=False))
+            if len(plans) == 1 and (figures := _sure_gain(task, rewriter.least_gates, routed)):
+                best = candidate
+                break
             new, old, promise = (task.price(it.routed) for it in (candidate, best, plain))
             keeps_promise = pricing.promised(new) <= pricing.promised(promise)
             if keeps_promise and pricing.rank(new) < pricing.rank(old):
                 best = candidate
         was_cut_short |= rewriter.was_cut_short
     if best is not plain:
-        before, after = (task.price(it.routed).gates for it in (plain, best))
-        figures = f"{before} two-qubit gates became {after}"
-        best = _noting(best, f"the routed circuit was rewritten as networks of CX: {figures}")
+        before, after = figures or (task.price(it.routed).gates for it in (plain, best))
+        change = f"{before} two-qubit gates became {after}"
+        best = _noting(best, f"the routed circuit was rewritten as networks of CX: {change}")
     elif not was_cut_short:
         best = _noting(best, "rewriting the routed circuit gained nothing")
     if was_cut_short:
@@ -75,6 +81,14 @@ def _usable_part(task: Task) -> Instance:
     if task.room is not None:
         device = device.without_dead_parts()
     return replace(device, noise=device.noise and device.noise.with_dead_parts_usable())
+
+
+def _sure_gain(task: Task, before: int, routed: Routed) -> tuple[int, int] | None:
+    """The gates before and after, if a long circuit gains so much that it need not be priced."""
+    if not task.is_long or task.options.objective == "depth":
+        return None
+    after = task.pricing.count_circuit(routed.dag).gates
+    return (before, after) if after <= SURE_GAIN * before else None
 
 
 def _noting(plan: Plan, note: str) -> Plan:

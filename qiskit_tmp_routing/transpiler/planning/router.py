@@ -10,7 +10,7 @@ from qiskit.transpiler import TranspilerError
 from ...problem.graph import Graph
 from ...problem.instance import Instance
 from ...problem.packing import assign_components
-from ...runtime.budget import Clock
+from ...runtime.budget import Clock, without_collecting
 from ..checking.check import WrongCircuit
 from ..qiskit_stages import Routed, relabelled
 from .better_qubits import on_better_qubits
@@ -30,7 +30,8 @@ LEAST_TIME_FOR_BLOCKS = 0.5
 def route(task: Task) -> Plan:
     """Route a circuit by its blocks where it has some, and never worse than by SABRE."""
     try:
-        return _best_plan(task)
+        with without_collecting(task.is_long):
+            return _best_plan(task)
     except WrongCircuit as error:
         fault = f"qiskit-tmp-routing's check rejected its own routing: {error}"
         if task.has_exit:  # SABRE mishandles early exits.

@@ -10,6 +10,7 @@ from functools import cached_property, partial
 from itertools import pairwise
 from typing import Literal
 
+from qiskit.circuit import Qubit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Layout
 
@@ -26,9 +27,12 @@ from ..reading.control_flow import has_exit, interacting_pairs
 from ..reading.instructions import Item
 from ..reading.outline import Block, Body, Outline
 from ..reading.outliner import read_outline
+from ..reading.sampling import seems_blockless
 from .dead_parts import Demands
 from .fresh import Fresh, fresh_tokens
 from .unmarking import has_marks, unmarked
+
+MOST_GATES_TO_FINISH = 15_000
 
 Synthesis = Literal["auto", "swaps", "parity"]
 
@@ -179,9 +183,20 @@ class Task:
     @cached_property
     def outline(self) -> Outline:
         """The circuit as it was read."""
-        token_of = {self.dag.qubits[node]: token for token, node in enumerate(self.start)}
         obstacle = partial(_obstacle, self.why_swaps, self.device.graph)
-        return read_outline(self.dag, token_of, self.device.gates.is_universal, obstacle)
+
+        def read(dag: DAGCircuit) -> Outline:
+            return read_outline(dag, self._token_of, self.device.gates.is_universal, obstacle)
+
+        if not self._has_marks and seems_blockless(self.dag, lambda it: read(it).circuit):
+            note = "only samples of this long circuit were searched for blocks, and they had few"
+            return Outline(Body(self.dag, [], 0.0), [note], False)
+        return read(self.dag)
+
+    @cached_property
+    def _token_of(self) -> dict[Qubit, int]:
+        qubits = self.dag.qubits
+        return {qubits[node]: token for token, node in enumerate(self.start)}
 
     @property
     def circuit(self) -> Body:
@@ -212,7 +227,11 @@ class Task:
     @cached_property
     def width(self) -> int:
         """How many tokens, from the first on, need a place."""
-        return max([self.inputs, *(1 + max(it.tokens, default=0) for it in self.circuit.items)])
+        return max([self.inputs, *(1 + token for token in self._busy_tokens())])
+
+    def _busy_tokens(self, ignore: Sequence[str] = ()) -> list[int]:
+        idle = set(self.dag.idle_wires(list(ignore) or None))
+        return [token for qubit, token in self._token_of.items() if qubit not in idle]
 
     @cached_property
     def fresh(self) -> dict[Block, Fresh]:
@@ -224,26 +243,27 @@ class Task:
     def pairs(self) -> list[Pair]:
         """The tokens of each two-qubit gate, as the circuit is written."""
         pairs: list[Pair] = []
-        for item in self.circuit.items:
-            node = item.parts[0].node if item.parts else None
-            if node is None or (len(item.tokens) == 2 and node.is_standard_gate()):
-                pairs.append((item.tokens[0], item.tokens[1]))
-            elif len(item.tokens) > 1:
-                pairs += interacting_pairs(node.op, item.tokens)
+        token_of = self._token_of
+        for node in *self.dag.two_qubit_ops(), *self.dag.multi_qubit_ops():
+            tokens = [token_of[qubit] for qubit in node.qargs]
+            if len(tokens) == 2 and node.is_standard_gate():
+                pairs.append((tokens[0], tokens[1]))
+            else:
+                pairs += interacting_pairs(node.op, tokens)
         return pairs
+
+    @property
+    def is_long(self) -> bool:
+        """Whether letting Qiskit finish a routing, only to price it, takes seconds."""
+        return len(self.pairs) > MOST_GATES_TO_FINISH
 
     @cached_property
     def demands(self) -> Demands:
         """What a placement must offer so that the circuit can do without dead parts."""
-        used: set[int] = set()
         links = set(self.pairs)
-        for item in self.circuit.items:
-            node = item.parts[0].node if item.parts else None
-            if node is None or not node.is_directive():
-                used.update(item.tokens)
-            if node is not None and node.is_control_flow():  # SABRE cannot split a body.
-                links.update(pairwise(item.tokens))
-        return Demands(self.device, sorted(used), links)
+        for node in self.dag.control_flow_op_nodes():  # SABRE cannot split a body.
+            links.update(pairwise(self._token_of[qubit] for qubit in node.qargs))
+        return Demands(self.device, self._busy_tokens(["barrier"]), links)
 
     @cached_property
     def room(self) -> list[int] | None:

@@ -95,14 +95,9 @@ class ControlFlowNode:
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """The circuit, or one body of its control flow: ``exp(i phase)`` times its sections in order.
-
-    Attributes:
-        items: the instructions as they are written.
-    """
+    """The circuit, or a body of its control flow: ``exp(i phase)`` times its sections."""
 
     dag: DAGCircuit
-    items: list[Item]
     sections: list[Stretch | Block | ControlFlowNode]
     phase: Any
 

@@ -54,8 +54,7 @@ class _Outliner:
         self.saw_higher_terms = False
 
     def read(self, dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> Body:
-        parts = instructions_of(dag, token_of)
-        marked = with_layers(dag, parts)
+        marked = with_layers(dag, instructions_of(dag, token_of))
         items = items_of(dag, marked)
         found, phase = self._best_sections(dag, marked, items)
         if not _is_tidy(found):
@@ -69,8 +68,7 @@ class _Outliner:
                 sections += self._routable(section)
             else:
                 sections += self._around_control_flow(section) if has_control_flow else [section]
-        written = items if marked is parts else items_of(dag, parts)
-        return Body(dag, [item for item in written if isinstance(item, Item)], sections, phase)
+        return Body(dag, sections, phase)
 
     def _best_sections(
         self,

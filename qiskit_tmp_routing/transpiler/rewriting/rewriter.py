@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache, partial
 
 from qiskit.converters import dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 
 from ...problem.instance import Instance
+from ...problem.network import ParityNetwork
 from ...runtime.budget import Clock
 from ...runtime.options import Options
 from ...solving.segment_solver import SegmentTask, rewrite_segments
@@ -18,8 +19,6 @@ from ..writing.gate_list import append_all
 from .flip_form import FlipForm, Rewritten
 from .segments import Cut, Segment, cut
 from .starts import sabre_starts
-
-_UNMOVED: Mapping[int, int] = {}
 
 
 class CircuitRewriter:
@@ -31,11 +30,13 @@ class CircuitRewriter:
 
     Attributes:
         was_cut_short: whether the time limit ended the search.
+        least_gates: the CX of the segments as they were routed, if Qiskit merges all that it can.
     """
 
     def __init__(self, routed: Routed, device: Instance, gates: GateSet, may_move: bool) -> None:
         self._routed, self._gates, self._may_move = routed, gates, may_move
         self.was_cut_short = False
+        self.least_gates = 0
         self._cut = cut(routed.dag, device, gates.names)
         # Beyond these two, instructions can follow their tokens to any qubit.
         coupled = [it if isinstance(it, Segment) else None for it in self._cut.coupled_parts()]
@@ -63,23 +64,26 @@ class CircuitRewriter:
                 forms[segment], first = form, form.network(form.steps, form.homes)
                 starts = partial(sabre_starts, form) if segment is self._last else None
                 tasks.append(SegmentTask(form.instance, first, starts, merges and form.is_bound))
+        self.least_gates = sum(task.cost(task.first) for task in tasks)
         choices = rewrite_segments(tasks, options, clock, share)
         self.was_cut_short = bool(tasks) and clock.affected_result
         for networks in choices:
-            rewritten = {
-                segment: form.write(network, self._gates, free_end=segment is self._last)
-                for (segment, form), network in zip(forms.items(), networks)
-            }
-            yield self._joined(rewritten)
+            yield self._joined(forms, dict(zip(forms, networks)))
 
-    def _joined(self, rewritten: Mapping[Segment, Rewritten]) -> Routed:
-        (_, start, end, swaps), entry = self._routed, _UNMOVED
-        if self._first and self._first in rewritten:
-            entry = rewritten[self._first].entry
-            start = [entry[node] for node in start]
-        if self._last and self._last in rewritten:
-            end = [rewritten[self._last].exit[node] for node in end]
-        return Routed(_written(self._cut, rewritten, entry), start, end, swaps)
+    def _joined(
+        self, forms: Mapping[Segment, FlipForm], networks: Mapping[Segment, ParityNetwork]
+    ) -> Routed:
+        @lru_cache(maxsize=2)  # The gates of all segments at once would take much memory.
+        def write(segment: Segment | None) -> Rewritten | None:
+            if segment is None or segment not in forms:
+                return None
+            return forms[segment].write(networks[segment], self._gates, segment is self._last)
+
+        _, start, end, swaps = self._routed
+        last, first = write(self._last), write(self._first)
+        start = [first.entry[node] for node in start] if first else start
+        end = [last.exit[node] for node in end] if last else end
+        return Routed(_written(self._cut, write, first.entry if first else {}), start, end, swaps)
 
 
 def _is_on_couplers(segment: Segment) -> bool:
@@ -88,20 +92,20 @@ def _is_on_couplers(segment: Segment) -> bool:
 
 
 def _written(
-    circuit: Cut, rewritten: Mapping[Segment, Rewritten], moves: Mapping[int, int]
+    circuit: Cut, write: Callable[[Segment], Rewritten | None], moves: Mapping[int, int]
 ) -> DAGCircuit:
     """``moves`` tells where the content of each node is at the start."""
     dag = circuit.dag.copy_empty_like()
     for part in circuit.parts:
-        if isinstance(part, Segment) and part in rewritten:
-            gates, _, moves = rewritten[part]
+        if isinstance(part, Segment) and (rewritten := write(part)):
+            gates, _, moves = rewritten
             append_all(dag, gates.placed)
             dag.global_phase += gates.phase
             continue
         for node, nodes in part.gates if isinstance(part, Segment) else [part.placed]:
             operation = node.op
             if not isinstance(part, Segment) and part.bodies:
-                bodies = (dag_to_circuit(_written(it, rewritten, _UNMOVED)) for it in part.bodies)
+                bodies = (dag_to_circuit(_written(it, write, {})) for it in part.bodies)
                 operation = operation.replace_blocks(list(bodies))
             append_all(dag, [(operation, [moves.get(it, it) for it in nodes], node.cargs)])
     return dag

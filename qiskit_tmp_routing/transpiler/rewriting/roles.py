@@ -67,6 +67,7 @@ def choose_roles(gates: Sequence[Cz | Unbound | Swap]) -> None:
             for contact in ahead[1:]:
                 turn = then(turn, contact.before)
             stint.contacts[0].azimuth = azimuth(inverse(turn)) + math.pi / 2 * stint.later.is_target
+        stint.later, stint.group = None, []  # Without cycles they are freed at once.
 
 
 def _guess_directions(gates: Sequence[Cz]) -> None:
