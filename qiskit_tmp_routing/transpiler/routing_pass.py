@@ -36,7 +36,10 @@ logger = logging.getLogger(__name__)
 
 
 class TMPRouting(TransformationPass):
-    """Route a circuit by its blocks of commuting gates, and the rest of it by SABRE.
+    """Route a circuit, and rewrite the result with fewer two-qubit gates.
+
+    Blocks of commuting gates are routed in the order that suits the device, and the rest by SABRE.
+    Gates and swaps are then rewritten together as networks of CX, if that costs less on the target.
 
     The circuit may be laid out already, or have no layout yet. The pass sets ``layout`` and
     ``final_layout``, and leaves a :class:`Report` in ``property_set["tmp_report"]``. Qiskit does
@@ -48,7 +51,8 @@ class TMPRouting(TransformationPass):
             avoids noisy qubits, and counts costs in the target's gates.
         synthesis: ``"swaps"`` writes each block as its gates with swaps between them, and
             ``"parity"`` as a network of CX and ``rz``. ``"auto"`` writes what prices less on the
-            target; with only a coupling map or an integer program, that is swaps.
+            target; with only a coupling map or an integer program, that is swaps. Other gates are
+            never rewritten under ``"swaps"``, and even if they need no swap under ``"parity"``.
         preserve: ``"unitary"``, or only the ``"state"`` made from |0…0⟩, which takes fewer gates
             for a block that starts from |+⟩.
         keep_layout: whether to start from the layout that an earlier pass chose. By default it
