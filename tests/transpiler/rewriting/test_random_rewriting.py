@@ -24,7 +24,7 @@ from tests.circuits import (
 )
 from tests.interpreter import Interpreter
 from tests.transpiler.rewriting.gates import STANDARD, rewritten_gates, standard, with_coordinates
-from tests.transpiler.test_random_circuits import BASES, contents, devices, target_of
+from tests.transpiler.test_random_circuits import BASES, devices, target_of
 
 A, B = Parameter("a"), Parameter("b")
 NUMBERS = [0.3, -0.3, -1.1, 2.4, 0.0, math.pi / 2, math.pi / 4, math.pi, -math.pi, 1e-3]
@@ -105,14 +105,14 @@ def places(draw, fewest=3):
 
 def run(circuit, target, level, pinned, options):
     """Level 4 stands for the pass alone."""
-    original = contents(circuit)
+    original = circuit.copy()
     if level == 4:
         routing = TMPRouting(target, initial_placement=pinned, **options)
         manager = PassManager([passes.Unroll3qOrMore(), routing])
     else:
         manager = generate_tmp_pass_manager(level, target=target, initial_layout=pinned, **options)
     routed = manager.run(circuit)
-    assert contents(circuit) == original
+    assert circuit == original
     assert_on_device(routed, target.build_coupling_map().get_edges())
     if level == 4:  # Qiskit's own passes may drop an angle that cancels.
         assert routed.parameters == circuit.parameters
