@@ -131,8 +131,7 @@ def assert_often_rewritten(example, strategies, share_of_examples):
         outcomes.append(example(*drawn))
 
     test()
-    print(f"{sum(outcomes)} of {len(outcomes)} were rewritten")
-    assert sum(outcomes) > len(outcomes) / 3
+    assert sum(outcomes) > len(outcomes) / 2
 
 
 def test_any_gates_on_any_basis():
@@ -194,7 +193,7 @@ def add_dynamics(circuit, rng, flag, depth=0, in_loop=False):
     others = range(1, circuit.num_qubits)
 
     def body(in_loop=in_loop):
-        # Qiskit cannot unroll a wider gate in a body that has a var.
+        # Qiskit cannot unroll a wider gate where there is a var.
         add_gates(circuit, rng, rng.integers(4, 12), qubits=others, widest=2)
         if depth < 1:
             add_dynamics(circuit, rng, flag, depth + 1, in_loop)
@@ -248,9 +247,9 @@ def test_dynamic_circuits():
         for qubit in range(1, qubits):
             circuit.u(*rng.uniform(0, 3, 3), qubit)
         for _ in range(rng.integers(1, 4)):
-            add_gates(circuit, rng, rng.integers(15), qubits=range(1, qubits))
+            add_gates(circuit, rng, rng.integers(15), qubits=range(1, qubits), widest=2)
             add_dynamics(circuit, rng, flag)
-        add_gates(circuit, rng, rng.integers(15), qubits=range(1, qubits))
+        add_gates(circuit, rng, rng.integers(15), qubits=range(1, qubits), widest=2)
         both_ways = [*edges, *(it[::-1] for it in edges)]  # Qiskit cannot turn gates near a var.
         target = target_of([*CZ, "measure", "reset", "delay"], both_ways, *FLOW.items())
         routed, was_rewritten = run(circuit, target, level, pinned, options)
