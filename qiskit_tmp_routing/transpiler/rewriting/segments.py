@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import NamedTuple
 
+from qiskit.circuit import Gate
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from ...problem.instance import Instance
-from ..reading.matrices import matrix_of
+from ..reading.matrices import definition_of, matrix_of
 
 # Two-qubit gates in one segment. Its bit sets grow with the square of this.
 LONGEST_SEGMENT = 2_000
@@ -117,7 +118,26 @@ def _fence(placed: Placed, device: Instance, native: frozenset[str]) -> Fence:
 def _is_gate(node: DAGOpNode, native: frozenset[str]) -> bool:
     if node.num_qubits not in (1, 2) or node.label not in _NO_LABEL:
         return False
-    return node.is_standard_gate() or (node.name not in native and matrix_of(node) is not None)
+    if node.is_standard_gate():
+        return True
+    if node.name in native:
+        return False
+    return (
+        _is_defined_by_gates(node, native)
+        if node.is_parameterized()
+        else matrix_of(node) is not None
+    )
+
+
+def _is_defined_by_gates(node: DAGOpNode, native: frozenset[str]) -> bool:
+    """Whether an unbound gate is made of plain gates that use all of its parameters."""
+    if not isinstance(node.op, Gate) or hasattr(node.op, "synthesis"):  # That may be drawn anew.
+        return False
+    if (definition := definition_of(node.op)) is None:
+        return False
+    symbols = {symbol for it in node.params for symbol in getattr(it, "parameters", ())}
+    inner = circuit_to_dag(definition).op_nodes()
+    return symbols == set(definition.parameters) and all(_is_gate(it, native) for it in inner)
 
 
 def _is_wide(fence: Fence) -> bool:

@@ -215,6 +215,21 @@ def test_tiny_angles_and_symbols_that_cancel_are_kept():
     assert np.abs(ours.data - theirs.data).max() < 1e-11
 
 
+def test_unbound_gates_of_the_users_own_are_read_by_their_definitions():
+    inner, circuit = QuantumCircuit(2, global_phase=Parameter("a")), QuantumCircuit(5)
+    inner.cx(0, 1)
+    inner.p(inner.parameters[0], 1)
+    for k, pair in enumerate(2 * complete(5)):
+        circuit.append(inner.to_gate({inner.parameters[0]: Parameter(f"t{k}")}), pair)
+    circuit.append(Gate("opaque", 1, [Parameter("b")]), [2])
+    routed, report = run(circuit)
+    assert rewritten_gates(report) and routed.parameters == circuit.parameters
+    for it in circuit, routed:
+        [position] = [k for k, gate in enumerate(it.data) if gate.name == "opaque"]
+        del it.data[position]
+    assert_same_operator(circuit, routed)
+
+
 def test_the_report_has_the_gates_before_and_after_and_the_swaps_before():
     routed, report = route_and_report(tangle(), LINE, effort=0)
     plain, plain_report = route_and_report(tangle(), LINE, effort=0, synthesis="swaps")
