@@ -55,10 +55,17 @@ SABRE_STARTS = (2, 10, 24, 64)
 WINDOWS_PER_ROUTED_GATE = 150  # For one job. Most of these gates go at once.
 SHARE_FOR_TRIAL = 0.06  # It shows whether there is anything to gain.
 
+# At effort 2, where the rewriter makes up for most of what a shorter swap search loses. These
+# shares keep the gates within 1% of those with the whole search, on 24 graphs of 12 to 120 tokens.
+SHARE_OF_SWAPS_BEFORE_REWRITING = 0.45
+SHARE_OF_SMALL_SWAPS = 0.25  # Where reannealing or a tree is likely to win.
+SHARE_OF_DENSE_SWAPS = 0.08  # Where a tree or a line does.
+SHARE_OF_REANNEALING = 0.75
+SHARE_WITHOUT_TREES = 0.5  # Of the windows: a sparse graph's network stays near its routing.
+
 # Under an objective that prices noise, where a window takes half as long again.
-SHARE_OF_SWAPS_UNDER_NOISE = 0.75
-SHARE_OF_DENSE_SWAPS_UNDER_NOISE = 0.15  # There a line or a tree wins.
-SHARE_OF_WINDOWS_UNDER_NOISE = 0.75
+SWAP_FACTOR_UNDER_NOISE = 1.9
+SHARE_OF_WINDOWS_UNDER_NOISE = 0.9
 LEAST_GATES_UNDER_NOISE = 100  # A smaller network gets as much: it has as many places to choose.
 
 # Reannealing: the windows of all jobs together. Their annealing takes half as long again.

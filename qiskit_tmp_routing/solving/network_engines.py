@@ -13,6 +13,8 @@ from ..runtime.effort import (
     SHARE_AFTER_REANNEALING,
     SHARE_FOR_DEPTH,
     SHARE_FOR_HIGHER_TERMS,
+    SHARE_OF_REANNEALING,
+    SHARE_WITHOUT_TREES,
 )
 from ..swaps.best_routing import ScoredRouting
 from ..swaps.placement.relocation import better_places
@@ -31,9 +33,12 @@ def improve_pairs(race: Race, routing: Routing, others: Sequence[ScoredRouting])
     first = race.best.entry[:2]
     share = SHARE_FOR_DEPTH if race.goal.shallow else 1.0
     framed, reannealed = frame_starts(race, routing), []
+    is_brief = race.options.effort == 2 and not (race.goal.shallow or race.goal.by_price)
     if race.instance.pairs.algorithm.density < TOO_DENSE_TO_REANNEAL:
-        reannealed = reanneal(race, routing, others, share / 2 if framed else share)
+        part = (0.5 if framed else 1.0) * (SHARE_OF_REANNEALING if is_brief else 1.0)
+        reannealed = reanneal(race, routing, others, share * part)
         share *= SHARE_AFTER_REANNEALING if reannealed else 1
+    share *= SHARE_WITHOUT_TREES if is_brief and not framed else 1.0
     gates = min(len(network.gates) for network, _ in [first, *framed, *reannealed])
     other_starts = other_routing_starts(race, others, gates, share)
     starts = [

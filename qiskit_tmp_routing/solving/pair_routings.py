@@ -11,8 +11,10 @@ from ..problem.terms import TermInstance
 from ..results.outcome import Outcome
 from ..runtime.budget import Clock
 from ..runtime.effort import (
-    SHARE_OF_DENSE_SWAPS_UNDER_NOISE,
-    SHARE_OF_SWAPS_UNDER_NOISE,
+    SHARE_OF_DENSE_SWAPS,
+    SHARE_OF_SMALL_SWAPS,
+    SHARE_OF_SWAPS_BEFORE_REWRITING,
+    SWAP_FACTOR_UNDER_NOISE,
     TIME_FOR_SWAPS,
     second_swap_search_share,
 )
@@ -20,7 +22,7 @@ from ..runtime.options import Options
 from ..swaps.best_routing import ScoredRouting
 from .swap_solver import solve_instance
 
-NEARLY_ALL_PAIRS = 0.85
+DENSE, FEW_CONNECTIONS = 0.45, 75
 
 
 def route_pairs(
@@ -30,14 +32,12 @@ def route_pairs(
 
     ``others`` gets the routings that were found on the way.
     """
-    clock = Clock(options.seconds)
-    if is_priced(instance.noise):
-        is_dense = instance.pairs.algorithm.density > NEARLY_ALL_PAIRS
-        share *= SHARE_OF_DENSE_SWAPS_UNDER_NOISE if is_dense else SHARE_OF_SWAPS_UNDER_NOISE
+    clock, is_for_gates = Clock(options.seconds), options.objective != "depth"
 
     def search(effort: int, work: float, time: float) -> Outcome:
         limit = None if options.seconds is None else clock.remaining * time
         settings = replace(options, effort=effort, time_limit=limit)
+        work *= _share_before_rewriting(instance) if effort == 2 and is_for_gates else 1.0
         return solve_instance(instance.pairs, settings, share * work, instance.weight <= 2, others)
 
     if instance.weight > 2:  # Only a placement that needs no swap is of use to the other terms.
@@ -49,6 +49,16 @@ def route_pairs(
         return [first]
     tokens = len(instance.pairs.algorithm.linked)
     return [first, search(3, second_swap_search_share(tokens), TIME_FOR_SWAPS / 2)]
+
+
+def _share_before_rewriting(instance: TermInstance) -> float:
+    graph, factor = instance.pairs.algorithm, 1.0
+    if is_priced(instance.noise):
+        factor = SWAP_FACTOR_UNDER_NOISE
+    if graph.density > DENSE and len(graph.edges) >= FEW_CONNECTIONS:
+        return factor * SHARE_OF_DENSE_SWAPS
+    is_small = len(graph.edges) < FEW_CONNECTIONS
+    return factor * (SHARE_OF_SMALL_SWAPS if is_small else SHARE_OF_SWAPS_BEFORE_REWRITING)
 
 
 def best_of(instance: TermInstance, routings: Sequence[Outcome], objective: str) -> Outcome:

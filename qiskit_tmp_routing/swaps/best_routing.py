@@ -160,6 +160,11 @@ class BestRouting:
         return self.entry.cost.swaps, self.swap_bound
 
     @property
+    def will_be_rewritten(self) -> bool:
+        """Whether the routings are only start networks, which is why they are collected."""
+        return self.offered is not None and self.objective == "swaps"
+
+    @property
     def is_optimal(self) -> bool:
         """Whether the best routing is proven optimal."""
         return self.proves(self.entry.cost)

@@ -23,8 +23,9 @@ from .line_network import try_line_network
 from .step_bisection import bisect_steps
 from .swap_jobs import SwapJobRunner, Trial
 
-CROWDED_CONNECTIONS = 300
+MANY_CONNECTIONS, CROWDED_CONNECTIONS = 70, 300
 SMALL_TOKENS = 50
+ROOMY_TOKENS = 130  # A short search needs all the likely steps from here on.
 # Regions come in four sizes in turn, so each size meets each scale.
 STEP_SCALES = (1.0, 0.7, 1.0, 1.4, 0.7, 1.0, 1.4, 1.0, 1.0, 1.4, 1.0, 0.7, 1.4, 1.0, 0.7, 1.0)
 LARGE_STEP_SCALES = (1.4, 2.0)
@@ -45,11 +46,22 @@ class Portfolio:
         work = swap_search_work(options.effort, algorithm.size, len(algorithm.edges))
         self.work = work * runner.share
         # On a dense graph most swaps fuse anyway, and a large bonus only blurs the search.
-        self.fuse_bonus = 0.6 if options.objective == "gates" and algorithm.density < 0.6 else 0.1
+        self.fuse_bonus = 0.1
+        if algorithm.density < 0.6 and (
+            options.objective == "gates" or self.best.will_be_rewritten
+        ):
+            self.fuse_bonus = 0.6 if options.objective == "gates" else 0.3
 
     def quick_run(self) -> None:
         """Make one very short run, which often reaches the optimum of a small case."""
-        work = quick_run_work(self.work, len(self.instance.algorithm.edges))
+        connections = len(self.instance.algorithm.edges)
+        if (
+            self.best.will_be_rewritten
+            and connections > MANY_CONNECTIONS
+            and self.options.seconds is None
+        ):
+            return  # It would only keep the other cores waiting.
+        work = quick_run_work(self.work, connections)
         self.runner.anneal([(region, self._fresh_run(region, work)) for region in self._regions(1)])
 
     def search(self, share: float = 1.0) -> None:
@@ -65,7 +77,8 @@ class Portfolio:
         exploring = 0.2 if long_runs else 0.4
         # On a sparse graph fewer steps cost almost no swaps, and save depth.
         sparse = self.instance.start is None and len(algorithm.edges) <= 3 * algorithm.size
-        tightness = max(0.38, algorithm.size / LARGE_TOKENS) if sparse else 1.0
+        roomy = ROOMY_TOKENS if self.best.will_be_rewritten else LARGE_TOKENS
+        tightness = max(0.38, algorithm.size / roomy) if sparse else 1.0
         scales = [tightness * scale for scale in STEP_SCALES]
         trials = self._explore(work * exploring, scales[: EXPLORING_JOBS[self.options.effort]])
         if not trials or self.best.is_optimal:
@@ -84,7 +97,11 @@ class Portfolio:
             trials = self.runner.ranked([*trials, *self._beams(trials, 0.3 * work)])
             self._follow_up(trials, 0.7 * work, 2 if self.options.effort < 3 else 4)
         else:
-            self._follow_up(trials, 0.8 * work, 2 if long_runs or self.options.effort < 2 else 4)
+            runs = 2 if long_runs or self.options.effort < 2 else 4
+            if self.best.will_be_rewritten:  # Rewriting does what reheating would.
+                self._follow_up(trials, work, runs)
+                return
+            self._follow_up(trials, 0.8 * work, runs)
             self._reheat_in_rounds(0.2 * work)
 
     def polish(self, share: float) -> None:
