@@ -24,7 +24,8 @@ from .pair_starts import frame_starts, other_routing_starts
 from .reannealing import reanneal
 
 TOO_DENSE_TO_REANNEAL = 0.6
-SHAPES_MOVED, PLACES_PRICED = 3, 4
+STARTS_MOVED, SHAPES_MOVED, PLACES_PRICED = 12, 4, 4
+MOST_TOKENS_MOVED = 40  # A larger network has few other places.
 
 
 def improve_pairs(race: Race, routing: Routing, others: Sequence[ScoredRouting]) -> None:
@@ -50,6 +51,8 @@ def improve_pairs(race: Race, routing: Routing, others: Sequence[ScoredRouting])
         *reannealed[1:],
         *other_starts[1:],
     ]
+    if race.goal.by_price and race.instance.tokens <= MOST_TOKENS_MOVED:
+        starts[:STARTS_MOVED] = [relocate(race, it, 1 / 3) for it in starts[:STARTS_MOVED]]
     race.run_share(starts, share)
     _relocate_finalists(race)
 
@@ -71,12 +74,12 @@ def _relocate_finalists(race: Race) -> None:
         relocate(race, start)
 
 
-def relocate(race: Race, start: Start) -> Start:
+def relocate(race: Race, start: Start, share: float = 1.0) -> Start:
     """Offer a network at the places where it may cost least, and return it at the best."""
     instance, (network, engine) = race.instance, start
     if instance.noise is None or instance.start is not None:
         return start
-    work = Work(RELOCATION_WORK[race.options.effort] * race.share, race.clock)
+    work = Work(RELOCATION_WORK[race.options.effort] * race.share * share, race.clock)
     share, degrees = instance.noise.loss_weight or 0.0, instance.chains.algorithm.degrees
     read_out = network.final_placement if instance.noise.layers % 2 else network.placement
     shares = zip(read_out, token_weights(degrees))
