@@ -119,6 +119,19 @@ def test_the_state_at_a_barrier_is_the_circuits_own():
     assert np.allclose(ours, theirs)
 
 
+def test_a_condition_stays_after_the_measurement_that_it_reads():
+    circuit = QuantumCircuit(5, 2)
+    circuit.barrier(0)
+    circuit.x(0)
+    circuit.measure(0, 0)
+    with circuit.if_test((0, 1)):
+        circuit.x(1)
+    circuit.measure(1, 1)
+    circuit.compose(tangle(qubits=3, gates=12), [2, 3, 4], inplace=True)
+    routed, report = run(circuit, initial_placement=IN_ORDER)
+    assert rewritten_gates(report) and Interpreter(routed).bits == [1, 1]
+
+
 def test_a_labelled_gate_stays():
     circuit = tangle(1)
     circuit.append(CXGate(label="mine"), [0, 4])
