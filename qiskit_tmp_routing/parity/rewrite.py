@@ -44,8 +44,9 @@ LOWER_DEPTH_WITH_FLIPS = DepthPenalty((0.56, 0.22), (0.02, 0.12), 0.0, 0.01)
 # For the least depth; jobs take them in turn.
 LOWER_DEPTH = DepthPenalty((0.55, 0.25), (0.5, 2.0), 0.5, 0.06)
 LOWER_DEPTH_HOT = DepthPenalty((0.85, 0.35), (1.5, 5.0), 0.2, 0.02)
-# For the lowest price under noise.
+# For the lowest price under noise; the second, for a network that is good already.
 PRICE_DEPTH = DepthPenalty((0.40, 0.14), (1.0, 3.0), 0.1, 0.02, by_waiting=True)
+PRICE_DEPTH_COOL = DepthPenalty((0.2, 0.07), (2.0, 3.0), 0.1, 0.02, by_waiting=True)
 
 
 @dataclass(frozen=True)

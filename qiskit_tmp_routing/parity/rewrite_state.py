@@ -99,8 +99,9 @@ class RewriteState:
             return self.gates
         noise_kernels.price_network(self.wires, noise)
         faults, loss, gate_faults, gate_loss = noise.totals.tolist()
-        share = min(self.instance.noise.loss_weight or 0.0, MOST_LOSS_WEIGHT)
-        flat, per_end = (1 - share) / faults, share and share / loss
+        share = self.instance.noise.loss_weight or 0.0
+        in_windows = min(share, MOST_LOSS_WEIGHT)
+        flat, per_end = (1 - in_windows) / faults, share and in_windows / loss
         usual = flat + per_end * gate_loss / noise.layers / gate_faults
         noise.weight[:] = flat, per_end, usual, LEAST_WEIGHT * usual
         noise.weight[:] /= usual * WITH_ROTATIONS * gate_faults / self.gates

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+READOUT_IN_LOSS = 0.3  # How much more of an energy a misreading takes than a gate's fault.
 MOST_DEPHASING = 3.0  # In mean degrees. Even the largest hub keeps some weight.
 FAULTS_OF_DEAD_PART = 5.0  # Where a circuit cannot do without dead parts.
 

@@ -131,13 +131,13 @@ def run_aside(
             future.set_exception(error)
 
     thread = threading.Thread(target=work, name="tmp-routing")
-    thread.start()
     try:
+        thread.start()
         while not future.done() and not clock.expired:
             wait([future], min(POLL_SECONDS, clock.remaining))
     finally:
         if not future.done():
-            _abandoned.add(thread)
+            _abandoned.update([thread] if thread.ident else [])
             abort()
     overtime = Clock(patience)
     while not wait([future], POLL_SECONDS).done:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import islice
 
-from ..problem.noise import token_weights
+from ..problem.noise import READOUT_IN_LOSS, token_weights
 from ..problem.routing import Routing
 from ..runtime.budget import Work
 from ..runtime.effort import (
@@ -83,7 +83,7 @@ def relocate(race: Race, start: Start, share: float = 1.0) -> Start:
     share, degrees = instance.noise.loss_weight or 0.0, instance.chains.algorithm.degrees
     read_out = network.final_placement if instance.noise.layers % 2 else network.placement
     shares = zip(read_out, token_weights(degrees))
-    weights = {node: 1 + share * (1.3 * it - 1) for node, it in shares}
+    weights = {node: 1 + share * ((1 + READOUT_IN_LOSS) * it - 1) for node, it in shares}
     places = better_places(network.nodes, network.cx, weights, network.depth, instance.chains, work)
     moved = [network, *map(network.on_nodes, places[:PLACES_PRICED])]
     return min(moved, key=lambda it: race.best.offer(it, engine)), engine

@@ -14,6 +14,7 @@ from ..parity.rewrite import (
     LOWER_DEPTH_HOT,
     LOWER_DEPTH_WITH_FLIPS,
     PRICE_DEPTH,
+    PRICE_DEPTH_COOL,
     RewriteJob,
     rewrite,
 )
@@ -95,7 +96,8 @@ class Race(JobRunner[BestNetwork]):
         await_compilation(self.clock)
         goal, cap = self.goal, origin.depth
         if goal.by_price:
-            depth_penalty = PRICE_DEPTH
+            is_good = origin in self._stuck or (variant % 2 and origin in dict(self.finalists))
+            depth_penalty = PRICE_DEPTH_COOL if is_good else PRICE_DEPTH
         elif goal.shallow:
             depth_penalty = LOWER_DEPTH_HOT if variant % 2 else LOWER_DEPTH
         elif self.instance.flips:

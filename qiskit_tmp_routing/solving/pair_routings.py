@@ -22,7 +22,7 @@ from ..runtime.options import Options
 from ..swaps.best_routing import ScoredRouting
 from .swap_solver import solve_instance
 
-DENSE, FEW_CONNECTIONS = 0.45, 75
+DENSE, NEARLY_ALL, FEW_CONNECTIONS = 0.45, 0.85, 75
 
 
 def route_pairs(
@@ -55,9 +55,9 @@ def _share_before_rewriting(instance: TermInstance) -> float:
     graph, factor = instance.pairs.algorithm, 1.0
     if is_priced(instance.noise):
         factor = SWAP_FACTOR_UNDER_NOISE
-    if graph.density > DENSE and len(graph.edges) >= FEW_CONNECTIONS:
-        return factor * SHARE_OF_DENSE_SWAPS
     is_small = len(graph.edges) < FEW_CONNECTIONS
+    if graph.density > (NEARLY_ALL if is_small else DENSE):
+        return factor * SHARE_OF_DENSE_SWAPS
     return factor * (SHARE_OF_SMALL_SWAPS if is_small else SHARE_OF_SWAPS_BEFORE_REWRITING)
 
 

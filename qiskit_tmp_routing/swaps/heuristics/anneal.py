@@ -8,7 +8,7 @@ import numpy as np
 
 from ...problem.graph import ordered
 from ...problem.instance import Instance
-from ...problem.noise import token_weights
+from ...problem.noise import READOUT_IN_LOSS, token_weights
 from ...problem.routing import Routing
 from ...problem.tidy import tidy
 from ...runtime.budget import Clock
@@ -169,7 +169,7 @@ def _surcharges(instance: Instance) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     readout = np.array(noise.readout)
     staying = (near * np.mean(degrees) / 2 + instance.node_faults - readout) / 2
     on_nodes = np.array([staying, staying])
-    on_nodes[noise.layers % 2] += readout
+    on_nodes[noise.layers % 2] += readout * (1 + READOUT_IN_LOSS * noise.loss_weight)
     on_nodes = (on_nodes - on_nodes.min()) / typical * NODE_SURCHARGE
     weights = np.zeros(size)
     weights[: len(degrees)] = 1 + noise.loss_weight * (np.array(token_weights(degrees)) - 1)

@@ -23,7 +23,9 @@ SURE_GAIN = 0.9  # Of the gates with every run on a pair merged. Qiskit's later 
 def rewrites_loose_gates(task: Task) -> bool:
     """Tell whether the options and the target let gates outside blocks be rewritten."""
     allowed = task.why_swaps is None and task.device.gates.is_universal
-    return allowed and not task.options.at_level_0
+    if not allowed or task.options.at_level_0:
+        return False
+    return not task.would_lose_angles(task.dag.named_nodes("rzz"))
 
 
 def rewritten(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:

@@ -120,16 +120,9 @@ class BlockSolutions:
         return solved._replace(networks=(self._spelled(solved.outcome),))
 
     def _would_lose_angles(self) -> bool:
-        """Whether Qiskit would turn a network's CZ into ``rzz`` at angles of its own choice.
-
-        Someone who writes ``rzz`` with unbound angles has chosen a range that the device can run.
-        """
-        task, block = self.task, self.block
-        is_open = task.options.synthesis == "auto" and not (block.has_higher_terms or self.fresh)
-        if not (is_open and task.device.gates.has_open_rzz and task.qiskit.level >= 2):
-            return False
+        block = self.block
         gates = (node for item in block.items for node, _ in item.parts)
-        return any(node.name == "rzz" and node.is_parameterized() for node in gates)
+        return not (block.has_higher_terms or self.fresh) and self.task.would_lose_angles(gates)
 
     def _for_any_order(self) -> Iterator[Solved]:
         """A swap after a general gate is free, so more swaps may be fewer gates."""

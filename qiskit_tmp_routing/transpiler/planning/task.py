@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property, partial
@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import Literal
 
 from qiskit.circuit import Qubit
-from qiskit.dagcircuit import DAGCircuit
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.transpiler import Layout
 
 from ...problem.graph import Graph, Pair
@@ -147,6 +147,16 @@ class Task:
         if options.search.uses_ip:
             return "the integer programs route pairs only"
         return None if gates.names else "give basis gates or a target, or synthesis='parity'"
+
+    def would_lose_angles(self, gates: Iterable[DAGOpNode]) -> bool:
+        """Whether Qiskit would turn a network for some gates into ``rzz`` at angles of its choice.
+
+        Someone who writes ``rzz`` with unbound angles has chosen a range that the device can run.
+        """
+        is_open = self.options.synthesis == "auto" and self.device.gates.has_open_rzz
+        if not is_open or self.qiskit.level < 2:
+            return False
+        return any(node.name == "rzz" and node.is_parameterized() for node in gates)
 
     @cached_property
     def pricing(self) -> Pricing:

@@ -389,3 +389,10 @@ def test_ctrl_c_stops_the_rewriting_and_its_threads(circuit, monkeypatch):
     for thread in set(threading.enumerate()) - before:
         thread.join(60)
         assert not thread.is_alive()
+
+
+def test_unbound_rzz_keep_their_angles_where_the_target_does_not_bound_them():
+    circuit = tangle(1)
+    circuit.rzz(Parameter("a"), 0, 3)
+    _, report = route_and_report(circuit, LINE, 2, ["cz", "rzz", "rx", "rz"], effort=0)
+    assert not any("rewritten" in note or "rewriting" in note for note in report.notes)
