@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from copy import copy
 from typing import Any, NamedTuple
 
@@ -50,7 +51,7 @@ class _KeepRouted(AnalysisPass):
 def transpile_and_count(
     manager: StagedPassManager,
     circuit: QuantumCircuit,
-    model: tuple[Device, Observable] | None = None,
+    model: Callable[[], tuple[Device, Observable]] | None = None,
 ) -> tuple[QuantumCircuit, Figures]:
     """Run a preset pass manager, ours or Qiskit's. Ours brings its own ``model`` of the noise."""
     present = added = 0
@@ -73,7 +74,7 @@ def transpile_and_count(
         round(seconds, 3),
         routed.layout.initial_index_layout(filter_ancillas=True),
         routed.layout.final_index_layout(),
-        *(_estimates(routed, *manager.property_set["tmp_routed"], *model) if model else ()),
+        *(_estimates(routed, *manager.property_set["tmp_routed"], *model()) if model else ()),
     )
 
 

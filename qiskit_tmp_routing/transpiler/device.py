@@ -99,7 +99,9 @@ def read_device(source: Any) -> Device | None:
     edges = [(i, j) for i, j in coupling.get_edges() if i != j]
     if isinstance(source, Target) and source.operation_names:
         graph = Graph.of(max(coupling.size(), source.num_qubits), edges)
-        return Device(source, graph, read_calibration(source, graph), GateSet.of(source))
+        is_rated = any(any(source[name].values()) for name in source.operation_names)
+        calibration = read_calibration(source, graph) if is_rated else None
+        return Device(source, graph, calibration, GateSet.of(source))
     return Device(coupling, Graph.of(coupling.size(), edges), None, GateSet())
 
 

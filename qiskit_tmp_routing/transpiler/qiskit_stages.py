@@ -74,10 +74,10 @@ class QiskitStages:
         vars(config).update(settings)
         return QiskitStages(config, self.level)
 
-    @cached_property
+    @property
     def guard(self) -> BarrierBeforeFinalMeasurements:
         """The pass that keeps final measurements after all swaps. Its barrier has a label."""
-        return self._pass("routing", BarrierBeforeFinalMeasurements, CouplingMap([(0, 1)]))
+        return BarrierBeforeFinalMeasurements(label=guard_label(self.level))
 
     def route(
         self,
@@ -137,6 +137,13 @@ class QiskitStages:
         manager = QiskitStages(config, self.level)._stage(stage, "sabre")
         assert manager is not None
         return next(it for it, _ in walk(manager.to_flow_controller()) if isinstance(it, kind))
+
+
+@cache
+def guard_label(level: int) -> str:
+    """Return the label of the barrier that Qiskit puts before final measurements."""
+    stages = QiskitStages(PassManagerConfig(), level)
+    return stages._pass("routing", BarrierBeforeFinalMeasurements, CouplingMap([(0, 1)])).label
 
 
 def relabelled(dag: DAGCircuit, start: Sequence[int], new_start: Sequence[int]) -> DAGCircuit:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 from ..results.network import Network
 from ..results.solution import Solution
 from ..results.tables import Table
+from .lazy import Lazy
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,23 @@ class Report(Table):
     expected_faults: float | None = None
     estimated_loss: float | None = None
     duration: float | None = None
+
+    @classmethod
+    def _when_read(cls, make: Callable[[], Report]) -> Report:
+        """Return a report that is made when it is first read, printed, compared or pickled."""
+        report = cls.__new__(cls)
+        object.__setattr__(report, "_lazy", Lazy(make))
+        return report
+
+    def __getattribute__(self, name: str) -> Any:
+        state = object.__getattribute__(self, "__dict__")
+        # Pickling and copying begin with __reduce_ex__.
+        if (lazy := state.get("_lazy")) and (
+            name in Report.__dataclass_fields__ or name in ("__dict__", "__reduce_ex__")
+        ):
+            state.update(vars(lazy()))
+            state.pop("_lazy", None)
+        return object.__getattribute__(self, name)
 
     @property
     def solution(self) -> Solution | None:

@@ -6,8 +6,10 @@ import logging
 import os
 import threading
 import time
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any, get_args
 
 from qiskit.circuit import QuantumCircuit
@@ -24,9 +26,11 @@ from .device import Device, read_device
 from .directions import KeepOffDeadDirections
 from .layout_history import is_applied
 from .layouts import lay_out, node_of_token, record_layouts, with_ancillas
+from .lazy import Lazy
 from .planning.all_coupled import coloured
 from .planning.notes import notes_on
-from .planning.router import route
+from .planning.plan import Plan
+from .planning.router import block_reports, route
 from .planning.task import LayoutOrigin, PassOptions, Synthesis, Task
 from .qiskit_stages import QiskitStages, run_pass
 from .report import Report
@@ -136,17 +140,17 @@ class TMPRouting(TransformationPass):
         routed = plan.routed
         record_layouts(task.dag, task.start, routed, properties)
 
-        price = task.pricing.count_circuit(routed.dag)
-        blocks = tuple(plan.blocks)
-        notes = tuple(dict.fromkeys([*notes_on(task, plan), *reordered]))
-        estimates = task.price(routed)[2:] if device.calibration else ()
-        seconds = time.perf_counter() - began
-        report = Report(blocks, routed.swaps, seconds, notes, price.gates, price.depth, *estimates)
+        make = partial(_report, task, plan, reordered, time.perf_counter() - began)
+        # Without a search, the report would be most of the work. An executor may not last, and an
+        # integer program may refuse the circuit.
+        search = self._options.search
+        can_wait = not (plan.blocks or search.executor or search.uses_ip)
+        report = Report._when_read(make) if can_wait else make()
         properties["tmp_report"] = report
         if device.calibration:  # For the command, which prices Qiskit's circuit too.
-            properties["tmp_noise_model"] = device, task.observable(routed.end)
+            properties["tmp_noise_model"] = Lazy(lambda: (device, task.observable(routed.end)))
         logger.info("\n%s", report)
-        return KeepOffDeadDirections(device, 0).run(routed.dag)
+        return KeepOffDeadDirections(device, 0).run(copy(routed.dag))  # Later passes change it.
 
     def _task(self, dag: DAGCircuit, device: Device) -> Task:
         """Put the circuit on all of the device's qubits."""
@@ -160,7 +164,7 @@ class TMPRouting(TransformationPass):
         inputs = min(properties["num_input_qubits"] or dag.num_qubits(), dag.num_qubits())
         origin, placement = self._origin(dag, size)
         if properties["layout"] is not None and self._layout_is_applied(dag):
-            dag, before_layout = with_ancillas(dag, size, properties), None
+            dag, before_layout = with_ancillas(copy(dag), size, properties), None
         else:
             before_layout = copy(dag)
             dag = lay_out(dag, device, properties, placement)
@@ -245,6 +249,15 @@ class TMPRouting(TransformationPass):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, _per_thread=threading.local())
+
+
+def _report(task: Task, plan: Plan, more_notes: Sequence[str], seconds: float) -> Report:
+    routed = plan.routed
+    price = task.pricing.count_circuit(routed.dag)
+    notes = tuple(dict.fromkeys([*notes_on(task, plan), *more_notes]))
+    estimates = task.price(routed)[2:] if task.device.calibration else ()
+    blocks = block_reports(task, plan)
+    return Report(blocks, routed.swaps, seconds, notes, price.gates, price.depth, *estimates)
 
 
 def _search_options(objective: Any, options: dict[str, Any]) -> Options:

@@ -17,7 +17,7 @@ from .device import Device
 from .directions import KeepOffDeadDirections
 from .perfect_layouts import PerfectLayout
 from .planning.task import LayoutOrigin
-from .qiskit_stages import QiskitStages, run_pass, walk
+from .qiskit_stages import QiskitStages, guard_label, run_pass, walk
 from .routing_pass import TMPRouting
 
 # Qiskit's limits, by optimization level, on the search for a layout that needs no swap.
@@ -47,7 +47,7 @@ class _PresetRouting(TMPRouting):
                 config, level, self._options.given is not None
             )
         self._config, self._level = config, level
-        self.guard = QiskitStages(config, level).guard.label
+        self.guard = guard_label(level)
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Route a circuit, keeping its final measurements after all swaps."""

@@ -12,10 +12,13 @@ from .task import LayoutOrigin, Task
 
 def notes_on(task: Task, plan: Plan) -> Iterator[str]:
     """Yield the notes on a plan."""
+    has_blocks = plan.is_as_written and not all(it.has_higher_terms for it in task.circuit.blocks)
+    if has_blocks:
+        yield "the circuit needs no swap, and stays as it was written"
     yield from plan.notes
     if not plan.is_as_written:
         yield from _on_synthesis(task, plan)
-    if plan.blocks or plan.routed.swaps:
+    if has_blocks or plan.blocks or plan.routed.swaps:
         tried = task.before_marks is not None
         yield from (it for it in task.outline.notes if not (tried and "pass reorder_terms" in it))
     if task.device.calibration is not None:

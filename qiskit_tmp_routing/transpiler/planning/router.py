@@ -13,17 +13,18 @@ from ...problem.packing import assign_components
 from ...runtime.budget import Clock, without_collecting
 from ..checking.check import WrongCircuit
 from ..qiskit_stages import Routed, relabelled
+from ..report import BlockReport
 from .better_qubits import on_better_qubits
 from .block_router import BlockRouter
 from .circuit_router import CircuitRouter, main_block
 from .comparison import improves_on, needs_no_comparison, why_sabre_wins
+from .lattices import is_best_as_written
 from .plan import Plan
 from .rewriting import rewrites_loose_gates, rewritten
 from .sabre_baseline import sabre_baseline
 from .saved_solution import from_given
 from .task import LayoutOrigin, Task
 
-AS_WRITTEN = "the circuit needs no swap, and stays as it was written"
 LEAST_TIME_FOR_BLOCKS = 0.5
 
 
@@ -40,6 +41,15 @@ def route(task: Task) -> Plan:
         return sabre_baseline(task)._replace(notes=[f"SABRE routed the circuit: {fault}"])
 
 
+def block_reports(task: Task, plan: Plan) -> tuple[BlockReport, ...]:
+    """Return the reports on a plan's blocks, also on those that were left as written."""
+    if plan.blocks or not plan.is_as_written:
+        return tuple(plan.blocks)
+    blocks = BlockRouter(task)
+    blocks.leave_as_written(plan.routed.start)
+    return tuple(blocks.reports.values())
+
+
 def _best_plan(task: Task) -> Plan:
     options, clock = task.options, Clock(task.options.search.seconds)
     if options.given is not None:
@@ -51,16 +61,18 @@ def _best_plan(task: Task) -> Plan:
     _check_solvable(task)
     needs_no_swap = task.fits(task.usable) and task.suits(task.start)
     stays_at_level_0 = options.at_level_0 and not (options.ask_for_changes or task.has_layers)
-    if needs_no_swap and (stays_at_level_0 or not task.circuit.blocks):
+    # A placement that needs no swap stays, unless nobody has priced it yet: Qiskit ignores T1, T2.
+    is_unpriced = task.origin is LayoutOrigin.OPEN or options.prices_noise
+    stays = needs_no_swap and not (is_unpriced and task.device.has_error_rates)
+    if needs_no_swap and (
+        stays_at_level_0 or (stays and is_best_as_written(task)) or not task.circuit.blocks
+    ):
         return _finished(task, [_as_written(task, task.start)], clock)
     if not task.circuit.blocks and not task.has_exit:
         note = "SABRE routed the circuit: it has no block of commuting gates"
         plan = on_better_qubits(task, sabre_baseline(task)._replace(notes=[note]))
         return _finished(task, [plan], clock)
 
-    # A placement that needs no swap stays, unless nobody has priced it yet: Qiskit ignores T1, T2.
-    is_unpriced = task.origin is LayoutOrigin.OPEN or options.prices_noise
-    stays = needs_no_swap and not (is_unpriced and task.device.has_error_rates)
     plan = _by_blocks(task, may_move=task.may_move and not stays)
     if not (needs_no_swap or task.fits(task.usable, plan.routed.start)):
         return _finished(task, _with_sabres(task, on_better_qubits(task, plan)), clock)
@@ -105,10 +117,7 @@ def _unless_as_written(task: Task, plan: Plan) -> Plan:
 
 def _as_written(task: Task, start: Sequence[int]) -> Plan:
     routed = Routed(relabelled(task.unmarked, task.start, start), start, start, 0)
-    blocks = BlockRouter(task)
-    blocks.leave_as_written(start)
-    reports = list(blocks.reports.values())
-    return Plan(routed, reports, [AS_WRITTEN] if reports else [], is_as_written=True)
+    return Plan(routed, is_as_written=True)
 
 
 def _by_blocks(task: Task, may_move: bool) -> Plan:

@@ -200,7 +200,7 @@ class Task:
 
         if not self._has_marks and seems_blockless(self.dag, lambda it: read(it).circuit):
             note = "only samples of this long circuit were searched for blocks, and they had few"
-            return Outline(Body(self.dag, [], 0.0), [note], False)
+            return Outline(Body(self.dag, [], 0.0), [partial(list, [note])], False)
         return read(self.dag)
 
     @cached_property
@@ -216,7 +216,7 @@ class Task:
     @cached_property
     def has_layers(self) -> bool:
         """Whether some block is a layer of gates that the user lets run in any order."""
-        return not all(block.commutes for block in self.circuit.blocks)
+        return self._has_marks and not all(block.commutes for block in self.circuit.blocks)
 
     @cached_property
     def merges_gates(self) -> bool:
@@ -256,7 +256,7 @@ class Task:
         token_of = self._token_of
         for node in *self.dag.two_qubit_ops(), *self.dag.multi_qubit_ops():
             tokens = [token_of[qubit] for qubit in node.qargs]
-            if len(tokens) == 2 and node.is_standard_gate():
+            if len(tokens) == 2 and (node.is_standard_gate() or node.name == "unitary"):
                 pairs.append((tokens[0], tokens[1]))
             else:
                 pairs += interacting_pairs(node.op, tokens)

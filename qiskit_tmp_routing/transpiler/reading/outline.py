@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
@@ -163,13 +163,18 @@ class Outline(NamedTuple):
     """A circuit as it was read.
 
     Attributes:
-        notes: for the report, such as what broke a block that was nearly there.
+        remarks: functions that return notes. Some read the circuit again, so they run on demand.
         has_higher_terms: whether some block had them, even if it then had to be spelled out.
     """
 
     circuit: Body
-    notes: list[str]
+    remarks: list[Callable[[], Sequence[str]]]
     has_higher_terms: bool
+
+    @property
+    def notes(self) -> list[str]:
+        """For the report, such as what broke a block that was nearly there."""
+        return [note for remark in self.remarks for note in remark()]
 
 
 def may_exit(section: Stretch | Block | ControlFlowNode) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, Qubit
@@ -44,13 +45,13 @@ def read_outline(
         obstacle: for terms of which some are higher, why they cannot become a network, if so.
     """
     outliner = _Outliner(rewrite, obstacle)
-    return Outline(outliner.read(dag, token_of), outliner.notes, outliner.saw_higher_terms)
+    return Outline(outliner.read(dag, token_of), outliner.remarks, outliner.saw_higher_terms)
 
 
 class _Outliner:
     def __init__(self, rewrite: bool, obstacle: Callable[[tuple[Term, ...]], str | None]) -> None:
         self._rewrite, self._obstacle = rewrite, obstacle
-        self.notes: list[str] = []
+        self.remarks: list[Callable[[], Sequence[str]]] = []
         self.saw_higher_terms = False
 
     def read(self, dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> Body:
@@ -58,9 +59,7 @@ class _Outliner:
         items = items_of(dag, marked)
         found, phase = self._best_sections(dag, marked, items)
         if not _is_tidy(found):
-            self.notes += near_misses(
-                marked, found, lambda kept: self._best_sections(dag, kept, items_of(dag, kept))[0]
-            )
+            self.remarks.append(partial(near_misses, marked, found, partial(self._read_again, dag)))
         has_control_flow = not CONTROL_FLOW.isdisjoint(dag.count_ops(recurse=False))
         sections: list[Stretch | Block | ControlFlowNode] = []
         for section in found:
@@ -69,6 +68,11 @@ class _Outliner:
             else:
                 sections += self._around_control_flow(section) if has_control_flow else [section]
         return Body(dag, sections, phase)
+
+    def _read_again(
+        self, dag: DAGCircuit, parts: Sequence[TokenInstruction | Block]
+    ) -> list[Stretch | Block]:
+        return self._best_sections(dag, parts, items_of(dag, parts))[0]
 
     def _best_sections(
         self,
@@ -93,7 +97,8 @@ class _Outliner:
         if not block.has_higher_terms or (obstacle := self._obstacle(block.terms)) is None:
             return [block]
         left = len(block.terms) - len(block.gates)
-        self.notes.append(f"{left} terms on three or more qubits were left to SABRE: {obstacle}")
+        note = f"{left} terms on three or more qubits were left to SABRE: {obstacle}"
+        self.remarks.append(partial(list, [note]))
         if len(block.gates) < SMALLEST_BLOCK:
             return [Stretch([*block.items, *ladders(block)])]
         return [block_of_gates(block.items), Stretch(list(ladders(block)))]

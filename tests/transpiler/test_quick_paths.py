@@ -1,0 +1,99 @@
+"""Where there is nothing to search for, little is done, and the result is the same."""
+
+import copy
+import math
+import pickle
+import random
+from dataclasses import replace
+
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
+from qiskit.synthesis import synth_qft_full
+from qiskit.transpiler import CouplingMap
+
+from qiskit_tmp_routing import Report, generate_tmp_pass_manager
+from qiskit_tmp_routing.transpiler.planning import router, task
+from tests.processes import run_python
+
+GRID = CouplingMap.from_grid(3, 4)
+SETTINGS = {"coupling_map": GRID, "basis_gates": ["cz", "rz", "sx", "x"], "seed_transpiler": 1}
+EDGES = sorted({tuple(sorted(edge)) for edge in GRID.get_edges()})
+COLOURED = sorted(EDGES, key=lambda e: (e[1] - e[0], (e[0] if e[1] - e[0] == 1 else e[0] // 4) % 2))
+
+
+def kicked_ising(edges, angle, steps=2, barriers=True, kick=0.3):
+    circuit = QuantumCircuit(12)
+    for _ in range(steps):
+        circuit.rx(kick, circuit.qubits)
+        for edge in edges:
+            circuit.rzz(angle, *edge)
+        if barriers:
+            circuit.barrier()
+    return circuit
+
+
+def run(circuit, level=2, **settings):
+    manager = generate_tmp_pass_manager(level, **SETTINGS | settings)
+    return manager.run(circuit), manager.property_set["tmp_report"]
+
+
+def test_numba_is_not_imported():
+    output = run_python("""
+        import sys
+        from qiskit import QuantumCircuit, transpile
+        from qiskit.circuit.library import efficient_su2, quantum_volume
+        from qiskit.synthesis import adder_ripple_c04, synth_qft_full
+        from qiskit_tmp_routing import generate_tmp_pass_manager
+        from tests.transpiler.test_quick_paths import COLOURED, SETTINGS, kicked_ising
+
+        ghz = QuantumCircuit(10)
+        ghz.h(0)
+        ghz.cx(range(9), range(1, 10))
+        fitting = ghz, efficient_su2(10, entanglement="linear"), kicked_ising(COLOURED, 0.7)
+        blockless = synth_qft_full(10), quantum_volume(8, seed=1), adder_ripple_c04(4)
+        for level, circuits in (2, fitting), (0, blockless):
+            for circuit in circuits:
+                transpile(circuit, optimization_level=level, routing_method="tmp", **SETTINGS)
+                manager = generate_tmp_pass_manager(level, **SETTINGS)
+                manager.run(circuit)
+                assert bool(manager.property_set["tmp_report"].swaps) == (level == 0)
+        print("numba" in sys.modules)
+    """)
+    assert output == "False\n"
+
+
+@pytest.mark.parametrize("level", [0, 2])
+def test_a_coloured_lattice_is_read_only_for_the_report(level, monkeypatch):
+    reads, read = [], task.read_outline
+    monkeypatch.setattr(task, "read_outline", lambda *args: reads.append(1) or read(*args))
+    _, report = run(kicked_ising(COLOURED, 0.7), level, initial_layout=range(12))
+    assert not reads
+    assert [block.connections for block in report.blocks] == [17, 17]
+    assert (report.num_two_qubit_gates, report.depth, len(reads)) == (68, 16, 1)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_shortcut_for_lattices_changes_no_result(seed, monkeypatch):
+    rng = random.Random(seed)
+    edges = rng.choice([COLOURED, COLOURED, COLOURED[:12], EDGES, COLOURED + COLOURED[:3]])
+    angle = rng.choice([0.7, -math.pi / 2, Parameter("a"), Parameter("a")])
+    kick = rng.choice([0.3, 0.0, math.pi, Parameter("b")])
+    circuit = kicked_ising(edges, angle, rng.randint(1, 3), rng.random() < 0.5, kick)
+    settings = {"level": rng.randint(1, 3), "initial_layout": list(range(12))}
+    quick = run(circuit, **settings)[0]
+    monkeypatch.setattr(router, "is_best_as_written", lambda _: False)
+    assert quick == run(circuit, **settings)[0]
+
+
+@pytest.mark.parametrize(
+    "first_use", [copy.copy, lambda it: pickle.loads(pickle.dumps(it)), replace]
+)
+def test_a_report_that_is_read_late_is_of_the_circuit_as_routed(first_use):
+    circuit = synth_qft_full(6, do_swaps=False)
+    _, report = run(circuit, 0)
+    circuit.clear()
+    other = first_use(report)
+    assert type(other) is Report and other == report and repr(other) == repr(report)
+    assert vars(other).keys() == Report.__dataclass_fields__.keys()
+    assert other.swaps and other.num_two_qubit_gates == 2 * 15 + 3 * other.swaps
