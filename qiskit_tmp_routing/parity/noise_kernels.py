@@ -48,7 +48,7 @@ class WireNoise(NamedTuple):
 
     @classmethod
     def none(cls) -> WireNoise:
-        """Return arrays of the usual types, so that one compiled kernel serves both cases."""
+        """Return empty arrays of the usual types, which stand for no noise."""
         row, words = np.zeros(0), np.zeros(0, np.uint64)
         reach, gate, role = words.reshape(0, 0, 0), np.zeros((0, 0), np.float32), np.zeros(0, "u1")
         sets = reach, words.reshape(0, 0), words, words, role, reach

@@ -337,7 +337,7 @@ def _rewrite(
     wires: Wires,
     tables: Tables,
     settings: RewriteSettings,
-    noise: WireNoise,
+    noise: WireNoise | None,
     shape: Any,
     to_start: bool,
     state: Any,
@@ -378,7 +378,7 @@ def _rewrite(
     after = 0.0
     for k in range(4):
         after += settings.penalty[wires.front[local[WIRE, k]] + local[BEHIND, k]]
-    if noise.layers:  # The walk has already weighed each gate as 1.
+    if noise is not None:  # The walk has already weighed each gate as 1.
         read_out = finished * U(to_start == noise.reads_start)
         before += window_faults(wires, noise, OLD_MOVE, OLD_SLOT, 0, 1, taken, read_out) - taken
         after += window_faults(wires, noise, NEW_MOVE, NEW_SLOT, walked - 1, -1, walked, read_out)
@@ -413,11 +413,18 @@ def _count_showings(wires: Wires, count: int) -> None:
         wires.shown[slot_of(wires.keys, wires.word[target])] += turn < count
 
 
-@kernel
 def sweep(
     wires: Wires, tables: Tables, settings: RewriteSettings, noise: WireNoise, sweeps: int
 ) -> None:
     """Sweep from the end to the start and back, some times over, with one window a gate."""
+    sweep_kernel(wires, tables, settings, noise if noise.layers else None, sweeps)
+
+
+@kernel
+def sweep_kernel(
+    wires: Wires, tables: Tables, settings: RewriteSettings, noise: WireNoise | None, sweeps: int
+) -> None:
+    """Do :func:`sweep`. Given ``None``, numba does not compile what is for noise."""
     state, count = wires.random[0], wires.tally[GATES]
     if not wires.tally[WINDOWS]:
         _count_showings(wires, count)
@@ -428,7 +435,7 @@ def sweep(
         for wire in range(wires.top.size):
             wires.front[wire] = 0
             wires.start_word[wire] = wires.word[wire]
-        if noise.layers:
+        if noise is not None:
             start_sweep(noise, to_start)
         left, count = count, 0
         while left:
@@ -450,7 +457,7 @@ def sweep(
             if a != b:
                 wires.top[b] -= U(1)
                 wires.front[a] = wires.front[b] = max(wires.front[a], wires.front[b]) + U(1)
-                if noise.layers:
+                if noise is not None:
                     pass_gate(wires, noise, control, target, to_start)
             wires.gates[count, 0], wires.gates[count, 1] = control, target
             left, count = left - 1, count + 1

@@ -38,7 +38,7 @@ _lock = threading.Lock()
 def tables_for(hardware: Graph) -> Tables:
     """Return the tables, with every shape that a hardware graph can hold."""
     with _lock:
-        tables = _blank_tables()
+        tables = blank_tables()
         for name in _shapes_in(hardware) - _built:
             _search(tables, list(SHAPES).index(name))
             _built.add(name)
@@ -60,7 +60,8 @@ def _shapes_in(hardware: Graph) -> set[str]:
 
 
 @cache
-def _blank_tables() -> Tables:
+def blank_tables() -> Tables:
+    """Return the tables, which hold only the shapes that have been asked for so far."""
     rows = _rows(np.arange(1 << 16))
     invertible = np.ones(1 << 16, bool)
     for parity in range(1, 16):

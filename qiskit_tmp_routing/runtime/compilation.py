@@ -7,13 +7,17 @@ import hashlib
 import logging
 import sys
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import intrinsic
+
+from .compile_notice import announce_compiling
+from .numba_shortcuts import for_inlining, load_without_compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,22 +43,40 @@ _HELPER = _KERNEL | _known(forceinline=True, no_cpython_wrapper=True)
 _jit: Any = numba.njit
 
 
+class _Announcer(event.Listener):
+    """Hears of each function that numba did not find in its cache, also of other packages."""
+
+    def on_start(self, event: Any) -> None:
+        function = getattr(event.data["dispatcher"], "py_func", None)
+        if getattr(function, "is_tmp_kernel", False):
+            announce_compiling()
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk where that is possible.
 
     numba watches only the kernel's own file, yet compiles in the helpers and constants of others.
     It names its cache files after the function, so the name gets a digest of all those sources.
     """
+    vars(function)["is_tmp_kernel"] = True
     try:
         function.__qualname__ += "_" + _digest_of_sources(function.__module__)
-        return cast(Function, _jit(cache=True, **_KERNEL)(function))
+        dispatcher = _jit(cache=True, **_KERNEL)(function)
     except (ImportError, RuntimeError):  # There is no source, or no writable cache folder.
         return cast(Function, _jit(**_KERNEL)(function))
+    load_without_compiler(dispatcher)
+    return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, _jit(**_HELPER)(function))
+    return cast(Function, for_inlining(partial(_jit, **_HELPER), function))
 
 
 @intrinsic
@@ -65,18 +87,20 @@ def _population_count(context: Any, word: Any) -> Any:
 count_bits: Any = _population_count  # For kernels: the set bits of a word, in one instruction.
 
 
-def needs_compiling(kernel: Any) -> bool:
+def needs_compiling(kernel: Any, nones: int = 0) -> bool:
     """Whether a kernel has a cache, but numba would find it neither there nor in memory.
 
+    A kernel is compiled apart for arguments that are ``None``; ``nones`` says how many are.
     What makes an entry valid differs between numba's versions, so its own code is asked. That is
     private; where it fails, the answer is no.
     """
     try:
-        if kernel.signatures:
+        if any(types.count(numba.none) == nones for types in kernel.signatures):
             return False
         files, codegen = kernel._cache._cache_file, kernel.targetctx.codegen()
         return not any(
-            key == kernel._cache._index_key(key[0], codegen)
+            key[0].count(numba.none) == nones
+            and key == kernel._cache._index_key(key[0], codegen)
             and Path(files._data_path(name)).is_file()
             for key, name in files._load_index().items()
         )

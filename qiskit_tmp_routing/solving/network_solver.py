@@ -156,9 +156,15 @@ def _compile_meanwhile(instance: TermInstance, options: Options) -> None:
         options.seconds is not None and options.seconds < SECONDS_TO_COMPILE_REWRITER
     ):
         return
-    from ..parity import rewrite, rewrite_kernels
+    from ..parity import rewrite_kernels, warm_up, windows
 
-    compile_elsewhere(rewrite_kernels.sweep, rewrite.compile_kernels)
+    exercise = warm_up.compile_with_noise if instance.noise else warm_up.compile_without_noise
+    compile_elsewhere(
+        rewrite_kernels.sweep_kernel,
+        exercise,
+        nones=0 if instance.noise else 1,
+        meanwhile=lambda: windows.tables_for(instance.hardware),
+    )
 
 
 def _working_part(instance: TermInstance, first: ParityNetwork | None = None) -> TermInstance:

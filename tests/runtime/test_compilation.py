@@ -1,5 +1,9 @@
 """Kernels compile whatever numba lacks, and are never stale."""
 
+from functools import partial
+
+import pytest
+
 from tests.processes import run_python
 
 
@@ -58,3 +62,31 @@ def test_an_edit_to_an_imported_file_renews_the_cache(tmp_path):
     assert result_and_hits(helpers=helpers, unrelated="") == "20 1"
     assert result_and_hits(helpers=helpers + " + 1") == "21 0"
     assert result_and_hits(sizes="FACTOR = 3") == "31 0"
+
+
+@pytest.mark.parametrize("version", ["numba.version_info.short", (9, 9)])
+def test_shortcuts_change_no_result_and_need_a_tested_numba(tmp_path, version):
+    code = f"""
+        import sys, numba, numpy
+        numba.version_info = numba.version_info._replace(short={version})
+        from qiskit_tmp_routing.runtime.compilation import helper, kernel
+        from qiskit_tmp_routing.runtime.numba_shortcuts import IS_TESTED
+
+        @helper
+        def scale(row, factor):
+            return factor * row[0]
+
+        @kernel
+        def run(row):
+            return scale(row, 2) + scale(row, 3)
+
+        result = run(numpy.array([7]))
+        print(IS_TESTED, result, len(scale.signatures), "numba.np.linalg" in sys.modules)
+    """
+    run = partial(run_python, code, tmp_path / "tiny.py", NUMBA_CACHE_DIR=str(tmp_path))
+    (is_tested, *first), (_, *cached) = run().split(), run().split()
+    if is_tested == "True":
+        assert version != (9, 9)
+        assert (first, cached) == (["35", "1", "True"], ["35", "0", "False"])
+    else:
+        assert (first, cached) == (["35", "2", "True"], ["35", "0", "True"])
