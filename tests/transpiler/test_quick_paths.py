@@ -9,11 +9,15 @@ from dataclasses import replace
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
+from qiskit.converters import circuit_to_dag
 from qiskit.synthesis import synth_qft_full
 from qiskit.transpiler import CouplingMap
 
 from qiskit_tmp_routing import Report, generate_tmp_pass_manager
 from qiskit_tmp_routing.transpiler.planning import router, task
+from qiskit_tmp_routing.transpiler.reading.frames.chains import are_open_chains
+from qiskit_tmp_routing.transpiler.reading.frames.search import rewritings
+from qiskit_tmp_routing.transpiler.reading.instructions import instructions_of, items_of
 from tests.processes import run_python
 
 GRID = CouplingMap.from_grid(3, 4)
@@ -97,3 +101,22 @@ def test_a_report_that_is_read_late_is_of_the_circuit_as_routed(first_use):
     assert type(other) is Report and other == report and repr(other) == repr(report)
     assert vars(other).keys() == Report.__dataclass_fields__.keys()
     assert other.swaps and other.num_two_qubit_gates == 2 * 15 + 3 * other.swaps
+
+
+def test_open_chains_hide_no_block():
+    rng, ruled_out, found = random.Random(1), 0, 0
+    for _ in range(300):
+        circuit = QuantumCircuit(6)
+        for layer in range(rng.randint(1, 3)):
+            pairs = [(k, k + 1) for k in range(rng.randint(3, 5))][:: rng.choice([1, -1])]
+            for pair in pairs:
+                circuit.cx(*pair[:: rng.choice([1, 1, 1, 1, -1])])
+            for k, name in enumerate(rng.choice([[], ["rz"], ["rz", "rz"], ["ry", "rz"]])):
+                for qubit in range(6):
+                    getattr(circuit, name)(Parameter(f"a{layer}{k}{qubit}"), qubit)
+        dag = circuit_to_dag(circuit)
+        parts = instructions_of(dag, {qubit: k for k, qubit in enumerate(dag.qubits)})
+        is_ruled_out, has_block = are_open_chains(items_of(dag, parts)), any(rewritings(dag, parts))
+        assert not (is_ruled_out and has_block)
+        ruled_out, found = ruled_out + is_ruled_out, found + has_block
+    assert ruled_out > 30 and found > 10

@@ -18,6 +18,7 @@ from ...problem.graph import Graph, Pair
 from ...problem.noise import Noise
 from ...problem.terms import Term, TermInstance
 from ...results.solved import Solved
+from ...runtime.budget import without_collecting
 from ...runtime.options import LOSS_WEIGHTS, Options, Preserve
 from ...solving.network_solver import check_terms
 from ..device import Device
@@ -196,7 +197,8 @@ class Task:
         obstacle = partial(_obstacle, self.why_swaps, self.device.graph)
 
         def read(dag: DAGCircuit) -> Outline:
-            return read_outline(dag, self._token_of, self.device.gates.is_universal, obstacle)
+            with without_collecting(True):
+                return read_outline(dag, self._token_of, self.device.gates.is_universal, obstacle)
 
         if not self._has_marks and seems_blockless(self.dag, lambda it: read(it).circuit):
             note = "only samples of this long circuit were searched for blocks, and they had few"

@@ -26,7 +26,7 @@ _PAIR_FRAMES = {a + b: np.kron(_FRAMES[b], _FRAMES[a]) for a in _FRAMES for b in
 _IDENTITY = np.eye(4)
 _FLIP = np.array([[0, 1], [1, 0]])
 _SIGNS = np.array([[1, -1, -1, 1], [1, -1, 1, -1], [1, 1, -1, -1]])  # ZZ, first Z, second Z
-YY = np.fliplr(np.diag([-1, 1, 1, -1]))
+YY = np.fliplr(np.diag([-1, 1, 1, -1])).astype(complex)
 
 AXIS_OF_GATE = {
     **dict.fromkeys(["rz", "p", "u1", "z", "s", "sdg", "t", "tdg"], "Z"),
@@ -112,12 +112,11 @@ def z_rotation(matrix: np.ndarray) -> tuple[float, float]:
 def may_hold_coupling(matrix: np.ndarray, rounding: float = 1e-10) -> bool:
     """A quick test that rules out most unitaries that are no coupling between local gates."""
     # For a coupling, U (YY Uᵀ YY) has two double eigenvalues, so it obeys a quadratic.
-    product = matrix @ YY @ matrix.T @ YY
-    square, trace = product @ product, product.trace()
-    residue = square - trace / 2 * product
-    return (
-        abs(residue[0, 1]) + abs(residue[0, 0] - residue[1, 1]) + abs(residue[0, 3]) < 10 * rounding
-    )
+    product = matrix.dot(YY).dot(matrix.T).dot(YY)
+    p, square = product.tolist(), product.dot(product).tolist()
+    half = (p[0][0] + p[1][1] + p[2][2] + p[3][3]) / 2
+    a, b, c, d = (square[i][j] - half * p[i][j] for i, j in ((0, 0), (1, 1), (0, 1), (0, 3)))
+    return abs(a - b) + abs(c) + abs(d) < 10 * rounding
 
 
 def matrix_coupling(matrix: np.ndarray) -> Coupling | None:

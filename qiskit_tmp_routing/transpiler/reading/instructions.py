@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import Gate, Qubit
+from qiskit.circuit import Barrier, Gate, Measure, Qubit
 from qiskit.circuit.library import UnitaryGate
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
@@ -25,7 +25,7 @@ from .couplings import (
     z_rotation,
 )
 from .items import Item, TokenInstruction, new_item
-from .matrices import definition_of, matrix_of
+from .matrices import certain_matrix, definition_of, matrix_of
 from .outline import Block
 
 LONGEST_DETOUR = 64  # Gates on the control that may stand between the two CX of a coupling.
@@ -41,8 +41,10 @@ def instructions_of(dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> list[Toke
 
 def classical_wires(dag: DAGCircuit, node: DAGOpNode) -> tuple[Hashable, ...]:
     """Return the bits and variables that order an instruction."""
-    if node.is_standard_gate() or isinstance(node.op, Gate):
+    if node.is_standard_gate() or isinstance(operation := node.op, Gate):
         return ()
+    if isinstance(operation, (Measure, Barrier)):
+        return tuple(node.cargs)
     return tuple(wire for _, _, wire in dag.edges(node) if not isinstance(wire, Qubit))
 
 
@@ -160,15 +162,16 @@ def _keeps_z(part: TokenInstruction | Block, token: int) -> bool:
 def _read_unusual(dag: DAGCircuit, part: TokenInstruction) -> Iterator[Item]:
     """Read what is not a standard gate, by what it does and never by its name."""
     node, tokens = part
-    if not isinstance(node.op, Gate):
+    operation = node.op
+    if not isinstance(operation, Gate):
         yield Item((part,), tokens, None, classical_wires(dag, node))
     elif len(tokens) != 2:
         yield Item((part,), tokens)
-    elif (matrix := matrix_of(node)) is None:
-        yield Item((part,), tokens, defined_coupling(node.op), label=node.label)
+    elif node.is_parameterized() or (matrix := certain_matrix(operation)) is None:
+        yield Item((part,), tokens, defined_coupling(operation), label=node.label)
     elif not may_hold_coupling(matrix):
         yield Item((part,), tokens)
-    elif (coupling := matrix_coupling(matrix)) or not isinstance(node.op, UnitaryGate):
+    elif (coupling := matrix_coupling(matrix)) or not isinstance(operation, UnitaryGate):
         yield Item((part,), tokens, coupling, label=node.label)
     elif split := split_unitary(matrix, 10 * TOLERANCE):
         before, coupling, after = with_natural_axes(split)

@@ -28,7 +28,8 @@ def matrix_of(node: DAGOpNode) -> np.ndarray | None:
         return None
     if node.is_standard_gate():
         return node.matrix
-    return certain_matrix(node.op) if isinstance(node.op, Gate) else None
+    operation = node.op  # Qiskit may build it anew each time.
+    return certain_matrix(operation) if isinstance(operation, Gate) else None
 
 
 def certain_matrix(operation: Any) -> np.ndarray | None:

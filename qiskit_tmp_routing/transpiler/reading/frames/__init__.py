@@ -9,6 +9,8 @@ A qubit's *frame* is the product of the one-qubit gates so far, which says where
 4. `subcircuits` cuts out the gates after which each wire holds its own qubit again.
 5. `tracing` computes the phase polynomial of each, and `rebuilding` puts a block in its place.
 
-`search` runs these in order. Step 5 trusts no guess, so a wrong one can lose a block but cannot
-change the circuit. Imports `problem` and `reading`'s modules.
+`search` runs these in order, unless `chains` shows that there is nothing to find. Step 5 trusts no
+guess, so a wrong one can lose a block but cannot change the circuit.
+
+Imports `problem` and `reading`'s modules.
 """

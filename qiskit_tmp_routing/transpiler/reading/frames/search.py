@@ -16,6 +16,7 @@ from ..items import Item, TokenInstruction
 from ..matrices import matrix_of
 from ..outline import Block
 from ..rotations import ROUNDING
+from .chains import are_open_chains
 from .framed_couplings import CZ
 from .fusing import fuse_sequences
 from .ops import FramedOp, find_operands, read_ops
@@ -42,13 +43,15 @@ class Rewritten(NamedTuple):
 
 
 def may_hide_blocks(circuit: Sequence[Item | Block]) -> bool:
-    """A quick test that rules out circuits such as the QFT and quantum volume."""
+    """A quick test that rules out circuits such as the QFT, quantum volume and a chain of CX."""
     items = [item for item in circuit if isinstance(item, Item)]
     pairs = [item for item in items if len(item.tokens) == 2]
     if len(list(islice(filter(_may_be_coupling, pairs), SMALLEST_BLOCK))) < SMALLEST_BLOCK:
         return False
     if len(items) < len(circuit) or not all(item.parts for item in pairs):
         return True
+    if are_open_chains(items):
+        return False
     return not _names(it.parts[0] for it in items) <= _PLAIN_COUPLINGS | _PLAIN_FRAMES - {"x", "y"}
 
 
