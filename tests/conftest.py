@@ -15,6 +15,19 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture
+def low_effort(monkeypatch):
+    """Levels 2 and 3 with all their stages, but the short searches of effort 1."""
+    from qiskit_tmp_routing.transpiler import stage
+
+    usual = stage.routing_stage
+
+    def routing_stage(config, level, **options):
+        return usual(config, level, **{"effort": min(level, 1), **options})
+
+    monkeypatch.setattr(stage, "routing_stage", routing_stage)
+
+
 @pytest.fixture(scope="session")
 def fake():
     """Fake backends by name, built once."""

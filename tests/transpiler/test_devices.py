@@ -58,6 +58,7 @@ def test_directed_edges(level):
 
 @pytest.mark.parametrize("level", [1, 2, 3])
 @pytest.mark.parametrize("stray", [False, True])
+@pytest.mark.usefixtures("low_effort")
 def test_disconnected_map(level, stray):
     edges = [(0, 1), (1, 2), (3, 4), (4, 5), (5, 6), (6, 7)]
     circuit = qaoa(7, [*complete(4), (4, 5), (5, 6), (4, 6)], reps=2)
@@ -82,6 +83,7 @@ def test_all_to_all_or_no_map(level):
 
 
 @pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.usefixtures("low_effort")
 def test_missing_error_data(level):
     target = noisy_target({edge: None if k % 2 else 0.01 for k, edge in enumerate(line(7))})
     circuit = qaoa(6, PRISM)
@@ -90,6 +92,7 @@ def test_missing_error_data(level):
 
 
 @pytest.mark.parametrize("level", [1, 2, 3])
+@pytest.mark.usefixtures("low_effort")
 def test_dead_and_noisy_parts_are_avoided(level):
     errors = {edge: 0.05 if edge[0] > 17 else 0.002 for edge in line(26)} | {(3, 4): 1.0}
     target = noisy_target(errors, {9: 1.0})
@@ -136,6 +139,7 @@ def test_fractional_rzz_keeps_its_angles(level, angle):
 
 @pytest.mark.parametrize("level", LEVELS)
 @pytest.mark.parametrize("angle", [0.3, Parameter("gamma")], ids=["bound", "symbolic"])
+@pytest.mark.usefixtures("low_effort")
 def test_fractional_backend_gets_angles_in_range(fake, level, angle):
     backend, circuit = fake("FakeFractionalBackend"), qaoa(5, complete(5), reps=2, gamma=angle)
     routed = transpile(circuit, backend, optimization_level=level, routing_method="tmp")
@@ -180,6 +184,7 @@ OTHER_CIRCUITS = {
 
 @pytest.mark.parametrize("level", LEVELS)
 @pytest.mark.parametrize("kind", OTHER_CIRCUITS)
+@pytest.mark.usefixtures("low_effort")
 def test_never_more_swaps_than_qiskits_default(kind, level):
     circuit = OTHER_CIRCUITS[kind](12)
     for seed, device in enumerate([grid(4, 4), CouplingMap.from_heavy_hex(3)]):
@@ -189,7 +194,8 @@ def test_never_more_swaps_than_qiskits_default(kind, level):
             "seed_transpiler": seed,
         }
         theirs = transpile_and_count(preset(level, **settings), circuit)[1].swaps
-        managers = [generate_tmp_pass_manager(level, effort=0, **settings)]
+        own = generate_tmp_pass_manager(level, effort=0, synthesis="swaps", **settings)
+        managers = [own]
         if kind != "mixed" or level < 2:
             managers.append(preset(level, routing_method="tmp", **settings))
         for manager in managers:

@@ -5,6 +5,7 @@ from functools import partial
 
 import hypothesis
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, QuantumRegister, transpile
@@ -268,11 +269,13 @@ def assert_right(circuit, routed, preserve):
     (assert_same_state if preserve == "state" else assert_same_operator)(circuit, routed)
 
 
+@pytest.mark.usefixtures("low_effort")
 @given(st.booleans().flatmap(lambda it: cases(higher=it)), LEVEL, BASES, OPTIONS, st.data())
 def test_routed_equals_source(case, level, basis, options, data):
     check_any_way(case, level, basis, options, data)
 
 
+@pytest.mark.usefixtures("low_effort")
 @hypothesis.settings(max_examples=hypothesis.settings().max_examples // 3)
 @given(cases(repeated_layers, fewest=5), LEVEL, BASES, OPTIONS, st.data())
 def test_replays_after_qubits_have_moved(case, level, basis, options, data):
@@ -379,6 +382,7 @@ def test_where_qiskits_default_succeeds_so_do_we(sizes, level, data):
     assert_right(circuit, routed, "state" if method == "tmp-state" else "unitary")
 
 
+@pytest.mark.usefixtures("low_effort")
 @SOME
 @given(st.integers(3, 5).flatmap(lambda n: circuits(n, higher=n == 4)), LEVEL, st.data())
 def test_no_dead_part_is_used_if_the_circuit_fits_without(circuit, level, data):

@@ -70,6 +70,7 @@ def test_a_dead_coupler_out_of_the_way_is_not_mentioned():
 
 @pytest.mark.parametrize("level", LEVELS)
 @pytest.mark.parametrize("gate", [CXGate(), CZGate()], ids=["cx", "cz"])
+@pytest.mark.usefixtures("low_effort")
 def test_a_coupler_that_is_dead_one_way_is_used_the_other_way(gate, level):
     target = noisy_target(both_ways(line(4)) | {(1, 2): 1.0, (3, 2): 1.0}, gate=gate)
     circuit = quantum_volume(4, 4, seed=1).compose(qaoa(4, regular(3, 4)))

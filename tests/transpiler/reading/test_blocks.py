@@ -172,6 +172,7 @@ TAILS = {
 
 @pytest.mark.parametrize("level", LEVELS)
 @pytest.mark.parametrize("tail", TAILS)
+@pytest.mark.usefixtures("low_effort")
 def test_what_follows_a_block_is_right(tail, level):
     circuit = qaoa(6, PRISM)
     circuit.global_phase = 1.1
