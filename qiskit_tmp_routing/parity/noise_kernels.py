@@ -216,11 +216,11 @@ def price_network(wires: Wires, noise: WireNoise) -> None:
         noise.role[control], noise.role[target] = CONTROL, TARGET
     if noise.reads_start:
         _book_readout(noise)
-    for wire in range(size):  # Between two layers a wire waits for its next gate.
-        by_z, _, ever = _reached(noise, wire)
-        faults = (noise.layers - 1) * 0.5 * (duration - clock[wire]) * noise.waiting[wire]
+    for wire in range(size):  # Mirrored layers cannot overlap, so a wire waits between them.
+        ever = _reached(noise, wire)[2]
+        faults = (noise.layers - 1) * (duration - clock[wire]) * noise.waiting[wire]
         faults += noise.layers * _rotations(noise.role[wire], True) * noise.rotation[wire]
-        totals[FAULTS] += faults * (by_z > 0)
+        totals[FAULTS] += faults * (clock[wire] > 0)
         totals[LOSS] += faults * LOSS_OF_ONE * ever
     for k in range(count):
         control, target = wires.gates[k, 0], wires.gates[k, 1]

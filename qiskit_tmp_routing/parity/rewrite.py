@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.graph import Graph
 from ..problem.network import ParityNetwork
 from ..problem.terms import TermInstance
 from ..runtime.budget import Clock
@@ -105,13 +104,6 @@ def rewrite(run: RewriteJob, clock: Clock) -> ParityNetwork:
         if penalty.step and depth <= cap:
             cap = int(depth * (1 - penalty.step))
     return run.origin if best is None else state.network(best)
-
-
-def compile_kernels() -> None:
-    """Rewrite the least of networks, which leaves the kernels in numba's cache."""
-    instance = TermInstance(Graph.of(2, [(0, 1)]), 2, ((0, 1),))
-    origin = ParityNetwork((0, 1), ((0, 1), (0, 1)), (0, 1))
-    rewrite(RewriteJob(instance, origin, Goal(False), windows=1, cap=2), Clock())
 
 
 def _between(ends: tuple[float, float], progress: float) -> float:

@@ -143,7 +143,7 @@ def count_faults(
             reach.undo(gate)
     duration = max(clock.values(), default=0.0)
     for node, since in needed_at.items() if running else ():
-        totals[0] += (idle := 0.5 * (duration - since) * waiting[node])
+        totals[0] += (idle := (duration - since) * waiting[node])
         totals[2] += idle * LOSS_OF_FAULT[1] * reach.share((node,)) if reach else 0
     return Faults._make([*totals, duration * calibration.gate_seconds])
 
