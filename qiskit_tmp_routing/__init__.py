@@ -1,4 +1,4 @@
-"""A Qiskit router for commuting gates: ``transpile(circuit, backend, routing_method="tmp")``."""
+"""A Qiskit router with fewer gates: ``transpile(circuit, backend, routing_method="tmp")``."""
 
 from __future__ import annotations
 
