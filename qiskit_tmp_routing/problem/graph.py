@@ -72,7 +72,7 @@ class Graph:
     @property
     def density(self) -> float:
         """The share of all pairs of vertices that are edges."""
-        return 2 * len(self.edges) / (self.size * (self.size - 1))
+        return 2 * len(self.edges) / max(1, self.size * (self.size - 1))
 
     @cached_property
     def linked(self) -> list[int]:
