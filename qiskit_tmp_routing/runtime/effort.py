@@ -61,7 +61,8 @@ SHARE_OF_SWAPS_BEFORE_REWRITING = 0.45
 SHARE_OF_SMALL_SWAPS = 0.25  # Where reannealing or a tree is likely to win.
 SHARE_OF_DENSE_SWAPS = 0.08  # Where a tree or a line does.
 SHARE_OF_REANNEALING = 0.75
-SHARE_WITHOUT_TREES = 0.5  # Of the windows: a sparse graph's network stays near its routing.
+# Of the windows. A sparse graph's network stays near its routing.
+SHARE_WITH_TREES, SHARE_WITHOUT_TREES = 0.9, 0.5
 
 # Under an objective that prices noise, where a window takes half as long again.
 SWAP_FACTOR_UNDER_NOISE = 1.9

@@ -14,6 +14,7 @@ from ..runtime.effort import (
     SHARE_FOR_DEPTH,
     SHARE_FOR_HIGHER_TERMS,
     SHARE_OF_REANNEALING,
+    SHARE_WITH_TREES,
     SHARE_WITHOUT_TREES,
 )
 from ..swaps.best_routing import ScoredRouting
@@ -39,7 +40,8 @@ def improve_pairs(race: Race, routing: Routing, others: Sequence[ScoredRouting])
         part = (0.5 if framed else 1.0) * (SHARE_OF_REANNEALING if is_brief else 1.0)
         reannealed = reanneal(race, routing, others, share * part)
         share *= SHARE_AFTER_REANNEALING if reannealed else 1
-    share *= SHARE_WITHOUT_TREES if is_brief and not framed else 1.0
+    if is_brief:
+        share *= SHARE_WITH_TREES if framed else SHARE_WITHOUT_TREES
     gates = min(len(network.gates) for network, _ in [first, *framed, *reannealed])
     other_starts = other_routing_starts(race, others, gates, share)
     starts = [

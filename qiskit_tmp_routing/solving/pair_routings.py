@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..problem.graph import Graph
 from ..problem.noise import is_priced
 from ..problem.routing import Routing
 from ..problem.terms import TermInstance
@@ -58,7 +59,14 @@ def _share_before_rewriting(instance: TermInstance) -> float:
     is_small = len(graph.edges) < FEW_CONNECTIONS
     if graph.density > (NEARLY_ALL if is_small else DENSE):
         return factor * SHARE_OF_DENSE_SWAPS
+    is_small |= factor == 1 and suits_trees(graph, instance.hardware)
     return factor * (SHARE_OF_SMALL_SWAPS if is_small else SHARE_OF_SWAPS_BEFORE_REWRITING)
+
+
+def suits_trees(algorithm: Graph, hardware: Graph) -> bool:
+    """A tree gives up the device's cycles, and the more of them, the denser a graph must be."""
+    least = min(0.55, 0.22 + 0.45 * (len(hardware.edges) / hardware.size - 1))
+    return algorithm.density >= least and len(algorithm.edges) >= 2 * algorithm.size
 
 
 def best_of(instance: TermInstance, routings: Sequence[Outcome], objective: str) -> Outcome:

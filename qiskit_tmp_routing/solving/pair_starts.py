@@ -19,6 +19,7 @@ from ..swaps.heuristics.constructions import line_network
 from ..swaps.placement.regions import region_around
 from ..swaps.placement.relocation import find_line
 from .network_race import Race, Start
+from .pair_routings import suits_trees
 from .swap_solver import solve_instance
 
 MOST_OTHER_ROUTINGS = 11
@@ -63,11 +64,7 @@ def frame_starts(race: Race, routing: Routing) -> list[Start]:
     device = race.instance.pairs
     region = region_around(device, routing, 0)
     hardware, tokens = region.instance.hardware, device.algorithm.size
-    # A tree gives up the cycles of the device, and the more of them, the denser a graph must be.
-    dense = device.algorithm.density >= min(
-        0.55, 0.22 + 0.45 * (len(hardware.edges) / hardware.size - 1)
-    )
-    if not dense or len(device.algorithm.edges) < 2 * tokens or tokens > MOST_TREE_TOKENS:
+    if not suits_trees(device.algorithm, hardware) or tokens > MOST_TREE_TOKENS:
         return []
     if hardware.components[1:]:
         return []

@@ -105,7 +105,7 @@ if not qiskit.__version__.startswith("2.3."):  # Its own optimisation fails on a
 
 @pytest.mark.parametrize("level", LEVELS)
 @pytest.mark.parametrize("middle", MIDDLES, ids=lambda middle: middle.__name__)
-def test_dynamic_circuit_gives_the_same_bits(middle, level):
+def test_dynamic_circuit_gives_the_same_bits(middle, level, low_effort):
     circuit = QuantumCircuit(6, 6)
     flip_by_block(circuit)
     circuit.measure(0, 0)

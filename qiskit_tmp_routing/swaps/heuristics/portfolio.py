@@ -80,7 +80,10 @@ class Portfolio:
         roomy = ROOMY_TOKENS if self.best.will_be_rewritten else LARGE_TOKENS
         tightness = max(0.38, algorithm.size / roomy) if sparse else 1.0
         scales = [tightness * scale for scale in STEP_SCALES]
-        trials = self._explore(work * exploring, scales[: EXPLORING_JOBS[self.options.effort]])
+        jobs = EXPLORING_JOBS[self.options.effort]
+        if self.best.will_be_rewritten and self.runner.share < 0.2 and self._has_many_pairs():
+            jobs = 2  # Tidying and scheduling more would take longer than their search.
+        trials = self._explore(work * exploring, scales[:jobs])
         if not trials or self.best.is_optimal:
             return
         work *= 1 - exploring
@@ -139,9 +142,12 @@ class Portfolio:
 
     def _is_crowded(self, trials: Sequence[Trial]) -> bool:
         """Whether so many pairs must meet that annealing from scratch falls behind a beam."""
+        is_dense = self.instance.algorithm.density > 0.85
+        return self._has_many_pairs() and (is_dense or not any(trial.fits for trial in trials))
+
+    def _has_many_pairs(self) -> bool:
         algorithm = self.instance.algorithm
-        many = len(algorithm.edges) >= max(CROWDED_CONNECTIONS, 5 * algorithm.size)
-        return many and (algorithm.density > 0.85 or not any(trial.fits for trial in trials))
+        return len(algorithm.edges) >= max(CROWDED_CONNECTIONS, 5 * algorithm.size)
 
     def _beams(self, trials: Sequence[Trial], work: float) -> list[Trial]:
         settings = SWAP_BEAM_SETTINGS[: 2 if self.options.effort < 2 else 4]
