@@ -56,9 +56,9 @@ def _share_before_rewriting(instance: TermInstance) -> float:
     graph, factor = instance.pairs.algorithm, 1.0
     if is_priced(instance.noise):
         factor = SWAP_FACTOR_UNDER_NOISE
-    is_small = len(graph.edges) < FEW_CONNECTIONS
-    if graph.density > (NEARLY_ALL if is_small else DENSE):
+    if graph.density > NEARLY_ALL:
         return factor * SHARE_OF_DENSE_SWAPS
+    is_small = len(graph.edges) < FEW_CONNECTIONS or graph.density > DENSE
     is_small |= factor == 1 and suits_trees(graph, instance.hardware)
     return factor * (SHARE_OF_SMALL_SWAPS if is_small else SHARE_OF_SWAPS_BEFORE_REWRITING)
 

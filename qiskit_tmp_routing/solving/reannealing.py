@@ -14,12 +14,18 @@ from ..parity.plain_starts import from_schedule
 from ..parity.rewrite import RewriteJob, rewrite
 from ..problem.network import ParityNetwork
 from ..problem.routing import Routing
-from ..runtime.budget import Clock
-from ..runtime.effort import REANNEAL_WORK_PER_GATE, WINDOWS_PER_GATE, reanneal_windows
+from ..runtime.budget import Clock, Work
+from ..runtime.effort import (
+    REANNEAL_WORK_PER_GATE,
+    RELOCATION_WORK,
+    WINDOWS_PER_GATE,
+    reanneal_windows,
+)
 from ..swaps.best_routing import ScoredRouting
 from ..swaps.heuristics.anneal import AnnealJob, anneal
 from ..swaps.heuristics.step_bisection import DEPTH_PER_SLOT
 from ..swaps.placement.regions import Region, region_around
+from ..swaps.placement.relocation import relocated
 from ..swaps.scheduling.list_scheduler import list_schedule
 from .network_race import Race, Start
 from .pair_starts import promising
@@ -51,6 +57,8 @@ def reanneal(
     if rounds < FEWEST_ROUNDS or not routing.num_swaps or not in_one_piece:
         return []
     origins = list(dict.fromkeys([routing, *(it.routing for it in promising(race, others))]))
+    if race.goal.by_price and race.instance.start is None:
+        origins = list(dict.fromkeys(_at_best_place(race, it) for it in origins[:JOBS_PER_ROUND]))
     pool: dict[Routing, tuple[Rank, ParityNetwork]] = {}
     for turn in range(rounds):
         race.clock.check()
@@ -63,6 +71,12 @@ def reanneal(
         kept = ORIGINS_KEPT if 2 * turn >= rounds else JOBS_PER_ROUND
         origins = sorted(pool, key=lambda it: pool[it][0])[:kept] or origins
     return [(it, "swaps") for _, it in sorted(pool.values(), key=lambda it: it[0])[:JOBS_PER_ROUND]]
+
+
+def _at_best_place(race: Race, routing: Routing) -> Routing:
+    """Reannealing stays near its origin, so the place on the device is chosen first."""
+    work = Work(RELOCATION_WORK[race.options.effort] * race.share / 3, race.clock)
+    return relocated(race.instance.pairs, routing, race.instance.pairs, work) or routing
 
 
 def _new_job(race: Race, routing: Routing, first: ParityNetwork) -> _ReannealJob:
