@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,27 @@ from ..problem.network import ParityNetwork
 from ..problem.routing import EMPTY, moved, occupants
 from ..problem.schedule import Schedule
 from ..problem.terms import TermRouting
+
+
+def with_steady_roles(schedule: Schedule) -> Schedule:
+    """Turn the edges so that each node keeps one role, as far as two colours allow.
+
+    On a device of CZ gates, a wire needs a one-qubit gate whenever it turns from control to target.
+    """
+    around = defaultdict(list)
+    for i, j in dict.fromkeys(operation.edge for operation in schedule):
+        around[i].append(j)
+        around[j].append(i)
+    is_target: dict[int, bool] = {}
+    for root in (it for it in around if it not in is_target):
+        is_target[root], queue = False, [root]
+        for node in queue:
+            queue += (new := [it for it in around[node] if it not in is_target])
+            is_target |= dict.fromkeys(new, not is_target[node])
+    return tuple(
+        it._replace(edge=(it.edge[1], it.edge[0])) if is_target[it.edge[0]] else it
+        for it in schedule
+    )
 
 
 def from_schedule(placement: Sequence[int], schedule: Schedule) -> ParityNetwork:

@@ -66,7 +66,7 @@ SHARE_WITH_TREES, SHARE_WITHOUT_TREES = 0.9, 0.5
 
 # Under an objective that prices noise, where a window takes half as long again.
 SWAP_FACTOR_UNDER_NOISE = 1.9
-SHARE_OF_WINDOWS_UNDER_NOISE = 1.1
+SHARE_OF_WINDOWS_UNDER_NOISE = 0.9
 LEAST_GATES_UNDER_NOISE = 100  # A smaller network gets as much: it has as many places to choose.
 
 # Reannealing: the windows of all jobs together. Their annealing takes half as long again.

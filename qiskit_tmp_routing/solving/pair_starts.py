@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..parity.plain_starts import from_schedule
+from ..parity.plain_starts import from_schedule, with_steady_roles
 from ..parity.tree_starts import Tree, in_line_frame, in_tree_frame, leafy_trees
 from ..problem.instance import Instance
+from ..problem.network import ParityNetwork
 from ..problem.routing import Routing
 from ..problem.terms import TermInstance
 from ..runtime.budget import Clock, Work
@@ -41,10 +42,17 @@ def other_routing_starts(
     gates = min(gates, smallest.cost.gates)
     room = race.affordable(share * race.windows(gates), gates)
     return [
-        (from_schedule(entry.routing.placement, entry.schedule), "swaps")
+        (_spelled(entry, race.goal.by_price), "swaps")
         for k, entry in enumerate(entries)
         if k < max(2, room) or entry is smallest
     ]
+
+
+def _spelled(entry: ScoredRouting, by_price: bool) -> ParityNetwork:
+    # Rewriting hardly changes a line's network. Elsewhere steady roles measured no better.
+    is_kept = by_price and entry.engine == "line"
+    schedule = with_steady_roles(entry.schedule) if is_kept else entry.schedule
+    return from_schedule(entry.routing.placement, schedule)
 
 
 def promising(race: Race, entries: Sequence[ScoredRouting]) -> list[ScoredRouting]:
