@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.graph import Graph
+from ..problem.graph import Graph, Pair
 from ..problem.network import ParityNetwork
 from ..problem.terms import TermInstance
 from . import noise_kernels, wires
@@ -128,7 +128,8 @@ class RewriteState:
             next(fresh) if token in instance.fresh else node for token, node in enumerate(first)
         )
         controls = np.array([*self._nodes, 0, *~np.arange(instance.parities.number)])
-        gates = tuple(zip(*controls[snapshot.gates].T.tolist()))
+        shared: dict[Pair, Pair] = {}  # Equal gates are one object, which saves most of the memory.
+        gates = tuple(shared.setdefault(it, it) for it in zip(*controls[snapshot.gates].T.tolist()))
         outputs = self._tables.words[: instance.tokens].tolist()
         return ParityNetwork(placement, gates, self._nodes_with(snapshot.end_word, outputs))
 

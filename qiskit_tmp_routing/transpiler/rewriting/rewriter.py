@@ -61,6 +61,7 @@ class CircuitRewriter:
                 return
             form = FlipForm(segment, self._may_move and segment is self._first)
             if form.homes:
+                segment.gates.clear()  # The form will write them, and their memory is needed.
                 forms[segment], first = form, form.network(form.steps, form.homes)
                 starts = partial(sabre_starts, form) if segment is self._last else None
                 tasks.append(SegmentTask(form.instance, first, starts, merges and form.is_bound))

@@ -41,7 +41,7 @@ class Rotation:
     axis: int
     token: int
     angle: float
-    unbound: list[Any] = field(default_factory=list)
+    unbound: tuple[Any, ...] = ()
 
 
 Step = Rotation | Swap | Pair  # A plain pair is a CX on two tokens.
@@ -138,7 +138,7 @@ class _StepWriter:
         earlier = self._open[axis].pop(name, None)
         rotation, variable = earlier or (Rotation(axis, token.name, 0.0), 0)
         if isinstance(angle, ParameterExpression):
-            rotation.unbound.append(angle)
+            rotation.unbound += (angle,)
         else:
             half_turns = round((rotation.angle + angle) / math.pi)
             rest = rotation.angle + angle - half_turns * math.pi
