@@ -145,7 +145,9 @@ class TMPRouting(TransformationPass):
         # integer program may refuse the circuit.
         search = self._options.search
         can_wait = not (plan.blocks or search.executor or search.uses_ip)
-        report = Report._when_read(make) if can_wait else make()
+        # A report that waits keeps the circuits alive, which for a long one is much memory.
+        is_heavy = task.is_long and not (plan.is_as_written or self._options.at_level_0)
+        report = Report._when_read(make) if can_wait and not is_heavy else make()
         properties["tmp_report"] = report
         if device.calibration:  # For the command, which prices Qiskit's circuit too.
             properties["tmp_noise_model"] = Lazy(lambda: (device, task.observable(routed.end)))
