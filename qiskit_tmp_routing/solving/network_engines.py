@@ -82,10 +82,10 @@ def relocate(race: Race, start: Start, share: float = 1.0) -> Start:
     if instance.noise is None or instance.start is not None:
         return start
     work = Work(RELOCATION_WORK[race.options.effort] * race.share * share, race.clock)
-    share, degrees = instance.noise.loss_weight or 0.0, instance.chains.algorithm.degrees
+    loss_weight, degrees = instance.noise.loss_weight or 0.0, instance.chains.algorithm.degrees
     read_out = network.final_placement if instance.noise.layers % 2 else network.placement
     shares = zip(read_out, token_weights(degrees))
-    weights = {node: 1 + share * ((1 + READOUT_IN_LOSS) * it - 1) for node, it in shares}
+    weights = {node: 1 + loss_weight * ((1 + READOUT_IN_LOSS) * it - 1) for node, it in shares}
     places = better_places(network.nodes, network.cx, weights, network.depth, instance.chains, work)
     moved = [network, *map(network.on_nodes, places[:PLACES_PRICED])]
     return min(moved, key=lambda it: race.best.offer(it, engine)), engine

@@ -53,13 +53,12 @@ def route_pairs(
 
 
 def _share_before_rewriting(instance: TermInstance) -> float:
-    graph, factor = instance.pairs.algorithm, 1.0
-    if is_priced(instance.noise):
-        factor = SWAP_FACTOR_UNDER_NOISE
+    graph, by_price = instance.pairs.algorithm, is_priced(instance.noise)
+    factor = SWAP_FACTOR_UNDER_NOISE if by_price else 1.0
     if graph.density > NEARLY_ALL:
         return factor * SHARE_OF_DENSE_SWAPS
     is_small = len(graph.edges) < FEW_CONNECTIONS or graph.density > DENSE
-    is_small |= factor == 1 and suits_trees(graph, instance.hardware)
+    is_small |= not by_price and suits_trees(graph, instance.hardware)
     return factor * (SHARE_OF_SMALL_SWAPS if is_small else SHARE_OF_SWAPS_BEFORE_REWRITING)
 
 

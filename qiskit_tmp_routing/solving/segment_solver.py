@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..parity.best_network import BestNetwork
@@ -78,9 +77,12 @@ def rewrite_segments(
     """Return up to two choices of a network for each segment; none if nothing was found."""
     segments = _AllSegments()
     for task in tasks:
-        by_price = is_priced(task.instance.noise)
-        goal = Goal(options.objective == "depth", by_price=by_price)
-        best = BestNetwork(task.instance, replace(goal, worth_of_depth=WORTH_OF_DEPTH_IN_CIRCUITS))
+        goal = Goal(
+            options.objective == "depth",
+            by_price=is_priced(task.instance.noise),
+            worth_of_depth=WORTH_OF_DEPTH_IN_CIRCUITS,
+        )
+        best = BestNetwork(task.instance, goal)
         best.begin_with(task.first, "routed")
         segments.append(_Segment(task, best, [task.first]))
 

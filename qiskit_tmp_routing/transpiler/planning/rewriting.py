@@ -49,10 +49,9 @@ def _cheapest(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
     best = plain = plans[0]
     was_cut_short, figures = False, None
     pricing, merges = task.pricing, task.qiskit.level >= 2 and task.device.gates.counts_cx
+    usable = _usable_part(task)
     for plan in plans:
-        rewriter = CircuitRewriter(
-            plan.routed, _usable_part(task), task.device.gates, task.may_move
-        )
+        rewriter = CircuitRewriter(plan.routed, usable, task.device.gates, task.may_move)
         for routed in rewriter.results(task.options.search, clock, 1 / len(plans), merges):
             candidate = on_better_qubits(task, plan._replace(routed=routed, is_as_written=False))
             if len(plans) == 1 and (figures := _sure_gain(task, rewriter.least_gates, routed)):

@@ -25,8 +25,7 @@ from ..device import Device
 from ..price import Observable, Price, Pricing
 from ..qiskit_stages import QiskitStages, Routed, relabelled
 from ..reading.control_flow import has_exit, interacting_pairs
-from ..reading.instructions import Item
-from ..reading.outline import Block, Body, Outline
+from ..reading.outline import Block, Body, Outline, loose_gates
 from ..reading.outliner import read_outline
 from ..reading.sampling import seems_blockless
 from .dead_parts import Demands
@@ -177,7 +176,7 @@ class Task:
         """Return what is read from the circuit, if its tokens end on some physical qubits."""
         terms = Counter(term for block in self.circuit.blocks for term in block.terms)
         in_blocks = sum(count * (len(term) - 1) for term, count in terms.items())
-        loose = sum(map(_needs_coupler, self.circuit.loose_items))
+        loose = loose_gates(self.circuit.leaves)
         if self.has_layers:  # Their CX come with large rotations, so parities say nothing.
             terms = Counter(dict.fromkeys(terms, 0))
         is_read = "measure" not in self.dag.count_ops()
@@ -317,10 +316,6 @@ class Task:
         taken = set(placement)
         ancillas_first = [*self.start[self.width :], *self.start[: self.width]]
         return [*placement, *(node for node in ancillas_first if node not in taken)]
-
-
-def _needs_coupler(item: Item) -> bool:
-    return len(item.tokens) == 2 and not (item.parts and item.parts[0].node.name == "barrier")
 
 
 def _obstacle(why_swaps: str | None, hardware: Graph, terms: tuple[Term, ...]) -> str | None:

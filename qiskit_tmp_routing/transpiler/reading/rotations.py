@@ -31,7 +31,7 @@ TO_Z: dict[str, Rotation] = {
     "Y": (_ROOT, -1j * _ROOT, -1j * _ROOT, _ROOT),
     "Z": IDENTITY,
 }
-_AXIS_OF_ROTATION = {"rx": "X", "ry": "Y", "rz": "Z", "p": "Z", "u1": "Z"}
+AXIS_OF_ROTATION = {"rx": "X", "ry": "Y", "rz": "Z", "p": "Z", "u1": "Z"}
 _fixed_gates: dict[str, Rotation] = {}
 
 
@@ -119,9 +119,9 @@ def factors_of(node: DAGOpNode) -> Sequence[Factor] | None:
         return [(_fixed_gates[name], None, 0.0)]
     if not node.is_parameterized():
         return [(rotation_of(node.matrix), None, 0.0)]
-    if name in _AXIS_OF_ROTATION:
+    if name in AXIS_OF_ROTATION:
         phase = params[0] / 2 if name in ("p", "u1") else 0.0
-        return [*_rotation(_AXIS_OF_ROTATION[name], params[0]), (IDENTITY, None, phase)]
+        return [*_rotation(AXIS_OF_ROTATION[name], params[0]), (IDENTITY, None, phase)]
     if name == "r":
         theta, phi, lam = params[0], params[1] - math.pi / 2, math.pi / 2 - params[1]
     elif name in ("u", "u2", "u3"):

@@ -15,11 +15,11 @@ from qiskit.dagcircuit import DAGOpNode
 
 from ..reading.couplings import Coupling, add_angles, standard_coupling
 from ..reading.matrices import matrix_of
+from ..reading.rotations import AXIS_OF_ROTATION
 from .turns import HADAMARD, IDENTITY, Turn, about, inverse, quarter_turns, then, turn_of
 from .unitaries import Controlled, Local, pieces_of
 
 _INTO_Z = {"Z": IDENTITY, "X": HADAMARD, "Y": about("X", math.pi / 2)}
-_AXIS = {"rz": "Z", "p": "Z", "u1": "Z", "rx": "X", "ry": "Y"}
 
 
 @dataclass(eq=False, slots=True)
@@ -77,8 +77,8 @@ class CzForm:
         """Read a gate on one or two nodes that is standard, or has a certain matrix."""
         name = node.name if node.is_standard_gate() else None
         tokens = [self._token_at.get(it, it) for it in nodes]
-        if name in _AXIS:
-            self._rotate(tokens[0], _AXIS[name], node.params[0])
+        if name in AXIS_OF_ROTATION:
+            self._rotate(tokens[0], AXIS_OF_ROTATION[name], node.params[0])
             if name in ("p", "u1"):
                 self._add_phase(node.params[0] / 2)
         elif name == "cx":

@@ -17,7 +17,7 @@ from ...problem.graph import Pair
 from ..reading.couplings import add_angles
 from .cz_form import Contact, Cz, CzForm, Swap, Unbound
 from .roles import choose_roles
-from .segments import Placed
+from .segments import RoutedNode
 from .turns import (
     HADAMARD,
     IDENTITY,
@@ -47,7 +47,7 @@ class Rotation:
 Step = Rotation | Swap | Pair  # A plain pair is a CX on two tokens.
 
 
-def steps_of(gates: Iterable[Placed]) -> tuple[list[Step], Any]:
+def steps_of(gates: Iterable[RoutedNode]) -> tuple[list[Step], Any]:
     """Return the steps of some gates, and the global phase that they lack."""
     form, writer = CzForm(), _StepWriter()
     for node, nodes in gates:

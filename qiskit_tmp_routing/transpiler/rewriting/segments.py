@@ -21,7 +21,7 @@ LONGEST_SEGMENT = 2_000
 _NO_LABEL = None, "(XX+YY)", "(XX-YY)"  # Qiskit labels these two gates by default.
 
 
-class Placed(NamedTuple):
+class RoutedNode(NamedTuple):
     """An instruction and the nodes of its qubits."""
 
     node: DAGOpNode
@@ -33,14 +33,14 @@ class Segment:
     """Gates that are rewritten together, on the couplers of ``device``."""
 
     device: Instance
-    gates: list[Placed] = field(default_factory=list)
+    gates: list[RoutedNode] = field(default_factory=list)
     pairs: int = 0  # The gates on two qubits.
 
 
 class Fence(NamedTuple):
     """Any other instruction. In a body, the nodes are the indices of the body's qubits."""
 
-    placed: Placed
+    placed: RoutedNode
     bodies: Sequence[Cut] = ()
 
 
@@ -70,7 +70,7 @@ def cut(dag: DAGCircuit, device: Instance, native: frozenset[str]) -> Cut:
     """
     index = {qubit: node for node, qubit in enumerate(dag.qubits)}
     # Gates are in even stages and fences in odd ones.
-    stages: dict[int, list[tuple[int, Placed]]] = defaultdict(list)
+    stages: dict[int, list[tuple[int, RoutedNode]]] = defaultdict(list)
     stage_of, layer_of, classical_stage = [0] * len(index), [0] * len(index), 0
     for node in dag.topological_op_nodes():
         nodes = [index[qubit] for qubit in node.qargs]
@@ -84,7 +84,7 @@ def cut(dag: DAGCircuit, device: Instance, native: frozenset[str]) -> Cut:
                 stage = classical_stage = max(stage, classical_stage)
         for it in nodes:
             stage_of[it], layer_of[it] = stage, layer
-        stages[stage].append((layer, Placed(node, nodes)))
+        stages[stage].append((layer, RoutedNode(node, nodes)))
     parts: list[Segment | Fence] = []
     for stage, members in sorted(stages.items()):
         if stage % 2:
@@ -94,7 +94,7 @@ def cut(dag: DAGCircuit, device: Instance, native: frozenset[str]) -> Cut:
     return Cut(dag, parts)
 
 
-def _segments(members: list[tuple[int, Placed]], device: Instance) -> list[Segment]:
+def _segments(members: list[tuple[int, RoutedNode]], device: Instance) -> list[Segment]:
     """Gates that are too many for one segment are cut between layers, into equal parts."""
     pairs = sum(len(placed.nodes) == 2 for _, placed in members)
     count = -(-pairs // LONGEST_SEGMENT)
@@ -108,7 +108,7 @@ def _segments(members: list[tuple[int, Placed]], device: Instance) -> list[Segme
     return segments
 
 
-def _fence(placed: Placed, device: Instance, native: frozenset[str]) -> Fence:
+def _fence(placed: RoutedNode, device: Instance, native: frozenset[str]) -> Fence:
     if not placed.node.is_control_flow():
         return Fence(placed)
     inside = device.part(placed.nodes, ())
