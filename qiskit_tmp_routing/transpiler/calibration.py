@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from statistics import median
 from typing import Any, NamedTuple
 
+from qiskit.circuit import Gate
 from qiskit.transpiler import Target
 
 from ..problem.graph import Graph, Pair, ordered
@@ -17,8 +19,12 @@ from ..problem.noise import Noise
 TYPICAL_GATE_ERROR, TYPICAL_ROTATION_ERROR, TYPICAL_READOUT_ERROR = 2e-3, 2e-4, 8e-3
 TYPICAL_GATE_SECONDS = 70e-9
 TYPICAL_ROTATION_TIME, TYPICAL_READOUT_TIME, TYPICAL_T1, TYPICAL_T2 = 0.5, 25.0, 3500.0, 2500.0
-# A time outside these seconds, or this many times off the median of its kind, is taken for a slip.
-PLAUSIBLE_DURATION, PLAUSIBLE_COHERENCE, MOST_DEVIATION = (1e-10, 0.1), (1e-7, 1e6), 100.0
+# The usual time of a kind is the median of those within these seconds.
+PLAUSIBLE_DURATION, PLAUSIBLE_COHERENCE = (1e-10, 0.1), (1e-7, 1e6)
+# How many times better or worse than usual a time can be. Parts do go very bad, so on that side
+# only a slip as large as microseconds for seconds is told from the truth.
+MOST_BETTER, MOST_WORSE = 100.0, 1e5
+SLOW = 10.0  # Times the usual duration. The searches take any part below that to be as fast.
 SHORTEST_COHERENCE = 5.0  # In two-qubit gates.
 VIRTUAL = frozenset({"rz", "p", "u1", "z", "s", "sdg", "t", "tdg", "id", "delay", "global_phase"})
 
@@ -73,30 +79,36 @@ def read_calibration(target: Target, graph: Graph) -> Calibration | None:
     errors = {key: it for key in listed if (it := _error_of(listed[key])) is not None}
     if not any(errors.values()):
         return None
-    kinds: dict[str, list[Key]] = {"gate": [], "rotation": [], "readout": [], "other": []}
-    for key in listed:
-        kinds[_kind_of(key)].append(key)
+    kinds: dict[str, list[Key]] = defaultdict(list)
+    for name, qubits in listed:
+        kinds[_kind_of(name, target.operation_from_name(name))].append((name, qubits))
     unrated = [] if any(key in errors for key in kinds["gate"]) else kinds["gate"]
     errors |= dict.fromkeys(unrated, TYPICAL_GATE_ERROR)  # Else more gates would cost nothing.
     stated = {key: getattr(listed[key], "duration", None) for key in listed}
     gate, missing = _plausible({k: stated[k] for k in kinds["gate"]}, TYPICAL_GATE_SECONDS)
     unit = median(gate.values() or [TYPICAL_GATE_SECONDS])
-    seconds, usual = dict(gate), {}
+    seconds, usual = dict(gate), {"gate": 1.0}
     for kind, typical in ("rotation", TYPICAL_ROTATION_TIME), ("readout", TYPICAL_READOUT_TIME):
         found, gaps = _plausible({k: stated[k] for k in kinds[kind]}, typical * unit)
         seconds, missing = seconds | found, missing + gaps
         usual[kind] = median(found.values() or [typical * unit]) / unit
+    # Many targets do not time their resets, and most circuits have none, so that gets no note.
+    seconds |= _plausible({k: stated[k] for k in kinds["collapse"]}, usual["readout"] * unit)[0]
+    timed = {key: stated[key] for key in kinds["virtual"] if stated[key]}
+    seconds |= _plausible(timed, usual["rotation"] * unit)[0]
     waiting, unknown = _read_waiting(target, graph.size, unit)
 
-    instructions = {}
-    for kind, keys in kinds.items():
-        working = [errors[key] for key in keys if errors.get(key, 1) < 1]
-        common = 0.0 if kind == "other" else median(working or [0.0])
-        for key in keys:
-            error = errors.get(key, common)
-            faults = error if kind == "readout" else _faults(error, len(key[1]))
+    instructions: dict[Key, GateNoise] = {}
+    for kind in "gate", "rotation", "virtual", "readout", "collapse":
+        working = [errors[key] for key in kinds[kind] if errors.get(key, 1) < 1]
+        common = 0.0 if kind == "virtual" else median(working or [0.0])
+        for key in kinds[kind]:
+            # A reset begins with a measurement, and so fails about as often.
+            readout = instructions.get(("measure", key[1])) if kind == "collapse" else None
+            error = errors.get(key, readout.faults if readout else common)
+            faults = error if kind in ("readout", "collapse") else _faults(error, len(key[1]))
             instructions[key] = GateNoise(faults, seconds.get(key, 0.0) / unit)
-    noise = _as_noise(graph, instructions, errors, waiting, usual["rotation"])
+    noise = _as_noise(graph, kinds, instructions, errors, waiting, usual)
     assumed = {
         "error rates of two-qubit gates": len(unrated),
         "durations": missing,
@@ -112,25 +124,29 @@ def read_calibration(target: Target, graph: Graph) -> Calibration | None:
 
 def _as_noise(
     graph: Graph,
+    kinds: Mapping[str, list[Key]],
     instructions: Mapping[Key, GateNoise],
     errors: Mapping[Key, float],
     waiting: tuple[float, ...],
-    rotation_time: float,
+    usual_time: Mapping[str, float],
 ) -> Noise:
+    usual_wait, rotation_time = median(waiting), usual_time["rotation"]
+
+    def faults_of(kind: str) -> Iterator[tuple[Key, float]]:
+        for key in kinds[kind]:  # A slow part keeps some other qubit waiting.
+            faults, time = instructions[key]
+            yield key, faults + usual_wait * max(0.0, time - SLOW * usual_time[kind])
+
     gate: dict[Pair, float] = {}
-    readout, rotation, dead = [0.0] * graph.size, [0.0] * graph.size, set()
-    for key, (faults, _) in instructions.items():
-        (name, qubits), kind = key, _kind_of(key)
-        is_dead = errors.get(key, 0) >= 1
-        if kind == "gate":
-            edge = ordered(*qubits)
-            gate[edge] = min(math.inf if is_dead else faults, gate.get(edge, math.inf))
-        elif kind == "readout":
-            readout[qubits[0]] = faults
-        elif kind == "rotation":
-            rotation[qubits[0]] = max(faults, rotation[qubits[0]])
-        if is_dead and (kind in ("readout", "rotation") or name in VIRTUAL):
-            dead.add(qubits[0])
+    readout, rotation = [0.0] * graph.size, [0.0] * graph.size
+    for key, faults in faults_of("gate"):
+        edge, is_dead = ordered(*key[1]), errors.get(key, 0) >= 1
+        gate[edge] = min(math.inf if is_dead else faults, gate.get(edge, math.inf))
+    for kind, row in ("readout", readout), ("rotation", rotation):
+        for (_, (node,)), faults in faults_of(kind):
+            row[node] = max(faults, row[node])
+    needed = *kinds["readout"], *kinds["rotation"], *kinds["virtual"]
+    dead = {key[1][0] for key in needed if errors.get(key, 0) >= 1}
     if any(name == "cx" for name, _ in instructions):  # A native CX needs no rotations.
         rotation, rotation_time = [0.0] * graph.size, 0.0
     usual = median([it for it in gate.values() if math.isfinite(it)] or [0.0])
@@ -145,33 +161,45 @@ def _as_noise(
 
 def _read_waiting(target: Target, size: int, unit: float) -> tuple[tuple[float, ...], int]:
     """Return each qubit's faults in a wait of ``unit`` seconds, and how many times were assumed."""
-    qubits = dict(enumerate(target.qubit_properties or ()))
+    qubits, nodes = dict(enumerate(target.qubit_properties or ())), range(size)
     limits = max(PLAUSIBLE_COHERENCE[0], SHORTEST_COHERENCE * unit), PLAUSIBLE_COHERENCE[1]
     (t1, gaps_1), (t2, gaps_2) = (
-        _plausible({k: getattr(qubits.get(k), name, None) for k in range(size)}, it * unit, limits)
+        _plausible({k: getattr(qubits.get(k), name, None) for k in nodes}, it * unit, limits, -1)
         for name, it in (("t1", TYPICAL_T1), ("t2", TYPICAL_T2))
     )
-    return tuple(_waiting(t1[k] / unit, t2[k] / unit) for k in range(size)), gaps_1 + gaps_2
+    return tuple(_waiting(t1[k] / unit, t2[k] / unit) for k in nodes), gaps_1 + gaps_2
 
 
 def _plausible(
-    stated: Mapping[Any, Any], typical: float, limits: Iterable[float] = PLAUSIBLE_DURATION
+    stated: Mapping[Any, Any],
+    typical: float,
+    limits: tuple[float, float] = PLAUSIBLE_DURATION,
+    sign: int = 1,
 ) -> tuple[dict[Any, float], int]:
-    """Replace the times that cannot be right by the median of the others; count them too."""
-    low, high = limits
-    valid = {key: it for key, it in stated.items() if it is not None and low <= it <= high}
-    usual = median(valid.values() or [typical])
-    valid = {key: it for key, it in valid.items() if max(it / usual, usual / it) < MOST_DEVIATION}
+    """Replace the times that cannot be right by the median of the others; count them too.
+
+    Args:
+        sign: 1 if a longer time is worse, and -1 if a shorter one is.
+    """
+    given = {key: it for key, it in stated.items() if it is not None and it > 0}
+    if not (ordinary := [it for it in given.values() if limits[0] <= it <= limits[1]]):
+        return dict.fromkeys(stated, typical), len(stated)
+    usual = median(ordinary)
+    # Where most parts are very bad, a typical one is no slip.
+    best, worst = min(usual**sign, typical**sign) / MOST_BETTER, usual**sign * MOST_WORSE
+    valid = {key: it for key, it in given.items() if best < it**sign < worst}
     return {key: valid.get(key, usual) for key in stated}, len(stated) - len(valid)
 
 
-def _kind_of(key: Key) -> str:
-    name, qubits = key
-    if len(qubits) == 2:
+def _kind_of(name: str, operation: Any) -> str:
+    """A ``"collapse"`` is a reset, or a measurement other than the usual one."""
+    if operation.num_qubits == 2:
         return "gate"
-    if name == "measure":
-        return "readout"
-    return "other" if name in VIRTUAL or name.startswith(("measure", "reset")) else "rotation"
+    if name in VIRTUAL:
+        return "virtual"
+    if isinstance(operation, Gate):
+        return "rotation"
+    return "readout" if name == "measure" else "collapse"
 
 
 def _error_of(properties: Any) -> float | None:

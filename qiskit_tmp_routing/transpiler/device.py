@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Any
 
+from qiskit.circuit import Gate, QuantumCircuit, SessionEquivalenceLibrary
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.converters import circuit_to_dag
 from qiskit.transpiler import CouplingMap, Target, TranspilerError
+from qiskit.transpiler.passes import BasisTranslator
 
 from ..problem.graph import Graph, Pair, ordered
 from ..problem.instance import Instance
 from ..problem.noise import Noise
-from .calibration import Calibration, read_calibration
+from .calibration import Calibration, read_calibration, typical_calibration
 from .gate_set import GateSet
 
 
@@ -37,10 +41,36 @@ class Device:
         """The couplers that work, between qubits that work."""
         return Instance(self.graph, Graph(0, ()), noise=self.noise).without_dead_parts().hardware
 
-    @property
+    @cached_property
     def noise(self) -> Noise | None:
-        """The calibration, as the searches take it."""
-        return self.calibration.noise if self.calibration else None
+        """The calibration, as the searches take it. What a qubit lacks always fails on it."""
+        unturned = self._lacking({it for it, op in self.natives.items() if isinstance(op, Gate)})
+        dead = unturned | self._lacking({"measure"})
+        if not dead:
+            return self.calibration.noise if self.calibration else None
+        noise = (self.calibration or typical_calibration(self.graph)).noise
+        return replace(
+            noise,
+            readout=tuple(math.inf if k in dead else it for k, it in enumerate(noise.readout)),
+            rotation=tuple(1.0 if k in unturned else it for k, it in enumerate(noise.rotation)),
+        )
+
+    @cached_property
+    def natives(self) -> dict[str, Any]:
+        """The target's instructions by name, less control flow and others of no fixed width."""
+        listed = {name: self.source.operation_from_name(name) for name in self.gates.names}
+        return {name: it for name, it in listed.items() if not isinstance(it, type)}
+
+    def _lacking(self, names: set[str]) -> set[int]:
+        """The qubits that cannot do what others do with some one-qubit instructions."""
+        known = (it for it in names if it in self.natives and self.natives[it].num_qubits == 1)
+        where = {name: set(self.source[name]) for name in known}
+        every = frozenset(name for name, on in where.items() if on)
+
+        def own(node: int) -> frozenset[str]:
+            return frozenset(name for name, on in where.items() if None in on or (node,) in on)
+
+        return {node for node in range(self.graph.size) if not _can_replace(own(node), every)}
 
     @property
     def has_error_rates(self) -> bool:
@@ -54,7 +84,7 @@ class Device:
 
     @cached_property
     def dead_nodes(self) -> frozenset[int]:
-        """The qubits on which some gate, or the readout, always fails."""
+        """The qubits on which some gate, or the readout, always fails or cannot be run."""
         faults = self.noise.readout if self.noise else ()
         return frozenset(node for node, it in enumerate(faults) if math.isinf(it))
 
@@ -114,6 +144,23 @@ def coupling_map_of(graph: Graph) -> CouplingMap:
         coupling.add_edge(i, j)
         coupling.add_edge(j, i)
     return coupling
+
+
+@lru_cache(maxsize=64)
+def _can_replace(own: frozenset[str], every: frozenset[str]) -> bool:
+    """Tell whether Qiskit can write with some one-qubit instructions what it can with more."""
+    if own == every or not own:
+        return own == every
+    if GateSet(every | {"cx"}).is_universal:
+        return GateSet(own | {"cx"}).is_universal
+    probe, standard = QuantumCircuit(1), get_standard_gate_name_mapping()
+    for name in sorted((every - own - {"id"}) & set(standard)):
+        probe.append(standard[name], [0])
+    try:
+        BasisTranslator(SessionEquivalenceLibrary, [*own, "cx"]).run(circuit_to_dag(probe))
+    except TranspilerError:
+        return False
+    return True
 
 
 def _is_dead(properties: Any) -> bool:

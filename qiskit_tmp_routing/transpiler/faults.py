@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..problem.graph import ordered
@@ -24,12 +24,22 @@ _FREE = GateNoise(0.0, 0.0)
 
 
 class Timed(NamedTuple):
-    """An instruction as the walk needs it. ``gates`` counts the target's two-qubit gates in it."""
+    """An instruction as the walk needs it.
+
+    Attributes:
+        name: of the instruction of Qiskit's that it acts as, or empty if there is none.
+        gates: how many of the target's two-qubit gates it takes.
+        value: the angle of an ``rz``, or the seconds of a delay.
+        native: the name under which the target may list it.
+        bits: the classical bits that it writes or waits for.
+    """
 
     name: str
     nodes: Sequence[int]
     gates: int
-    angle: Any = None
+    value: Any = None
+    native: str = ""
+    bits: Sequence[Hashable] = ()
 
 
 class Faults(NamedTuple):
@@ -93,7 +103,7 @@ class _Reach:
             by_x[a], by_z[a] = by_z[a], by_x[a]
         elif name in ("sx", "sxdg"):
             by_z[a] ^= by_x[a]
-        elif name in ("s", "sdg") or (name == "rz" and _is_quarter_turn(gate.angle)):
+        elif name in ("s", "sdg") or (name == "rz" and _is_quarter_turn(gate.value)):
             by_x[a] ^= by_z[a]
         elif (name in VIRTUAL or a != b) and (
             term := self._to_run.get(by_z[a] ^ by_z[b] if a != b else by_z[a])
@@ -121,15 +131,22 @@ def count_faults(
     assert calibration is not None
     waiting = calibration.noise.waiting
     totals = [0.0] * 4
-    clock: dict[int, float] = defaultdict(float)
+    clock: dict[Hashable, float] = defaultdict(float)
     needed_at: dict[int, float] = {}  # When the next gate on a qubit begins, counted from the end.
-    for gate in [*(Timed("measure", (node,), 0) for node in read_out), *reversed(gates)]:
+    readings = (Timed("measure", (node,), 0, native="measure") for node in read_out)
+    for gate in [*readings, *reversed(gates)]:
         nodes = gate.nodes
+        wires = (*nodes, *gate.bits) if gate.bits else nodes
         faults, time = _noise_of(gate, device, calibration, reach is not None)
-        now = clock[nodes[0]] if len(nodes) == 1 else max(map(clock.__getitem__, nodes))
-        for node in nodes:
-            clock[node] = now + time
-            if time:
+        now = clock[wires[0]] if len(wires) == 1 else max(map(clock.__getitem__, wires))
+        for wire in wires:
+            clock[wire] = now + time
+        if gate.name == "delay":  # It is part of the wait between two gates.
+            continue
+        if gate.name == "reset":  # Waiting harms neither |0> nor a state that is thrown away.
+            needed_at.pop(nodes[0], None)
+        elif time:
+            for node in nodes:
                 if idle := (now - needed_at.get(node, now)) * waiting[node]:
                     totals[0] += idle
                     totals[2] += idle * LOSS_OF_FAULT[1] * reach.share((node,)) if reach else 0
@@ -149,10 +166,16 @@ def count_faults(
 
 
 def _noise_of(gate: Timed, device: Device, calibration: Calibration, is_routed: bool) -> GateNoise:
-    noise, nodes, name = calibration.noise, gate.nodes, gate.name
-    if not is_routed and (listed := calibration.instructions.get((name, tuple(nodes)))):
+    noise, nodes, name = device.noise, gate.nodes, gate.name
+    assert noise is not None
+    if name == "delay":
+        return GateNoise(0.0, gate.value / calibration.gate_seconds)
+    collapses = name in ("measure", "reset")
+    if (collapses or not is_routed) and (
+        listed := calibration.instructions.get((gate.native, tuple(nodes)))
+    ):
         return listed
-    if name == "measure":
+    if collapses:
         return GateNoise(min(noise.readout[nodes[0]], 1.0), calibration.readout_time)
     if gate.gates:
         faults = min(device.gate_faults.get(ordered(*nodes), 0.0), FAULTS_OF_DEAD_PART)

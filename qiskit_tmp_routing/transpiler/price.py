@@ -8,10 +8,19 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
-from qiskit.circuit import CircuitInstruction, ControlFlowOp, QuantumCircuit
+from qiskit.circuit import (
+    BoxOp,
+    BreakLoopOp,
+    CircuitInstruction,
+    ContinueLoopOp,
+    ControlFlowOp,
+    ForLoopOp,
+    Gate,
+    QuantumCircuit,
+)
 from qiskit.circuit.controlflow import get_control_flow_name_mapping
 from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
-from qiskit.dagcircuit import DAGCircuit
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.exceptions import QiskitError
 from qiskit.synthesis import two_qubit_cnot_decompose
 from qiskit.transpiler import Target
@@ -19,14 +28,15 @@ from qiskit.transpiler import Target
 from ..problem.schedule import GATE_COST, SWAP_COST
 from ..problem.terms import Term
 from ..runtime.options import LOSS_WEIGHTS
+from .delays import seconds_of
 from .device import Device
 from .directions import with_turnable_gates
 from .faults import Timed, count_faults
 from .gate_set import LIKE_CX
-from .qiskit_stages import QiskitStages
+from .qiskit_stages import QiskitStages, guard_label
 from .reading.matrices import definition_of
 
-Instructions = Iterable[tuple[Any, ...]]  # Each an operation, its qubits, and perhaps more.
+Instructions = Iterable[tuple[Any, ...]]  # Each an operation, its qubits, and perhaps its bits.
 
 _STANDARD = get_standard_gate_name_mapping()
 _GATES = {name: GATE_COST for name, gate in _STANDARD.items() if gate.num_qubits == 2}
@@ -62,7 +72,7 @@ class Observable(NamedTuple):
         terms: those of its blocks, each with how often it runs; 0 if they do not commute.
         end: the physical qubit of each token after the circuit.
         share: of the two-qubit gates, in blocks. Any fault in the others counts in full.
-        is_read: whether the tokens are read out after the circuit, which does not do it itself.
+        is_read: whether the tokens are read out after the circuit, unless it measures any itself.
         running: whether the qubits are in use before the circuit already.
     """
 
@@ -115,7 +125,8 @@ class Pricing:
         if self.device.calibration is None:
             return self.count_circuit(finished)
         terms, end, share, is_read, running = observable
-        gates, read_out = list(self._timed(_instructions(finished, 1))), end if is_read else ()
+        gates = list(self._timed(_instructions(finished, 1)))
+        read_out = end if is_read and all(it.name != "measure" for it in gates) else ()
         real = count_faults(gates, self.device, read_out, running=running)
         faults = loss = real.running + real.readout
         if terms:  # Optimization hides how far a fault spreads, so that is read before it.
@@ -126,7 +137,7 @@ class Pricing:
         return _counted(gates)._replace(faults=faults, loss=loss, seconds=real.seconds)
 
     def _timed(self, instructions: Instructions) -> Iterator[Timed]:
-        return _flattened(instructions, self.device.gates.entanglers)
+        return _flattened(instructions, self.device)
 
     @cached_property
     def _finishing(self) -> QiskitStages:
@@ -144,47 +155,86 @@ def _cx_target() -> Target:
 def _instructions(dag: DAGCircuit, least_qubits: int) -> Instructions:
     index = {qubit: node for node, qubit in enumerate(dag.qubits)}
     for node in dag.topological_op_nodes():
-        if len(qubits := node.qargs) >= least_qubits:
-            # Of a standard gate the node will do, and making its object takes most of the time.
-            yield node if node.is_standard_gate() else node.op, [index[it] for it in qubits]
+        if len(qubits := node.qargs) < least_qubits:
+            continue
+        nodes = [index[it] for it in qubits]
+        if node.is_standard_gate():  # The node will do; making its object takes most of the time.
+            yield node, nodes
+        elif not (node.is_directive() and node.label == guard_label(0)):  # Gone before it runs.
+            yield node.op, nodes, node.cargs
 
 
 def _counted(gates: Iterable[Timed]) -> Price:
     total = 0
     free_at: dict[int, int] = defaultdict(int)
-    for _, nodes, count, _ in gates:
-        if len(nodes) > 1:
+    for _, nodes, count, _, _, bits in gates:
+        if len(nodes) > 1 and (count or not bits):
             total += count
             free_at.update(dict.fromkeys(nodes, max(map(free_at.__getitem__, nodes)) + count))
     return Price(total, max(free_at.values(), default=0))
 
 
-def _flattened(instructions: Instructions, native: frozenset[str]) -> Iterator[Timed]:
-    for operation, nodes, *_ in instructions:
-        name = operation.name
-        if name not in _STANDARD and isinstance(operation, ControlFlowOp):
+def _flattened(instructions: Instructions, device: Device) -> Iterator[Timed]:
+    for operation, nodes, *more in instructions:
+        bits = more[0] if more else ()
+        if isinstance(operation, ControlFlowOp):
+            if nodes and bits and not isinstance(operation, (BoxOp, ForLoopOp)):
+                yield Timed("barrier", nodes, 0, bits=bits)  # It waits for its condition.
             for body in operation.blocks:
-                yield from _flattened(_inside(body, nodes), native)
+                yield from _flattened(_inside(body, nodes, bits), device)
+            continue
+        name, native = _names(operation, device)
+        if name == "barrier" and nodes:
+            yield Timed(name, nodes, 0)
         elif len(nodes) == 2:
-            yield Timed(name, nodes, _gates_in(operation, native))
-        elif len(nodes) == 1 or (nodes and name == "barrier"):
-            yield Timed(name, nodes, 0, operation.params[0] if name == "rz" else None)
+            yield Timed(name, nodes, _gates_in(operation, name, native, device), None, native, bits)
+        elif len(nodes) == 1:
+            value = operation.params[0] if name == "rz" else None
+            if name == "delay":
+                value = seconds_of(operation, getattr(device.source, "dt", None))
+            yield Timed(name, nodes, 0, value, native, bits)
 
 
-def _gates_in(operation: Any, native: frozenset[str]) -> int:
-    if operation.name in native:
+def _names(operation: Any, device: Device) -> tuple[str, str]:
+    """Return which of Qiskit's instructions one acts as, and which of the target's it may be.
+
+    A name alone proves nothing, except that Qiskit runs whatever has the name of one of the
+    target's instructions as that instruction. Either answer may be empty.
+    """
+    name = operation.name
+    if isinstance(operation, DAGOpNode) or _is_standard(operation):
+        return name, name
+    is_exit = isinstance(operation, (BreakLoopOp, ContinueLoopOp))
+    if is_exit or CircuitInstruction(operation).is_directive():
+        return "barrier", ""
+    shape, listed = (operation.num_qubits, operation.num_clbits), device.natives.get(name)
+    if listed is None or (listed.num_qubits, listed.num_clbits) != shape:
+        return "measure" if shape == (1, 1) and definition_of(operation) is None else "", ""
+    if _is_standard(listed):
+        return listed.name if len(listed.params) == len(operation.params) else "", name
+    if shape == (1, 0) and name.startswith("reset") and not isinstance(listed, Gate):
+        return "reset", name
+    return "measure" if shape == (1, 1) else "", name
+
+
+def _is_standard(operation: Any) -> bool:
+    standard = _STANDARD.get(operation.name)
+    return standard is not None and getattr(operation, "base_class", None) is standard.base_class
+
+
+def _gates_in(operation: Any, name: str, native: str, device: Device) -> int:
+    if native in device.gates.entanglers or native != name:
         return 1
-    if operation.name in _GATES:
-        return _GATES[operation.name]
-    if CircuitInstruction(operation).is_directive() or operation.name.endswith("_loop"):
-        return 0
+    if name in _GATES:
+        return _GATES[name]
     if isinstance(operation, UnitaryGate):
         return two_qubit_cnot_decompose.num_basis_gates(operation.to_matrix())
     if (definition := definition_of(operation)) is None:
         return 1
-    return sum(it.gates for it in _flattened(_inside(definition, (0, 1)), native))
+    return sum(it.gates for it in _flattened(_inside(definition, (0, 1), ()), device))
 
 
-def _inside(body: QuantumCircuit, nodes: Sequence[int]) -> Instructions:
-    node_of = dict(zip(body.qubits, nodes))
-    return ((it.operation, [node_of[qubit] for qubit in it.qubits]) for it in body.data)
+def _inside(body: QuantumCircuit, nodes: Sequence[int], bits: Sequence[Any]) -> Instructions:
+    outer = dict(zip(body.qubits, nodes)) | dict(zip(body.clbits, bits))
+    for it in body.data:
+        yield it.operation, [outer[q] for q in it.qubits], [outer.get(c, c) for c in it.clbits]
