@@ -18,8 +18,11 @@ USUAL = {
 }
 
 
-def calibrated(edges, gates=None, **figures):
-    """Each figure of ``USUAL`` may be given for all parts, or as a dictionary for some."""
+def calibrated(edges, gates=None, without=(), **figures):
+    """Each figure of ``USUAL`` may be given for all parts, or as a dictionary for some.
+
+    ``without`` holds the one-qubit instructions to leave out, each as a name and a qubit.
+    """
 
     def figure(name, part):
         given = figures.get(name, {})
@@ -34,10 +37,12 @@ def calibrated(edges, gates=None, **figures):
     times = [QubitProperties(t1=figure("t1", q), t2=figure("t2", q)) for q in qubits]
     target = Target(num_qubits=len(qubits), qubit_properties=times, dt=1e-9)
     free = {(q,): InstructionProperties(0.0, 0.0) for q in qubits}
-    target.add_instruction(RZGate(Parameter("angle")), free)
+    turning = {on: it for on, it in free.items() if ("rz", *on) not in without}
+    target.add_instruction(RZGate(Parameter("angle")), turning)
     target.add_instruction(Delay(Parameter("time")), dict.fromkeys(free))
     for operation, kind in (SXGate(), "sx"), (XGate(), "sx"), (Measure(), "readout"):
-        target.add_instruction(operation, {(q,): properties(kind, q) for q in qubits})
+        able = (q for q in qubits if (operation.name, q) not in without)
+        target.add_instruction(operation, {(q,): properties(kind, q) for q in able})
     for gate in gates or [CZGate()]:
         target.add_instruction(gate, {tuple(it): properties("gate", tuple(it)) for it in edges})
     return target
