@@ -7,12 +7,20 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit, QuantumRegister, generate_preset_pass_manager, transpile
 from qiskit.circuit import Qubit
+from qiskit.passmanager import DoWhileController, FlowControllerLinear
 from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.quantum_info import SparsePauliOp
-from qiskit.transpiler import CouplingMap, PassManager, TransformationPass, TranspilerError
+from qiskit.transpiler import (
+    AnalysisPass,
+    CouplingMap,
+    PassManager,
+    TransformationPass,
+    TranspilerError,
+)
 from qiskit.transpiler.passes import (
     ApplyLayout,
     DenseLayout,
+    Depth,
     ElidePermutations,
     EnlargeWithAncilla,
     FullAncillaAllocation,
@@ -323,3 +331,101 @@ def test_level_0_on_a_disconnected_map_names_the_qubits_and_the_way_out():
     with pytest.raises(TranspilerError, match=r"level 0.* qubits 0 and 2.*higher level") as error:
         route(qaoa(3, [(0, 1), (0, 2)]), [(0, 1), (2, 3), (3, 4)], level=0)
     assert "pinned" not in str(error.value)
+
+
+def run_inside(outer, dag):
+    for inner in outer.passes:
+        inner.property_set = outer.property_set
+        dag = inner.run(dag) or dag
+    return dag
+
+
+def holding(kind, *passes, before=()):
+    """A third party's pass, derived from ``kind``, that runs others."""
+    return type("Holder", (kind,), {"passes": passes, "run": run_inside})(*before)
+
+
+def requiring(task, *passes):
+    task.requires = list(passes)
+    return task
+
+
+def twice(*passes):
+    turns = iter([True, False])
+    return DoWhileController(passes, do_while=lambda _: next(turns))
+
+
+class Backwards(FlowControllerLinear):
+    def iter_tasks(self, state):
+        for task in self.tasks[::-1]:  # noqa: UP028 (it is sent the state)
+            yield task
+
+
+class AppliesFirst(TMPRouting):
+    def run(self, dag):
+        self.passes = [ApplyLayout()]
+        return super().run(run_inside(self, dag))
+
+
+# What follows SetLayout, given the router and a pass that applies the layout.
+HIDDEN = {
+    "inside a pass": lambda ours, apply: [holding(TransformationPass, apply, ours)],
+    "required": lambda ours, apply: [requiring(ours, apply)],
+    "required by Qiskit's": lambda ours, apply: [requiring(Unroll3qOrMore(), apply), ours],
+    "required by an analysis": lambda ours, apply: [requiring(Depth(), apply), ours],
+    "required in turn": lambda ours, apply: [requiring(ours, requiring(Depth(), apply))],
+    "in a controller": lambda ours, apply: [Backwards([ours, apply])],
+    "in a subclass": lambda ours, apply: [holding(Unroll3qOrMore, apply), ours],
+    "around the router": lambda ours, apply: [holding(AnalysisPass, apply, ours)],
+}
+BY_QISKIT_ALONE = {
+    "in an analysis": lambda ours, apply: [holding(AnalysisPass, apply), ours],
+    "in a chooser": lambda ours, apply: [holding(SetLayout, apply, before=[NODES]), ours],
+    "in our subclass": lambda ours, apply: [AppliesFirst(LINE, effort=0)],
+    "by a loop": lambda ours, apply: [twice(ours)],
+    "deeper in a loop": lambda ours, apply: [twice(FlowControllerLinear([Depth(), ours]))],
+    "by the same instance": lambda ours, apply: [ours, Unroll3qOrMore(), ours],
+}
+
+
+@pytest.mark.parametrize("way", HIDDEN | BY_QISKIT_ALONE)
+def test_a_layout_that_was_applied_out_of_sight_is_not_applied_again(way):
+    later = (HIDDEN | BY_QISKIT_ALONE)[way](TMPRouting(LINE, effort=0), ApplyLayout())
+    assert_same_operator(lopsided(), PassManager([SetLayout(NODES), *later]).run(lopsided()))
+
+
+@pytest.mark.parametrize("way", HIDDEN)
+def test_nor_if_that_left_no_trace(way):
+    later = HIDDEN[way](TMPRouting(LINE, effort=0), ApplyByHand())
+    with pytest.raises(TranspilerError, match="layout_applied=True"):
+        PassManager([SetLayout(NODES), *later]).run(lopsided())
+
+
+@pytest.mark.parametrize("passes", [1, 2])
+def test_nor_if_ancillas_came_afterwards(passes):
+    device = coupling(line(6))
+    widen = [FullAncillaAllocation(device), EnlargeWithAncilla()][:passes]
+    with pytest.raises(TranspilerError, match="layout_applied=True"):
+        PassManager([SetLayout(NODES), ApplyLayout(), *widen, TMPRouting(device)]).run(lopsided())
+
+
+def test_nor_if_a_third_party_applied_it_in_another_run():
+    first = PassManager([SetLayout(NODES), ApplyByHand()])
+    halfway = first.run(lopsided("a"))
+    with pytest.raises(TranspilerError, match="layout_applied=True"):
+        PassManager([TMPRouting(LINE)]).run(halfway, property_set=first.property_set)
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        lambda ours: [twice(ours)],
+        lambda ours: [ours, Unroll3qOrMore(), ours],
+        lambda ours: [holding(AnalysisPass, Depth()), requiring(ours, Unroll3qOrMore())],
+        lambda ours: [type("Renamed", (TMPRouting,), {})(LINE, effort=0)],
+    ],
+)
+def test_a_changed_circuit_is_accepted_if_nothing_can_have_applied_its_layout(later):
+    circuit, earlier = lopsided(swap=True), [ElidePermutations(), SetLayout(NODES)]
+    routed = PassManager([*earlier, *later(TMPRouting(LINE, effort=0))]).run(circuit)
+    assert_same_operator(circuit, routed)
