@@ -25,7 +25,7 @@ from .couplings import (
     z_rotation,
 )
 from .items import Item, TokenInstruction, new_item
-from .matrices import certain_matrix, definition_of, matrix_of
+from .matrices import certain_matrix, definition_of, is_protected, matrix_of
 from .outline import Block
 
 LONGEST_DETOUR = 64  # Gates on the control that may stand between the two CX of a coupling.
@@ -190,7 +190,7 @@ def _local_items(matrices: Sequence[np.ndarray], tokens: Sequence[int]) -> Itera
 def defined_coupling(gate: Any) -> Coupling | None:
     """Read a gate with unbound parameters whose definition is couplings along the same axes."""
     definition = definition_of(gate) if isinstance(gate, Gate) else None
-    if definition is None:
+    if definition is None or any(map(is_protected, definition.data)):
         return None
     couplings = []
     dag = circuit_to_dag(definition)

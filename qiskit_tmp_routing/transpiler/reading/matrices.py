@@ -5,13 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import AnnotatedOperation, Barrier, CircuitInstruction, Gate, QuantumCircuit
+from qiskit.circuit import AnnotatedOperation, CircuitInstruction, Delay, Gate, QuantumCircuit
 from qiskit.circuit.library import UnitaryGate
 from qiskit.dagcircuit import DAGOpNode
 from qiskit.quantum_info import Operator
 from qiskit.synthesis import QDrift
 
 from .couplings import TOLERANCE
+
+# How the labels begin that Qiskit gives to some gates by itself.
+_DEFAULT_LABELS = "(XX+YY)", "(XX-YY)", "exp(-it ", "State Preparation"
 
 
 def definition_of(operation: Any) -> QuantumCircuit | None:
@@ -20,6 +23,24 @@ def definition_of(operation: Any) -> QuantumCircuit | None:
         return operation.definition
     except Exception:  # Any class may raise anything, as an unbound HamiltonianGate does.
         return None
+
+
+def is_protected(instruction: CircuitInstruction) -> bool:
+    """Tell whether an instruction is a barrier, a delay or a gate that the user labelled."""
+    if instruction.label and not instruction.label.startswith(_DEFAULT_LABELS):
+        return True
+    if instruction.is_standard_gate():
+        return False
+    return instruction.is_directive() or isinstance(instruction.operation, Delay)
+
+
+def holds_protected(circuit: QuantumCircuit | None) -> bool:
+    """Tell whether a circuit has such an instruction, in a definition at any depth too."""
+    return circuit is not None and any(
+        is_protected(it)
+        or (not _is_plain(it.operation) and holds_protected(definition_of(it.operation)))
+        for it in circuit.data
+    )
 
 
 def matrix_of(node: DAGOpNode) -> np.ndarray | None:
@@ -37,8 +58,9 @@ def certain_matrix(operation: Any) -> np.ndarray | None:
 
     A ``PauliEvolutionGate``, for one, states the exact evolution but is defined as a Trotter step.
     Which of the two runs depends on the later passes, so it has a matrix only if they agree.
+    Nor has a gate with a protected instruction in its definition, which must stay as it is.
     """
-    if isinstance(operation, UnitaryGate) or CircuitInstruction(operation).is_standard_gate():
+    if _is_plain(operation):
         return _stated_matrix(operation)
     if isinstance(operation, AnnotatedOperation):
         return None if certain_matrix(operation.base_op) is None else _stated_matrix(operation)
@@ -52,6 +74,10 @@ def certain_matrix(operation: Any) -> np.ndarray | None:
     return stated if np.abs(stated - defined).max() < TOLERANCE else None
 
 
+def _is_plain(operation: Any) -> bool:
+    return isinstance(operation, UnitaryGate) or CircuitInstruction(operation).is_standard_gate()
+
+
 def _stated_matrix(operation: Any) -> np.ndarray | None:
     try:
         if isinstance(operation, AnnotatedOperation):
@@ -62,13 +88,11 @@ def _stated_matrix(operation: Any) -> np.ndarray | None:
 
 
 def circuit_matrix(circuit: QuantumCircuit) -> np.ndarray | None:
-    """Return a circuit's matrix, if that of each of its gates is certain."""
-    if circuit.num_parameters:
+    """Return a circuit's matrix, if that of each gate is certain and none is protected."""
+    if circuit.num_parameters or any(map(is_protected, circuit.data)):
         return None
     product = Operator(np.exp(1j * float(circuit.global_phase)) * np.eye(2**circuit.num_qubits))
     for instruction in circuit.data:
-        if isinstance(instruction.operation, Barrier):
-            continue
         if (matrix := certain_matrix(instruction.operation)) is None:
             return None
         qubits = [circuit.find_bit(qubit).index for qubit in instruction.qubits]

@@ -15,7 +15,6 @@ from qiskit.circuit.library import (
     RXXGate,
     RYYGate,
     RZGate,
-    RZZGate,
     UnitaryGate,
     XXMinusYYGate,
     XXPlusYYGate,
@@ -26,7 +25,8 @@ from qiskit.synthesis import two_qubit_cnot_decompose
 
 from .cartan import cartan_form
 from .couplings import TOLERANCE, Coupling, add_angles, spell_out, standard_coupling
-from .matrices import certain_matrix, circuit_matrix, definition_of
+from .matrices import certain_matrix, circuit_matrix, definition_of, holds_protected
+from .names import qiskit_name
 from .rotations import rotation_of, spell_rotation
 
 
@@ -60,10 +60,15 @@ class PairGate:
 
 def _count_cx(circuit: QuantumCircuit) -> int:
     """An opaque gate is taken to need three."""
-    return sum(1 if it.name == "cx" else 3 for it in circuit.data if len(it.qubits) == 2)
+    return sum(1 if qiskit_name(it) == "cx" else 3 for it in circuit.data if len(it.qubits) == 2)
 
 
 def _spelled(terms: QuantumCircuit, swap: bool) -> QuantumCircuit:
+    if holds_protected(terms):
+        whole = terms.copy()
+        if swap:
+            whole.cx([0, 1, 0], [1, 0, 1])
+        return whole
     if (matrix := circuit_matrix(terms)) is None and not terms.num_parameters:
         matrix = circuit_matrix(_opened(terms))
     spelled = None if matrix is None else _from_matrix(matrix[[0, 2, 1, 3]] if swap else matrix)
@@ -116,8 +121,8 @@ def _term_by_term(terms: QuantumCircuit, swap: bool) -> QuantumCircuit:
     angles: dict[str, Any] = {}
     due = swap
     for position, (gate, qubits) in enumerate(gates[: last + 1]):
-        if isinstance(gate, (RXXGate, RYYGate, RZZGate)):
-            angles[gate.name[1]] = add_angles(angles.get(gate.name[1], 0.0), gate.params[0])
+        if (name := qiskit_name(CircuitInstruction(gate))) in ("rxx", "ryy", "rzz"):
+            angles[name[1]] = add_angles(angles.get(name[1], 0.0), gate.params[0])
             continue
         _add_exchange(spelled, angles, swap=False)
         angles = {}
@@ -134,8 +139,7 @@ def _term_by_term(terms: QuantumCircuit, swap: bool) -> QuantumCircuit:
 
 
 def _coupling_of(gate: Any) -> Coupling | None:
-    is_standard = CircuitInstruction(gate).is_standard_gate()
-    return standard_coupling(gate.name, gate.params) if is_standard else None
+    return standard_coupling(qiskit_name(CircuitInstruction(gate)), gate.params)
 
 
 def _rotations(
