@@ -13,6 +13,7 @@ from qiskit.circuit import ParameterVector
 from qiskit.exceptions import MissingOptionalLibraryError
 
 from . import openqasm2
+from .own_gates import borrows_a_name, spelled_out
 from .text import read_program
 
 
@@ -54,9 +55,9 @@ def read_circuit(path: Path) -> tuple[QuantumCircuit, str]:
 
 def _parse(kind: str, content: bytes, text: str, path: Path) -> list[QuantumCircuit]:
     if kind == "qpy":
-        return qpy.load(io.BytesIO(content))
+        return [spelled_out(it, borrows_a_name) for it in qpy.load(io.BytesIO(content))]
     if kind == "qasm3":
-        return [qasm3.loads(text)]
+        return [spelled_out(qasm3.loads(text), borrows_a_name)]
     return [openqasm2.loads(text, path)]
 
 

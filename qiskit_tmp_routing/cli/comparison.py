@@ -15,6 +15,7 @@ from qiskit.transpiler import AnalysisPass, PassManager, StagedPassManager
 from ..transpiler.device import Device
 from ..transpiler.price import Observable, Pricing
 from ..transpiler.qiskit_stages import QiskitStages, relabelled
+from ..transpiler.reading.control_flow import needs_no_coupler
 
 QISKIT_LEVEL = 3
 
@@ -105,8 +106,8 @@ def two_qubit_gates_and_depth(circuit: QuantumCircuit) -> tuple[int, int]:
             counts, depths = zip(*map(two_qubit_gates_and_depth, instruction.operation.blocks))
             count, depth = sum(counts), max(depths)
         else:
-            passive = instruction.is_directive() or instruction.name.endswith("_loop")
-            count = depth = int(len(instruction.qubits) == 2 and not passive)
+            is_pair = len(instruction.qubits) == 2
+            count = depth = int(is_pair and not needs_no_coupler(instruction.operation))
         gates += count
         bits = instruction.qubits + instruction.clbits
         if count or len(bits) > 1:

@@ -8,13 +8,11 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 from qiskit import QuantumCircuit, qasm2
-from qiskit.circuit import CircuitInstruction, ClassicalRegister, Gate, Qubit
+from qiskit.circuit import CircuitInstruction, ClassicalRegister, Gate
 from qiskit.circuit.library import get_standard_gate_name_mapping
-from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Operator
 
+from .own_gates import spelled_out
 from .text import read_program
 
 _INCLUDE = re.compile(r"""\binclude\s*(["'])([^\n]*?)\1\s*;""")
@@ -42,7 +40,7 @@ def loads(text: str, path: Path) -> QuantumCircuit:
             if name not in declared
         ],
     )
-    return _spelled_out(circuit, {name for name, kind in declared.items() if kind == "gate"})
+    return spelled_out(circuit, lambda operation: declared.get(operation.name) == "gate")
 
 
 def check_opaque_gates(circuit: QuantumCircuit, native: Collection[str]) -> None:
@@ -127,49 +125,6 @@ def _with_includes(text: str, parents: tuple[Path, ...], folders: Sequence[Path]
         return inner.replace("\n", " ")
 
     return _INCLUDE.sub(pasted, text)
-
-
-def _spelled_out(circuit: QuantumCircuit, own: set[str]) -> QuantumCircuit:
-    """Replace the file's own gates, which the transpiler would judge by their names alone."""
-    if not own:
-        return circuit
-    result = circuit.copy_empty_like()
-    for instruction in circuit.data:
-        _spell(result, instruction, instruction.qubits, own)
-    return result
-
-
-def _spell(
-    result: QuantumCircuit, instruction: CircuitInstruction, qubits: Sequence[Qubit], own: set[str]
-) -> None:
-    operation = instruction.operation
-    if instruction.is_control_flow():
-        operation = operation.replace_blocks([_spelled_out(body, own) for body in operation.blocks])
-    elif operation.name in own and not instruction.is_standard_gate():
-        if twin := _standard_twin(operation):
-            operation = twin[0]
-            result.global_phase += twin[1]
-        else:
-            body = operation.definition
-            for inner in body.data:
-                _spell(result, inner, [qubits[body.find_bit(q).index] for q in inner.qubits], own)
-            return
-    result.append(operation, qubits, instruction.clbits, copy=False)
-
-
-def _standard_twin(gate: Gate) -> tuple[Gate, float] | None:
-    """Qiskit's gate of that name, and the phase that it lacks, if it does the same."""
-    model = _STANDARD.get(gate.name)
-    shape = gate.num_qubits, len(gate.params)
-    if not isinstance(model, Gate) or (model.num_qubits, len(model.params)) != shape:
-        return None
-    twin = model.base_class(*gate.params)
-    try:
-        ours, theirs = Operator(gate).data, Operator(twin).data
-    except QiskitError:  # Its body has an opaque gate.
-        return None
-    phase = float(np.angle(np.vdot(theirs, ours)))
-    return (twin, phase) if np.allclose(ours, np.exp(1j * phase) * theirs, 0, 1e-12) else None
 
 
 def _conditioned(

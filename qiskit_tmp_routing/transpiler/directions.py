@@ -13,6 +13,7 @@ from ..problem.graph import ordered
 from .device import Device
 from .qiskit_stages import QiskitStages
 from .reading.control_flow import coupled_pairs
+from .reading.names import qiskit_name
 from .stand_ins import replace_nodes
 
 
@@ -45,7 +46,9 @@ def with_turnable_gates(dag: DAGCircuit, device: Device) -> DAGCircuit:
     native = device.gates.entanglers
     if len(native) < 2 or not (names := native & {"cx", "ecr"} & _one_way_gates(device)):
         return dag
-    return replace_nodes(copy(dag), lambda node: _as_cz(node.name) if node.name in names else None)
+    return replace_nodes(
+        copy(dag), lambda node: _as_cz(node.name) if qiskit_name(node) in names else None
+    )
 
 
 def _one_way_gates(device: Device) -> set[str]:

@@ -29,7 +29,11 @@ def without_stand_ins(dag: DAGCircuit) -> DAGCircuit:
     """Replace the stand-ins of a circuit by their gates, in place."""
     if NAME not in dag.count_ops():
         return dag
-    return replace_nodes(dag, lambda node: node.op.definition if node.name == NAME else None)
+    return replace_nodes(dag, lambda node: node.op.definition if _is_stand_in(node) else None)
+
+
+def _is_stand_in(node: DAGOpNode) -> bool:
+    return node.name == NAME and isinstance(node.op, StandIn)
 
 
 def replace_nodes(

@@ -9,6 +9,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TranspilerError
 
 from .device import Device
+from .reading.control_flow import EXITS
 
 
 def check_wide_gates(dag: DAGCircuit, device: Device) -> None:
@@ -33,5 +34,5 @@ def _wide_gates(dag: DAGCircuit, nodes: Sequence[int]) -> Iterator[tuple[str, tu
         if node.is_control_flow():
             for body in node.op.blocks:
                 yield from _wide_gates(circuit_to_dag(body, copy_operations=False), on)
-        elif node.name not in ("break_loop", "continue_loop"):
+        elif not isinstance(node.op, EXITS):
             yield node.name, on

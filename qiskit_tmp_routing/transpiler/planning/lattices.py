@@ -11,6 +11,7 @@ from qiskit.circuit import Qubit
 from qiskit.dagcircuit import DAGOpNode
 
 from ...problem.graph import Pair, ordered
+from ..reading.names import qiskit_name
 from .comparison import FAR_SHALLOWER
 from .task import Task
 
@@ -30,6 +31,8 @@ def is_best_as_written(task: Task) -> bool:
     if not (is_plain and task.device.gates.counts_cx and "rzz" in names and set(names) <= _KNOWN):
         return False
     nodes = list(task.dag.topological_op_nodes())
+    if not all(map(qiskit_name, nodes)):
+        return False
     costs = {_cost(it, task.qiskit.level) for it in nodes if it.name == "rzz"}
     if len(costs) > 1 or None in costs or _may_merge(nodes) or _has_triangle(task.pairs):
         return False
@@ -39,8 +42,6 @@ def is_best_as_written(task: Task) -> bool:
 
 def _cost(gate: DAGOpNode, level: int) -> int | None:
     """The CX that Qiskit will make of an ``rzz``, or ``None`` if fewer might do."""
-    if not gate.is_standard_gate():
-        return None
     quarters = _quarter_turns(gate.params[0])
     if quarters is None or abs(quarters - round(quarters)) > NEAR:
         return 2
@@ -74,15 +75,13 @@ def _may_merge(nodes: Iterable[DAGOpNode]) -> bool:
                 if not (is_cut or all(now[it][1] > before[it][1] for it in qubits)):
                     return True
             last[pair] = now
-        elif len(qubits) != 1:  # A gate of the user's own, under a known name.
-            return True
-        elif name not in _DIAGONAL or not node.is_standard_gate():
+        elif name not in _DIAGONAL:
             turns[qubits[0]].append(node)
     return not all_unbound and any(mixers.values())
 
 
 def _is_mixer(gate: DAGOpNode) -> bool:
-    if gate.name not in ("rx", "ry") or not gate.is_standard_gate():
+    if gate.name not in ("rx", "ry"):
         return False
     quarters = _quarter_turns(gate.params[0])
     return quarters is None or abs(quarters - round(quarters)) > NEAR

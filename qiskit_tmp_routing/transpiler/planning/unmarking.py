@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from copy import copy
 
+from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import AnalysisPass, Layout
 
@@ -23,7 +24,10 @@ class KeepOriginal(AnalysisPass):
 
 def has_marks(dag: DAGCircuit) -> bool:
     """Tell whether a circuit has a marked gate."""
-    return any(name.startswith("any_order_") for name in dag.count_ops())
+    if not any(name.startswith("any_order_") for name in dag.count_ops()):
+        return False
+    bodies = (body for node in dag.control_flow_op_nodes() for body in node.op.blocks)
+    return any(map(is_marked, dag.op_nodes())) or any(map(has_marks, map(circuit_to_dag, bodies)))
 
 
 def unmarked(

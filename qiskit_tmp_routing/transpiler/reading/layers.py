@@ -9,6 +9,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 import rustworkx as rx
+from qiskit.circuit import Instruction
 from qiskit.dagcircuit import DAGCircuit
 
 from ...problem.graph import Pair, ordered
@@ -19,7 +20,8 @@ from .items import Item, TokenInstruction
 from .matrices import definition_of
 from .outline import Block
 
-_NAME = re.compile(r"any_order_([0-9a-f]+)_(\d+)_on_(\d+)_(\d+)(?:_(with|against)_([0-9a-f]+))?")
+_ID = "([0-9a-f]{12})"
+_NAME = re.compile(rf"any_order_{_ID}_(\d+)_on_(\d+)_(\d+)(?:_(with|against)_{_ID})?")
 
 
 class Mark(NamedTuple):
@@ -48,7 +50,9 @@ def is_marked(instruction: Any) -> bool:
         return False
     operation = getattr(instruction, "op", instruction)
     shape = operation.num_qubits, operation.num_clbits
-    return shape == (2, 0) and definition_of(operation) is not None
+    return (
+        type(operation) is Instruction and shape == (2, 0) and definition_of(operation) is not None
+    )
 
 
 def _mark_of(part: TokenInstruction) -> Mark | None:

@@ -13,6 +13,7 @@ from .blocks import is_worth_solving
 from .couplings import AXIS_OF_GATE
 from .items import Item, TokenInstruction
 from .matrices import matrix_of
+from .names import qiskit_name
 from .outline import Block, Stretch, blocks_among, loose_gates
 
 LONGEST_TERM = 16  # In two-qubit gates.
@@ -56,7 +57,7 @@ def _barriers(
 
 
 def _is_barrier(part: TokenInstruction | Block) -> bool:
-    return isinstance(part, TokenInstruction) and part.node.name == "barrier"
+    return isinstance(part, TokenInstruction) and qiskit_name(part.node) == "barrier"
 
 
 def _terms_in_blocks(sections: Sequence[Stretch | Block]) -> int:
@@ -94,7 +95,7 @@ def _clashing_terms(sections: Sequence[Stretch | Block]) -> str | None:
 
 
 def _is_term(item: Item) -> bool:
-    return bool(item.parts) and item.parts[0].node.name in _TERMS
+    return bool(item.parts) and qiskit_name(item.parts[0].node) in _TERMS
 
 
 def _is_exchange(item: Item) -> bool:
@@ -105,7 +106,7 @@ def _is_exchange(item: Item) -> bool:
     if node.is_standard_gate():
         return node.name in _EXCHANGES
     matrix = matrix_of(node)
-    return node.name == "PauliEvolution" or (
+    return qiskit_name(node) == "PauliEvolution" or (
         matrix is not None and np.abs(matrix[_ODD_ENTRIES]).max() < 1e-9
     )
 
@@ -156,5 +157,5 @@ def _rotations(section: Stretch | Block) -> Iterator[tuple[Term, str]]:
             axes = item.coupling.axes
             yield ordered(*item.tokens), axes if item.tokens[0] < item.tokens[1] else axes[::-1]
         elif len(item.tokens) == 1:
-            names = (part.node.name for part in item.parts)
+            names = (qiskit_name(part.node) for part in item.parts)
             yield from ((item.tokens, AXIS_OF_GATE[name]) for name in names if name in _FIELDS)

@@ -147,7 +147,7 @@ class Body:
 def loose_gates(sections: Sequence[Stretch | Block]) -> int:
     """Count the two-qubit gates that are in no block."""
     return sum(
-        len(item.tokens) == 2 and not (item.parts and item.parts[0].node.name == "barrier")
+        len(item.tokens) == 2 and not (item.parts and item.parts[0].node.is_directive())
         for section in sections
         if isinstance(section, Stretch)
         for item in section.items

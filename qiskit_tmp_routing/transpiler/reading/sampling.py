@@ -16,7 +16,8 @@ SMALLEST_USEFUL_BLOCK, LEAST_SHARE = 12, 0.2
 
 def seems_blockless(dag: DAGCircuit, read: Callable[[DAGCircuit], Body]) -> bool:
     """Tell whether a circuit is long, and large blocks hold few of the gates in all samples."""
-    if dag.control_flow_op_nodes() or dag.size() <= LONGEST_READ_UNSEEN:
+    size = sum(dag.count_ops(recurse=False).values())  # dag.size() refuses a gate named "box".
+    if dag.control_flow_op_nodes() or size <= LONGEST_READ_UNSEEN:
         return False
     return all(_share_in_large_blocks(read(sample)) < LEAST_SHARE for sample in _samples(dag))
 

@@ -9,6 +9,7 @@ from qiskit.circuit import CircuitInstruction, Gate, Instruction, QuantumCircuit
 
 from ...problem.graph import Pair, ordered
 from ..reading.layers import Mark
+from ..reading.names import qiskit_name
 
 _ONE_QUBIT_TERMS = ("rx", "ry", "rz", "r", "p", "u1", "PauliEvolution")
 _PIECES_OF_TERMS = ("cx", "ecr")
@@ -76,7 +77,8 @@ def _check_is_term(instruction: CircuitInstruction) -> None:
             f"any_order takes only gates on one or two qubits; put '{name}' before or after "
             "the layer."
         )
-    if name in _PIECES_OF_TERMS or (width == 1 and name not in _ONE_QUBIT_TERMS):
+    known = qiskit_name(instruction)
+    if known in _PIECES_OF_TERMS or (width == 1 and known not in _ONE_QUBIT_TERMS):
         raise ValueError(
             f"any_order takes each gate as one term, but '{name}' looks like a piece of one. Make "
             "each bond one gate with QuantumCircuit.to_gate, or put it before or after the layer."

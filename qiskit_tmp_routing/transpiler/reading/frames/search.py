@@ -14,6 +14,7 @@ from ..blocks import RARE, SMALLEST_BLOCK, SMALLEST_RARE_BLOCK, is_worth_solving
 from ..couplings import may_hold_coupling
 from ..items import Item, TokenInstruction
 from ..matrices import matrix_of
+from ..names import qiskit_name
 from ..outline import Block
 from ..rotations import ROUNDING
 from .chains import are_open_chains
@@ -56,7 +57,9 @@ def may_hide_blocks(circuit: Sequence[Item | Block]) -> bool:
 
 
 def _names(parts: Iterable[TokenInstruction | Block]) -> set[str | None]:
-    return {part.node.name if isinstance(part, TokenInstruction) else None for part in parts}
+    return {
+        qiskit_name(part.node) if isinstance(part, TokenInstruction) else None for part in parts
+    }
 
 
 def _may_be_coupling(item: Item) -> bool:
