@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qiskit.transpiler.passes import VF2PostLayout
 
 from ..qiskit_stages import Routed, relabelled, run_pass
@@ -11,24 +13,30 @@ from .task import Task
 
 
 def on_better_qubits(task: Task, plan: Plan) -> Plan:
-    """Take the place that Qiskit's ``VF2PostLayout`` finds, if our price agrees.
-
-    It scores by mean error rates alone, and so may choose a dead part or qubits that decay fast.
-    """
-    device, limits, routed = task.device, task.options.relocation_limits, plan.routed
-    if limits is None or not device.has_error_rates or not task.may_move:
+    """Take Qiskit's move, if our price agrees. Qiskit may choose qubits that decay fast."""
+    if (moved := moved_as_by_qiskit(task, plan.routed)) is None:
         return plan
+    pricing, new, old = task.pricing, task.price(moved), task.price(plan.routed)
+    # Couplers may differ in their gates, and staying must not take more than Qiskit's result has.
+    gains = pricing.rank(new) < pricing.rank(old) or pricing.promised(new) < pricing.promised(old)
+    return plan._replace(routed=moved) if gains else plan
+
+
+def moved_as_by_qiskit(task: Task, routed: Routed) -> Routed | None:
+    """Return a circuit where ``VF2PostLayout`` would move it, unless that is on a dead part."""
+    device, limits = task.device, task.options.relocation_limits
+    if limits is None or not device.has_error_rates or not task.may_move:
+        return None
     search = VF2PostLayout(
         device.source, seed=-1, call_limit=limits[0], max_trials=limits[1], strict_direction=False
     )
     if (layout := run_pass(search, routed.dag)[1]["post_layout"]) is None:
-        return plan
+        return None
     nodes = [layout[qubit] for qubit in routed.dag.qubits]
-    if dead_parts_in(routed.dag, device, nodes):
-        return plan
+    return None if dead_parts_in(routed.dag, device, nodes) else moved_to(routed, nodes)
+
+
+def moved_to(routed: Routed, nodes: Sequence[int]) -> Routed:
+    """Return a circuit with what was on each physical qubit ``k`` on ``nodes[k]``."""
     start, end = ([nodes[node] for node in places] for places in (routed.start, routed.end))
-    moved = Routed(relabelled(routed.dag, routed.start, start), start, end, routed.swaps)
-    if task.is_long:
-        return plan._replace(routed=moved)
-    is_cheaper = task.pricing.rank(task.price(moved)) < task.pricing.rank(task.price(routed))
-    return plan._replace(routed=moved) if is_cheaper else plan
+    return Routed(relabelled(routed.dag, routed.start, start), start, end, routed.swaps)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from ...problem.schedule import SWAP_COST
 from ..qiskit_stages import Routed
+from .body_layout import routed_for_bodies
 from .plan import Plan
 from .sabre_baseline import sabre_baseline
 from .task import Task
@@ -22,19 +24,20 @@ def needs_no_comparison(task: Task, plan: Plan) -> bool:
             return True
     if len(task.pairs) < LONG_CIRCUIT:
         return False
-    sample = sabre_baseline(task, quick=True).routed
-    if _counts_swaps(task):
-        return plan.routed.swaps <= SAFE_LEAD * sample.swaps
-    theirs = task.pricing.promised(task.price(sample))
-    return _figure_if_over(task, plan.routed, SAFE_LEAD * theirs) is None
+    sample = routed_for_bodies(task, quick=True) or sabre_baseline(task, quick=True).routed
+    if _counts_swaps(task):  # In gates, since a lead of a few swaps may be luck.
+        own, theirs = (len(task.pairs) + SWAP_COST * it.swaps for it in (plan.routed, sample))
+    else:
+        own, theirs = (task.pricing.promised(task.price(it)) for it in (plan.routed, sample))
+    return own <= SAFE_LEAD * theirs and why_sabre_wins(task, plan.routed, sample) is None
 
 
 def why_sabre_wins(task: Task, ours: Routed, sabre: Routed) -> str | None:
-    """Return what a routing by blocks took, in words, if SABRE's is better."""
+    """Return what a routing of ours took, in words, if SABRE's is better."""
     if _counts_swaps(task):
         return f"{ours.swaps} swaps" if sabre.swaps < ours.swaps else None
-    theirs = task.pricing.promised(task.price(sabre))
-    if (own := _figure_if_over(task, ours, theirs)) is not None:
+    own, theirs = (task.pricing.promised(task.price(it)) for it in (ours, sabre))
+    if own > theirs:
         unit = "layers" if task.options.objective == "depth" else "gates"
         return f"{own} two-qubit {unit}, against {theirs}"
     if task.options.prices_noise and not _is_cheaper(task, ours, sabre):
@@ -63,12 +66,3 @@ def _counts_swaps(task: Task) -> bool:
     plain = not (task.outline.has_higher_terms or task.has_layers or task.fits(task.device.graph))
     wanted = task.options.objective in ("swaps", "steps")
     return wanted and plain and task.why_swaps is not None
-
-
-def _figure_if_over(task: Task, ours: Routed, limit: float) -> int | None:
-    """Qiskit's later stages add no CX, so they need only run if the limit is in doubt."""
-    pricing = task.pricing
-    if task.device.gates.counts_cx and pricing.promised(pricing.count_circuit(ours.dag)) <= limit:
-        return None
-    figure = pricing.promised(task.price(ours))
-    return figure if figure > limit else None

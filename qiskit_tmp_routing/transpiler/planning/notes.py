@@ -61,6 +61,8 @@ def _on_dead_parts(task: Task, plan: Plan) -> Iterator[str]:
     moved_off = blind == 0 or task.origin is LayoutOrigin.KEPT
     if moved_off and list(plan.routed.start) != list(task.start):
         yield "the layout was changed to keep off dead parts"
+    if plan.has_no_detour:
+        return
     nodes = {node for edge in coupled_pairs(plan.routed.dag) for node in edge}
     if blind is not None and blind < swaps:
         yield f"keeping off dead parts cost swaps: {swaps}, where Qiskit takes {blind} over them"

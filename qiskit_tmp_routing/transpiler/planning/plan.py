@@ -15,6 +15,7 @@ class Plan(NamedTuple):
     Attributes:
         only_blocks: whether SABRE had no part in it.
         swaps_over_dead_parts: those of Qiskit's routing, if it is known to use such parts.
+        has_no_detour: whether it is Qiskit's own routing, which no dead part made longer.
         is_as_written: whether the circuit needs no swap and was left alone.
     """
 
@@ -23,4 +24,5 @@ class Plan(NamedTuple):
     notes: Sequence[str] = ()
     only_blocks: bool = False
     swaps_over_dead_parts: int | None = None
+    has_no_detour: bool = False
     is_as_written: bool = False

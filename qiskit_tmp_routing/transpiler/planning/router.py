@@ -14,8 +14,9 @@ from ...runtime.budget import Clock, without_collecting
 from ..checking.check import WrongCircuit
 from ..qiskit_stages import Routed, relabelled
 from ..report import BlockReport
-from .better_qubits import on_better_qubits
+from .better_qubits import moved_as_by_qiskit, on_better_qubits
 from .block_router import BlockRouter
+from .body_layout import routed_for_bodies
 from .circuit_router import CircuitRouter, main_block
 from .comparison import improves_on, needs_no_comparison, why_sabre_wins
 from .lattices import is_best_as_written
@@ -38,7 +39,7 @@ def route(task: Task) -> Plan:
         if task.has_exit:  # SABRE mishandles early exits.
             raise TranspilerError(f"{fault}; please report this circuit.") from error
         warnings.warn(f"{fault}; SABRE's is returned. Please report this circuit.", stacklevel=2)
-        return sabre_baseline(task)._replace(notes=[f"SABRE routed the circuit: {fault}"])
+        return _qiskits(task)._replace(notes=[f"SABRE routed the circuit: {fault}"])
 
 
 def block_reports(task: Task, plan: Plan) -> tuple[BlockReport, ...]:
@@ -70,8 +71,7 @@ def _best_plan(task: Task) -> Plan:
         return _finished(task, [_as_written(task, task.start)], clock)
     if not task.circuit.blocks and not task.has_exit:
         note = "SABRE routed the circuit: it has no block of commuting gates"
-        plan = on_better_qubits(task, sabre_baseline(task)._replace(notes=[note]))
-        return _finished(task, [plan], clock)
+        return _finished(task, [_by_sabre(task)._replace(notes=[note])], clock)
 
     plan = _by_blocks(task, may_move=task.may_move and not stays)
     if not (needs_no_swap or task.fits(task.usable, plan.routed.start)):
@@ -91,11 +91,28 @@ def _finished(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
     return rewritten(task, plans, clock) if rewrites_loose_gates(task) else first
 
 
+def _qiskits(task: Task) -> Plan:
+    """Return Qiskit's routing on its final qubits, or on its first if those cost less."""
+    plan = sabre_baseline(task)
+    if task.is_long:  # Where Qiskit puts it, it is no worse than Qiskit's, and pricing is slow.
+        return plan._replace(routed=moved_as_by_qiskit(task, plan.routed) or plan.routed)
+    return on_better_qubits(task, plan)
+
+
+def _by_sabre(task: Task) -> Plan:
+    """Return Qiskit's routing, or SABRE's from a placement that serves control flow better."""
+    plan, routed = _qiskits(task), routed_for_bodies(task)
+    if routed is None or routed.swaps >= plan.routed.swaps:
+        return plan
+    placed = on_better_qubits(task, plan._replace(routed=routed, has_no_detour=False))
+    return plan if why_sabre_wins(task, placed.routed, plan.routed) else placed
+
+
 def _with_sabres(task: Task, plan: Plan) -> list[Plan]:
     """Return a routing by blocks, and SABRE's unless that is far behind; the better first."""
     if task.has_exit or needs_no_comparison(task, plan):
         return [plan]
-    sabre = on_better_qubits(task, sabre_baseline(task))
+    sabre = _by_sabre(task)
     plan = plan._replace(swaps_over_dead_parts=sabre.swaps_over_dead_parts)
     if (price := why_sabre_wins(task, plan.routed, sabre.routed)) is not None:
         note = f"SABRE routed the circuit: by its blocks it took {price}"
@@ -132,6 +149,8 @@ def _by_blocks(task: Task, may_move: bool) -> Plan:
         if task.suits(start := task.filled(candidate.start)):
             return CircuitRouter(blocks, (block, candidate)).route(start)
     # The block's own placement would part tokens that meet elsewhere in the circuit.
+    if (routed := routed_for_bodies(task)) is not None:
+        return CircuitRouter(blocks).route(routed.start)
     if task.origin is not LayoutOrigin.OPEN and task.suits(task.start):
         return CircuitRouter(blocks).route(task.start)
     start = list(sabre_baseline(task, lays_out=True).routed.start)

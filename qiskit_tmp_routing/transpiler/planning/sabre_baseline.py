@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from qiskit.circuit import QuantumRegister
+from qiskit.circuit.library import CZGate
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.passes import VF2Layout
 
 from ..device import coupling_map_of
 from ..qiskit_stages import Routed, relabelled, run_pass
+from ..reading.control_flow import coupled_pairs
 from ..writing.gate_list import append_all, instructions_of
+from .better_qubits import moved_as_by_qiskit, moved_to
 from .dead_parts import dead_parts_in
 from .plan import Plan
 from .task import Task
@@ -19,7 +22,7 @@ EMBEDDING_CALLS = 1_000_000
 
 
 def sabre_baseline(task: Task, lays_out: bool | None = None, quick: bool = False) -> Plan:
-    """Route as Qiskit does; if that uses dead parts without need, route again without them.
+    """Route as Qiskit does; if even its final move leaves that on dead parts, keep off them.
 
     Args:
         lays_out: whether SABRE chooses the placement; by default, if it does for Qiskit.
@@ -33,29 +36,55 @@ def sabre_baseline(task: Task, lays_out: bool | None = None, quick: bool = False
     else:
         routed = task.qiskit.route(dag, device.source, task.start, quick)
     if task.room is None or not dead_parts_in(routed.dag, device):
-        return Plan(routed)
-    return Plan(_around_dead_parts(task, routed, quick), swaps_over_dead_parts=routed.swaps)
+        return Plan(routed, has_no_detour=True)
+    if (moved := moved_as_by_qiskit(task, routed)) is not None:
+        return Plan(moved, has_no_detour=True)
+    around = _around_dead_parts(task, routed, quick)
+    if around.swaps > routed.swaps and task.may_move:
+        around = _on_live_parts(task, routed) or around
+    return Plan(around, swaps_over_dead_parts=routed.swaps)
+
+
+def route_from(task: Task, start: Sequence[int], quick: bool = False) -> Routed:
+    """Route by SABRE from a placement, on the usable couplers."""
+    dag = relabelled(task.unmarked, task.start, start)
+    return task.qiskit.route(dag, coupling_map_of(task.usable), start, quick)
 
 
 def _around_dead_parts(task: Task, blind: Routed, quick: bool) -> Routed:
-    live, start = coupling_map_of(task.device.live), task.start
+    start = task.start
     if task.may_move:
-        perfect = None if blind.swaps else _perfect_placement(task.unmarked, live, start)
         largest = task.device.live.components[0]
-        if perfect is None and len(largest) >= max(task.width, 2):
+        if len(largest) >= max(task.width, 2):
             return _within(task, largest, quick)
-        start = perfect or blind.start
+        start = blind.start
         if not task.suits(start):
             start = task.demands.placement(start) or start
-    return task.qiskit.route(relabelled(task.unmarked, task.start, start), live, start, quick)
+    return route_from(task, start, quick)
 
 
-def _perfect_placement(
-    dag: DAGCircuit, live: CouplingMap, start: Sequence[int]
-) -> list[int] | None:
+def _on_live_parts(task: Task, routed: Routed) -> Routed | None:
+    """Move a routing as it is. Qiskit's own search is shorter, but at level 3 it has a second."""
+    device, qubits = task.device, routed.dag.qubits
+    idle = set(routed.dag.idle_wires(["barrier"]))
+    used = [node for node, qubit in enumerate(qubits) if qubit not in idle]
+    alive = [node for node in range(len(qubits)) if node not in device.dead_nodes]
+    if len(used) > len(alive):
+        return None
+    shape = DAGCircuit()
+    shape.add_qreg(QuantumRegister(len(used)))
+    wire = dict(zip(used, shape.qubits))
+    for i, j in sorted(coupled_pairs(routed.dag)):
+        shape.apply_operation_back(CZGate(), (wire[i], wire[j]))
+    live = coupling_map_of(device.live.induced(alive))
     search = VF2Layout(live, seed=-1, call_limit=EMBEDDING_CALLS, max_trials=1)
-    layout = run_pass(search, dag)[1]["layout"]
-    return None if layout is None else [layout[dag.qubits[node]] for node in start]
+    if (layout := run_pass(search, shape)[1]["layout"]) is None:
+        return None
+    node_of = {node: alive[layout[wire[node]]] for node in used}
+    free = iter(sorted(set(range(len(qubits))) - set(node_of.values())))
+    return moved_to(
+        routed, [node_of[k] if k in node_of else next(free) for k in range(len(qubits))]
+    )
 
 
 def _within(task: Task, nodes: Sequence[int], quick: bool) -> Routed:

@@ -1,11 +1,13 @@
-"""Blocks inside control flow."""
+"""Blocks and other gates inside control flow."""
 
 import pytest
 import qiskit
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, transpile
 
 from qiskit_tmp_routing import generate_tmp_pass_manager
 from qiskit_tmp_routing.cli.devices import target_on
+from qiskit_tmp_routing.transpiler.planning import router
+from qiskit_tmp_routing.transpiler.planning.sabre_baseline import route_from
 from tests.circuits import (
     LEVELS,
     assert_on_device,
@@ -15,7 +17,7 @@ from tests.circuits import (
     qaoa,
 )
 from tests.interpreter import Interpreter
-from tests.reference import complete, line, regular
+from tests.reference import complete, grid, line, regular
 from tests.transpiler.test_dynamic_circuits import Tag, flip_by_block
 
 DEVICE = line(7)
@@ -118,7 +120,8 @@ if not qiskit.__version__.startswith("2.3."):  # Its own optimisation fails on a
 
 @pytest.mark.parametrize("synthesis", ["swaps", "parity"])
 @pytest.mark.parametrize("middle", MIDDLES)
-def test_blocks_in_bodies_are_routed_and_the_qubits_put_back(middle, synthesis):
+def test_blocks_in_bodies_are_routed_and_the_qubits_put_back(middle, synthesis, monkeypatch):
+    monkeypatch.setattr(router, "needs_no_comparison", lambda *_: True)  # SABRE's is as good.
     circuit = QuantumCircuit(6, 6)
     circuit.x([0, 2])
     circuit.cx(2, 5)
@@ -129,3 +132,64 @@ def test_blocks_in_bodies_are_routed_and_the_qubits_put_back(middle, synthesis):
     routed, report = run(circuit, 1, synthesis=synthesis)
     assert [block.connections for block in report.blocks] == [9] * (4 if middle is in_switch else 2)
     assert Interpreter(routed).bits == Interpreter(circuit).bits
+
+
+WIDE = grid(2, 5)
+BODIES = {
+    "box": lambda it: it.box(),
+    "if": lambda it: it.if_test((0, 0)),
+    "for": lambda it: it.for_loop(range(1)),
+}
+
+
+def triangle_in_bodies(kind, block=False, leaves=False):
+    """Three gates, of which one needs a swap and a swap back, each in a body of its own."""
+    circuit = QuantumCircuit(7, 7)
+    circuit.x(0)
+    circuit.rz(0.3, range(7))
+    if block:
+        for pair in complete(4):
+            circuit.rzz(0.3, *(3 + it for it in pair))
+    for pair in (0, 1), (1, 2), (2, 0):
+        with BODIES[kind](circuit):
+            circuit.cx(*pair)
+            circuit.rz(0.3, range(7))
+            if leaves:
+                circuit.break_loop()
+    circuit.measure(range(7), range(7))
+    return circuit
+
+
+@pytest.mark.parametrize(
+    ("kind", "block", "leaves"),
+    [*((it, False, False) for it in BODIES), ("box", True, False), ("for", False, True)],
+)
+def test_gates_in_bodies_count_for_the_placement(kind, block, leaves):
+    if leaves and before_break not in MIDDLES:
+        pytest.skip("this Qiskit fails on any early exit")
+    circuit, target = triangle_in_bodies(kind, block, leaves), target_on(coupling(WIDE))
+    manager = generate_tmp_pass_manager(1, target=target, effort=0, seed=1)
+    settings = {"target": target, "optimization_level": 1, "seed_transpiler": 1}
+    for routed in manager.run(circuit), transpile(circuit, routing_method="tmp", **settings):
+        assert count_gates(routed) <= 3 + 2 * 3 + block * (6 * 2 + 3 * 3)
+        assert_on_device(routed, WIDE)
+        assert Interpreter(routed).bits == Interpreter(circuit).bits
+
+
+def test_a_pinned_layout_stays_whatever_the_bodies_need():
+    pinned = [0, 6, 3, 1, 2, 4, 5]
+    routed, _ = run(triangle_in_bodies("box"), 1, initial_layout=pinned)
+    assert routed.layout.initial_index_layout() == pinned
+
+
+def test_qiskits_placement_stays_if_the_bodies_gain_less_than_the_rest_loses(monkeypatch):
+    circuit = QuantumCircuit(7)
+    for a, b in 3 * [*line(7), (0, 2)]:
+        circuit.ch(a, b)
+    with circuit.box():
+        circuit.ch(0, 1)
+    scattered = [0, 6, 1, 5, 2, 4, 3]
+    monkeypatch.setattr(router, "routed_for_bodies", lambda task: route_from(task, scattered))
+    settings = {"target": target_on(coupling(DEVICE)), "seed_transpiler": 1}
+    theirs = transpile(circuit, optimization_level=1, **settings)
+    assert count_gates(run(circuit, 1, synthesis="swaps")[0]) == count_gates(theirs)

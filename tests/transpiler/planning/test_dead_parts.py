@@ -1,12 +1,14 @@
 """Dead couplers and qubits are not used if the circuit fits without, and the report says so."""
 
+import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import CXGate, CZGate, quantum_volume
 
 from qiskit_tmp_routing import generate_tmp_pass_manager
-from tests.circuits import LEVELS, assert_same_operator, dead_uses, noisy_target, qaoa
-from tests.reference import line, regular
+from tests.circuits import LEVELS, assert_same_operator, count_gates, dead_uses, noisy_target, qaoa
+from tests.reference import grid, line, regular
+from tests.transpiler.rewriting.gates import rewritten_gates
 
 RING = [*line(6), (0, 5)]
 
@@ -19,6 +21,16 @@ def chain(pairs):
     circuit = QuantumCircuit(1 + max(map(max, pairs)))
     for a, b in pairs:
         circuit.ch(a, b)
+    return circuit
+
+
+def tangle(qubits, gates, seed=0):
+    """A circuit with no block that needs many swaps."""
+    rng, circuit = np.random.default_rng(seed), QuantumCircuit(qubits)
+    for _ in range(gates):
+        a, b = rng.permutation(qubits)[:2].tolist()
+        circuit.cx(a, b)
+        circuit.ry(rng.uniform(0.1, 3), b)
     return circuit
 
 
@@ -88,3 +100,52 @@ def test_sabre_keeps_off_the_dead_couplers_of_a_real_device(fake, level):
     assert dead_uses(transpile(circuit, backend, **settings), backend.target)
     routed = transpile(circuit, backend, routing_method="tmp", **settings)
     assert not dead_uses(routed, backend.target)
+
+
+def holed_grid():
+    """A 4 x 4 grid whose dead couplers leave few squares whole."""
+    return noisy_target(both_ways(grid(4, 4), dead=[(1, 5), (5, 6), (6, 10), (9, 13), (4, 8)]))
+
+
+@pytest.mark.parametrize("level", [1, 2, 3])
+@pytest.mark.usefixtures("low_effort")
+def test_no_detour_where_qiskits_last_move_clears_the_dead_parts(level):
+    circuit, target = tangle(4, 16), holed_grid()
+    settings = {"target": target, "optimization_level": level, "seed_transpiler": 1}
+    theirs = transpile(circuit, **settings)
+    unmoved = transpile(circuit, layout_method="sabre", **settings)
+    assert dead_uses(unmoved, target) and not dead_uses(theirs, target)
+    routed, report = run(circuit, target, level, synthesis="swaps")
+    assert routed == theirs and "dead" not in report
+    routed = transpile(circuit, routing_method="tmp", **settings)
+    assert not dead_uses(routed, target) and count_gates(routed) <= count_gates(theirs)
+
+
+@pytest.mark.parametrize("level", [1, 2])
+def test_a_circuit_that_fits_only_over_dead_parts_where_it_is_put(level):
+    circuit, target = chain([(0, 1), (1, 2), (2, 3), (3, 4), (4, 5), (5, 6)]), holed_grid()
+    settings = {"target": target, "optimization_level": level, "seed_transpiler": 1}
+    for routed in (
+        transpile(circuit, routing_method="tmp", **settings),
+        run(circuit, target, level)[0],
+    ):
+        assert not dead_uses(routed, target) and count_gates(routed) == 6
+
+
+def test_the_rewriting_takes_no_short_cut_over_a_dead_coupler():
+    """The working couplers are so poor that a dead one, priced as merely bad, would pay."""
+    errors = dict.fromkeys(both_ways(line(5)), 0.7) | both_ways([(0, 4)], dead=[(0, 4)])
+    circuit, target = tangle(5, 30), noisy_target(errors)
+    for objective in "gates", "depth", "balanced":
+        manager = generate_tmp_pass_manager(1, target=target, effort=0, seed=1, objective=objective)
+        assert not dead_uses(manager.run(circuit), target)
+        assert rewritten_gates(manager.property_set["tmp_report"])
+
+
+def test_a_routing_is_moved_off_dead_parts_whole_where_sabre_would_add_swaps():
+    rim = {6 * row + column for row in range(5) for column in range(5) if {row, column} & {0, 4}}
+    circuit = chain([edge for edge in grid(6, 6) if rim.issuperset(edge)])
+    target = noisy_target(both_ways(grid(6, 6)), dict.fromkeys([0, 6, 18, 35], 1.0))
+    routed, report = run(circuit, target, level=0)
+    assert not dead_uses(routed, target) and count_gates(routed) == len(rim)
+    assert "layout was changed" in report
