@@ -7,9 +7,11 @@ import math
 import os
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any, TypeVar
 from weakref import WeakSet
 
@@ -103,6 +105,21 @@ def without_collecting(is_worth_it: bool) -> Iterator[None]:
             gc.enable()
 
 
+def is_interruption(error: BaseException) -> bool:
+    """Tell whether a signal handler raised an error, as a caller's own timeout does.
+
+    The class says nothing, for a handler may raise any. But Python calls a handler with the frame
+    that it interrupts, so the handler is the function that has its own caller among its arguments.
+    """
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    return any(
+        argument is caller
+        for caller, frame in pairwise(frames)
+        for value in frame.f_locals.values()
+        for argument in (value if type(value) is tuple else [value])  # It may take ``*args``.
+    )
+
+
 def thread_count() -> int:
     """The threads worth starting: one inside a worker of Qiskit's parallel mode."""
     if os.environ.get("QISKIT_IN_PARALLEL") == "TRUE":
@@ -117,7 +134,7 @@ def run_aside(
 ) -> Result:
     """Run a call that cannot watch the clock on a thread, so that this one stays responsive.
 
-    When the time ends or Ctrl-C arrives, ``abort`` is asked to end the call.
+    When the time ends or this thread is interrupted, ``abort`` is asked to end the call.
 
     Raises:
         OutOfBudget: if the call has not returned ``patience`` seconds after that.

@@ -12,7 +12,7 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from .budget import POLL_SECONDS, Clock, OutOfBudget, run_aside, thread_count
+from .budget import POLL_SECONDS, Clock, OutOfBudget, is_interruption, run_aside, thread_count
 from .options import Options
 from .progress import watching
 
@@ -31,6 +31,10 @@ class BestSoFar(Protocol):
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 Best = TypeVar("Best", bound=BestSoFar)
+
+
+class _Refusal(RuntimeError):
+    """An executor takes no jobs."""
 
 
 def run_search(search: Callable[[], None], best: BestSoFar, options: Options, clock: Clock) -> None:
@@ -69,7 +73,7 @@ def run_jobs(
 ) -> list[Result]:
     """Run jobs on an executor or on short-lived threads; return the results in order.
 
-    Jobs watch the clock, which Ctrl-C stops. A job that the executor fails to finish is run here.
+    Jobs watch the clock, which an interruption stops. What the executor fails to do is run here.
     """
     if executor is None:
         workers = min(thread_count(), len(jobs))
@@ -79,7 +83,7 @@ def run_jobs(
             return [done.result() for done in _await(threads, function, jobs, clock, math.inf)]
     try:
         futures = _await(executor, partial(_with_clock_state, function), jobs, clock, patience=0.3)
-    except Exception as error:  # Shut down, closed or broken: each kind has its own error.
+    except _Refusal as error:
         logger.warning("The executor takes no jobs (%s); running them here.", error)
         return run_jobs(function, jobs, clock)
     results = []
@@ -112,12 +116,24 @@ def _await(
     futures: list[Future[Result]] = []
     overtime = Clock(clock.remaining + patience)
     try:
-        futures.extend(executor.submit(function, job, clock) for job in jobs)
+        futures.extend(_submit(executor, function, job, clock) for job in jobs)
         while not all(future.done() for future in futures) and not overtime.expired:
             wait(futures, POLL_SECONDS)
-    except KeyboardInterrupt:
-        clock.stop()
+    except BaseException as error:
+        if not isinstance(error, _Refusal):  # Refused jobs are run here, and need the time.
+            clock.stop()
         for future in futures:
             future.cancel()
         raise
     return futures
+
+
+def _submit(
+    executor: Executor, function: Callable[[Job, Clock], Result], job: Job, clock: Clock
+) -> Future[Result]:
+    try:
+        return executor.submit(function, job, clock)
+    except Exception as error:  # Shut down, closed or broken: each kind has its own error.
+        if is_interruption(error):
+            raise
+        raise _Refusal(error) from error

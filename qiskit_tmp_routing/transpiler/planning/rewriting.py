@@ -6,18 +6,19 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
+from qiskit.exceptions import QiskitError
+
 from ...problem.graph import Graph
 from ...problem.instance import Instance
 from ...problem.schedule import SWAP_COST
-from ...runtime.budget import Clock
-from ..qiskit_stages import Routed
+from ...runtime.budget import Clock, is_interruption
+from ..checking.check import WrongCircuit
 from ..rewriting.rewriter import CircuitRewriter
 from .better_qubits import on_better_qubits
 from .plan import Plan
 from .task import Task
 
 MOST_REWRITTEN_GATES = 600_000
-SURE_GAIN = 0.9  # Of the gates with every run on a pair merged. Qiskit's later stages find less.
 
 
 def rewrites_loose_gates(task: Task) -> bool:
@@ -32,38 +33,43 @@ def rewritten(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
     """Rewrite some routings, and return the cheapest result; or the first, if that is cheaper."""
     plain = plans[0]
     if (gates := len(task.pairs) + SWAP_COST * plain.routed.swaps) > MOST_REWRITTEN_GATES:
-        limit = f"{gates:,} two-qubit gates are past the limit of {MOST_REWRITTEN_GATES:,}"
+        counted = f"{gates:,} two-qubit gates, with each added swap as three,"
+        limit = f"{counted} are past the limit of {MOST_REWRITTEN_GATES:,}"
         return _noting(plain, f"the circuit was not rewritten: {limit}")
     try:
         return _cheapest(task, plans, clock)
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # Qiskit's panics too. The routing itself is right.
+    except BaseException as error:
+        if not _is_own_fault(error):
+            raise
         fault = f"qiskit-tmp-routing's check rejected its own rewriting: {error!r}"
         advice = "the circuit is returned as it was routed. Please report this circuit."
         warnings.warn(f"{fault}; {advice}", stacklevel=2)
         return _noting(plain, f"the circuit was not rewritten: {fault}")
 
 
+def _is_own_fault(error: BaseException) -> bool:
+    """Whether a verifier or Qiskit refused what the rewriter wrote. The routing itself is right."""
+    is_panic = type(error).__name__ == "PanicException"  # Of Rust; the class cannot be imported.
+    is_refusal = isinstance(error, (WrongCircuit, AssertionError, ValueError, QiskitError))
+    return (is_panic or is_refusal) and not is_interruption(error)
+
+
 def _cheapest(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
     best = plain = plans[0]
-    was_cut_short, figures = False, None
+    was_cut_short = False
     pricing, merges = task.pricing, task.qiskit.level >= 2 and task.device.gates.counts_cx
     usable = _usable_part(task)
     for plan in plans:
         rewriter = CircuitRewriter(plan.routed, usable, task.device.gates, task.may_move)
         for routed in rewriter.results(task.options.search, clock, 1 / len(plans), merges):
             candidate = on_better_qubits(task, plan._replace(routed=routed, is_as_written=False))
-            if len(plans) == 1 and (figures := _sure_gain(task, rewriter.least_gates, routed)):
-                best = candidate
-                break
             new, old, promise = (task.price(it.routed) for it in (candidate, best, plain))
             keeps_promise = pricing.promised(new) <= pricing.promised(promise)
             if keeps_promise and pricing.rank(new) < pricing.rank(old):
                 best = candidate
         was_cut_short |= rewriter.was_cut_short
     if best is not plain:
-        before, after = figures or (task.price(it.routed).gates for it in (plain, best))
+        before, after = (task.price(it.routed).gates for it in (plain, best))
         change = f"{before} two-qubit gates became {after}"
         best = _noting(best, f"the routed circuit was rewritten as networks of CX: {change}")
     elif not was_cut_short:
@@ -82,14 +88,6 @@ def _usable_part(task: Task) -> Instance:
     if task.room is not None:
         device = device.without_dead_parts()
     return replace(device, noise=device.noise and device.noise.with_dead_parts_usable())
-
-
-def _sure_gain(task: Task, before: int, routed: Routed) -> tuple[int, int] | None:
-    """The gates before and after, if a long circuit gains so much that it need not be priced."""
-    if not task.is_long or task.options.objective == "depth":
-        return None
-    after = task.pricing.count_circuit(routed.dag).gates
-    return (before, after) if after <= SURE_GAIN * before else None
 
 
 def _noting(plan: Plan, note: str) -> Plan:
