@@ -22,11 +22,13 @@ class GateSet:
         names: of all instructions.
         entanglers: the names of those on two qubits, less any that is fixed to one angle.
         bounds_rzz: whether Qiskit knows the range of angles that ``rzz`` takes.
+        may_merge: whether a gate may be merged with the next one on its pair.
     """
 
     names: frozenset[str] = frozenset()
     entanglers: frozenset[str] = frozenset()
     bounds_rzz: bool = False
+    may_merge: bool = True
 
     @classmethod
     def of(cls, target: Target) -> GateSet:
@@ -63,7 +65,13 @@ class GateSet:
     @property
     def spells_swaps(self) -> bool:
         """Whether a swap will become other gates, into which its neighbour can be merged."""
-        return bool(self.names) and "swap" not in self.names and self.takes_networks
+        is_spelled = bool(self.names) and "swap" not in self.names
+        return is_spelled and self.takes_networks and self.may_merge
+
+    @property
+    def lacks_rz(self) -> bool:
+        """Whether ``rz`` will become a ``u`` and a global phase."""
+        return "rz" not in self.names and not self.names.isdisjoint({"u", "u3"})
 
 
 def _is_entangler(gate: Any) -> bool:

@@ -27,6 +27,7 @@ from .directions import KeepOffDeadDirections
 from .layout_history import is_applied
 from .layouts import lay_out, node_of_token, record_layouts, with_ancillas
 from .lazy import Lazy
+from .planning import cliffords
 from .planning.all_coupled import coloured
 from .planning.notes import notes_on
 from .planning.plan import Plan
@@ -56,7 +57,8 @@ class TMPRouting(TransformationPass):
         synthesis: ``"swaps"`` writes each block as its gates with swaps between them, and
             ``"parity"`` as a network of CX and ``rz``. ``"auto"`` writes what prices less on the
             target; with only a coupling map or an integer program, that is swaps. Other gates are
-            never rewritten under ``"swaps"``, and even if they need no swap under ``"parity"``.
+            never rewritten under ``"swaps"``. ``"parity"`` also rewrites what is otherwise left
+            alone: circuits that need no swap, and Clifford gates between fences.
         preserve: ``"unitary"``, or only the ``"state"`` made from |0…0⟩, which takes fewer gates
             for a block that starts from |+⟩.
         keep_layout: whether to start from the layout that an earlier pass chose. By default it
@@ -131,12 +133,14 @@ class TMPRouting(TransformationPass):
             seconds = time.perf_counter() - began
             properties["tmp_report"] = Report((), 0, seconds, (*done, *reordered))
             return dag
-        task = self._task(dag, device)
+        task, has_cliffords = self._task(dag, device)
         plan = route(task)
         if not wide_gates_are_native(plan.routed.dag, device):
             unrolled = run_pass(Unroll3qOrMore(), task.dag)[0]
             task = replace(task, dag=unrolled, before_layout=None, before_marks=None)
             plan = route(task)
+        if has_cliffords:
+            plan = plan._replace(notes=[*plan.notes, cliffords.NOTE])
         routed = plan.routed
         record_layouts(task.dag, task.start, routed, properties)
 
@@ -149,13 +153,15 @@ class TMPRouting(TransformationPass):
         is_heavy = task.is_long and not (plan.is_as_written or self._options.at_level_0)
         report = Report._when_read(make) if can_wait and not is_heavy else make()
         properties["tmp_report"] = report
+        properties["tmp_wrote_networks"] = not (task.why_swaps or plan.is_as_written)
         if device.calibration:  # For the command, which prices Qiskit's circuit too.
             properties["tmp_noise_model"] = Lazy(lambda: (device, task.observable(routed.end)))
         logger.info("\n%s", report)
-        return KeepOffDeadDirections(device, 0).run(copy(routed.dag))  # Later passes change it.
+        own = copy(cliffords.with_cliffords_shown(routed.dag))  # Later passes change it.
+        return KeepOffDeadDirections(device, 0).run(own)
 
-    def _task(self, dag: DAGCircuit, device: Device) -> Task:
-        """Put the circuit on all of the device's qubits."""
+    def _task(self, dag: DAGCircuit, device: Device) -> tuple[Task, bool]:
+        """Put the circuit on all of the device's qubits, and tell if Clifford gates are kept."""
         properties, size = self.property_set, device.graph.size
         if dag.num_qubits() > size:
             raise TranspilerError(
@@ -165,12 +171,18 @@ class TMPRouting(TransformationPass):
         check_wide_gates(dag, device)
         inputs = min(properties["num_input_qubits"] or dag.num_qubits(), dag.num_qubits())
         origin, placement = self._origin(dag, size)
-        if properties["layout"] is not None and self._layout_is_applied(dag):
-            dag, before_layout = with_ancillas(copy(dag), size, properties), None
+        is_laid_out = properties["layout"] is not None and self._layout_is_applied(dag)
+        kept = cliffords.Cliffords(dag)
+        if self._options.keeps_cliffords:
+            kept = cliffords.hide_cliffords(dag, device.gates.names)
+        if self._options.keeps_gates:
+            device = replace(device, gates=replace(device.gates, may_merge=False))
+        if is_laid_out:
+            dag, before_layout = with_ancillas(copy(kept.dag), size, properties), None
         else:
-            before_layout = copy(dag)
-            dag = lay_out(dag, device, properties, placement)
-        return Task(
+            before_layout = copy(kept.dag)
+            dag = lay_out(kept.dag, device, properties, placement)
+        task = Task(
             dag,
             node_of_token(dag, properties),
             origin,
@@ -181,7 +193,9 @@ class TMPRouting(TransformationPass):
             before_layout,
             properties.pop("tmp_original", None),
             properties["virtual_permutation_layout"],
+            kept.are_all,
         )
+        return task, kept.are_kept
 
     def _layout_is_applied(self, dag: DAGCircuit) -> bool:
         if self._layout_applied is not None:

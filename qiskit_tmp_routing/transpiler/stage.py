@@ -15,6 +15,7 @@ from qiskit.transpiler.preset_passmanagers import common
 
 from .device import Device
 from .directions import KeepOffDeadDirections
+from .exact_cliffords import ExactCliffords
 from .perfect_layouts import PerfectLayout
 from .planning.task import LayoutOrigin
 from .qiskit_stages import QiskitStages, guard_label, run_pass, walk
@@ -75,6 +76,8 @@ def routing_stage(config: PassManagerConfig, level: int, **options: Any) -> Pass
     routing = _PresetRouting(config, level, **options)
     stage, device = PassManager([routing]), routing.device
     stage.append(FilterOpNodes(partial(_is_not_labelled, routing.guard)))
+    if device and "rz" in device.gates.names and level == 1:
+        stage.append(ExactCliffords(QiskitStages(config, level)))
     if device and device.dead_gates:
         stage.append(KeepOffDeadDirections(device, level))
     return stage

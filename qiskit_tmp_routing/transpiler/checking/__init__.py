@@ -1,4 +1,8 @@
-"""Checking the gates that were written against the circuit as it was read.
+"""Checking a circuit that was written against the one that it was made from, gate by gate.
 
-Imports `reading` and `stand_ins`, and nothing that writes gates.
+`steps` spells both in a few gates. `fingerprint` records the written circuit, and `undoing` takes
+the other off it again, from its end. They are equal if nothing is left.
+
+Imports `reading`, `stand_ins` and `qiskit_stages`, and nothing that writes gates. Of `reading` it
+trusts only what tells an instruction's matrix or definition.
 """

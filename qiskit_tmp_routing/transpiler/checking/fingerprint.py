@@ -1,23 +1,22 @@
 """A summary of what gates do that is the same in whatever order commuting ones come.
 
 For each wire it holds the two Paulis at the circuit's start that have become X and Z there.
-Clifford gates multiply those. A rotation about Z is booked under its wire's Z, and leaves a tag on
-the wire's X, so that whatever fails to commute with it gets another name from then on. Rotations
-under one name add up, and their quarter turns count as Clifford gates.
+Clifford gates multiply those. A rotation is booked under the Pauli that its wire holds for its
+axis, and leaves a tag on the other two, so that whatever fails to commute with it gets another name
+from then on. Rotations under one name add up, and their quarter turns count as Clifford gates.
 """
 
 from __future__ import annotations
 
-import math
 import random
-from collections.abc import Hashable, Sequence
-from copy import copy
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+
+from ..reading.turns import QUARTER
+from .steps import CX, CZ, H, Step, X, Y, Z
 
 TAG_BITS = 64
-QUARTER = math.pi / 2
-# Both are values that no circuit is likely to have, so that rounding does not cross them.
-LOWEST_ANGLE, NO_ANGLE = -0.43210987, 3.7e-10
-SAME_ANGLE = 1e-7
+_TAGS = (1 << TAG_BITS) - 1
+LOWEST_ANGLE = -0.43210987  # No circuit is likely to have it, so rounding does not cross it.
 
 # Bits for the tags, the X part and the Z part; and k in the factor i^k.
 Pauli = tuple[int, int]
@@ -25,97 +24,122 @@ Wire = tuple[Pauli, Pauli]
 
 
 class Fingerprint:
-    """The gates so far on some wires, of which wire ``start[k]`` began as qubit ``k``.
+    """The gates so far on some wires.
 
     Attributes:
-        angles: what is left of the rotations under each name.
+        angles: the rotations under each name.
+        negligible: a smaller angle leaves no tag, and is only kept to be added to.
     """
 
-    def __init__(self, start: Sequence[int]) -> None:
-        size, tags = len(start), random.Random(0)
+    def __init__(self, size: int, negligible: float) -> None:
+        tags = random.Random(0)
         self._size, self._x_part = size, (1 << size) - 1 << TAG_BITS
-        self.x: list[Pauli] = [(0, 0)] * size
-        self.z: list[Pauli] = [(0, 0)] * size
-        for qubit, wire in enumerate(start):
-            self.x[wire] = 1 << TAG_BITS + qubit | tags.getrandbits(TAG_BITS), 0
-            self.z[wire] = 1 << TAG_BITS + size + qubit | tags.getrandbits(TAG_BITS), 0
-        self.angles: dict[Hashable, float] = {}
-        self._classical: dict[Hashable, int] = {}
+        self.x: list[Pauli] = [
+            (1 << TAG_BITS + wire | tags.getrandbits(TAG_BITS), 0) for wire in range(size)
+        ]
+        self.z: list[Pauli] = [
+            (1 << TAG_BITS + size + wire | tags.getrandbits(TAG_BITS), 0) for wire in range(size)
+        ]
+        self.at_start = list(zip(self.x, self.z))
+        self.angles: dict[int, float] = {}
+        self._small_angles: dict[int, float] = {}
+        self.negligible = negligible
 
     def wire(self, wire: int) -> Wire:
         """What a wire holds now."""
         return self.x[wire], self.z[wire]
 
-    def cx(self, control: int, target: int) -> None:
-        """Apply a CX."""
-        x, z = self.x, self.z
-        x[control] = self._product(x[control], x[target])
-        z[target] = self._product(z[control], z[target])
+    def changed_wires(self) -> list[int]:
+        """The wires that hold something else than at the start."""
+        return [wire for wire, held in enumerate(self.at_start) if held != self.wire(wire)]
 
-    def swap(self, a: int, b: int) -> None:
-        """Apply a swap."""
+    def held(self, axis: int, wire: int) -> Pauli:
+        """What has become one Pauli of a wire."""
+        if axis == Y:
+            return self.product(self.x[wire], self.z[wire], 1)
+        return self.z[wire] if axis == Z else self.x[wire]
+
+    def apply(self, steps: Iterable[Step]) -> None:
+        """Apply some gates."""
+        for kind, a, b in steps:
+            if kind < H:
+                self.rotate(kind, a, b)
+            elif kind == H:
+                self.h(a)
+            else:
+                self.pair_gate(kind, a, b)
+
+    def pair_gate(self, kind: int, a: int, b: int) -> None:
+        """Apply a CX, a CZ or a swap."""
         x, z = self.x, self.z
-        x[a], x[b], z[a], z[b] = x[b], x[a], z[b], z[a]
+        if kind == CX:
+            x[a], z[b] = self.product(x[a], x[b]), self.product(z[a], z[b])
+        elif kind == CZ:
+            x[a], x[b] = self.product(x[a], z[b]), self.product(x[b], z[a])
+        else:
+            x[a], x[b], z[a], z[b] = x[b], x[a], z[b], z[a]
 
     def h(self, wire: int) -> None:
         """Apply a Hadamard gate."""
         self.x[wire], self.z[wire] = self.z[wire], self.x[wire]
 
-    def s(self, wire: int, times: int) -> None:
-        """Apply some quarter turns about Z."""
-        bits, power = self._product(self.x[wire], self.z[wire]) if times % 2 else self.x[wire]
-        self.x[wire] = bits, (power - times) % 4
+    def rotate(self, axis: int, wire: int, angle: float) -> None:
+        """Apply a rotation."""
+        if abs(angle - (quarters := round(angle / QUARTER)) * QUARTER) > 1e-13:
+            name, power = self.held(axis, wire)
+            sign, before = 1 - (power & 2), self.angles.pop(name, 0.0)
+            total = (before or self._small_angles.pop(name, 0.0)) + sign * angle
+            turns, after = divmod(total - LOWEST_ANGLE, QUARTER)
+            quarters, after = sign * int(turns), after + LOWEST_ANGLE
+            if remains := abs(after) > self.negligible:
+                self.angles[name] = after
+            elif abs(after) > 1e-12:
+                self._small_angles[name] = after
+            if remains != bool(before):
+                tag = hash((name, 0)) & _TAGS
+                self.tag(wire, tag * (axis != X), tag * (axis != Z))
+        if quarters & 3:
+            self._turn(axis, wire, quarters & 3)
 
-    def rz(self, wire: int, angle: float) -> None:
-        """Apply a rotation about Z."""
-        name, power = self.z[wire]
-        sign = 1 - (power & 2)
-        before = self.angles.pop(name, 0.0)
-        quarters, after = divmod(before + sign * angle - LOWEST_ANGLE, QUARTER)
-        after += LOWEST_ANGLE
-        remains = abs(after) > NO_ANGLE
-        if remains:
-            self.angles[name] = after
-        if remains != bool(before):
-            self.x[wire] = _tagged(self.x[wire], name)
-        if quarters:
-            self.s(wire, sign * int(quarters))
+    def last_rotations(self, wire: int) -> Iterator[tuple[int, float]]:
+        """Yield the axes and angles of what could be the last gates on a wire, the last first."""
+        (x, x_power), (z, z_power), angles = self.x[wire], self.z[wire], self.angles
+        axis = None
+        while True:
+            if axis != Z and z in angles:
+                axis, name, power = Z, z, z_power
+            elif axis != X and x in angles:
+                axis, name, power = X, x, x_power
+            elif axis != Y and x ^ z in angles:
+                axis, name, power = Y, x ^ z, self.held(Y, wire)[1]
+            else:
+                return
+            yield axis, angles[name] * (1 - (power & 2))
+            tag = hash((name, 0)) & _TAGS
+            x, z = x ^ tag * (axis != X), z ^ tag * (axis != Z)
 
-    def opaque(self, what: Hashable, wires: Sequence[int], bits: Sequence[Hashable] = ()) -> None:
-        """Apply an instruction that commutes with nothing on its wires and classical bits."""
-        history = frozenset((bit, self._classical.get(bit)) for bit in bits)
-        name = hash((what, history))
+    def tag(self, wire: int, on_x: int, on_z: int) -> None:
+        """Put tags on a wire's X and Z, or take the same ones off."""
+        (x, x_power), (z, z_power) = self.x[wire], self.z[wire]
+        self.x[wire], self.z[wire] = (x ^ on_x & _TAGS, x_power), (z ^ on_z & _TAGS, z_power)
+
+    def fence(self, what: Hashable, wires: Sequence[int]) -> None:
+        """Apply something that commutes with nothing on some wires."""
         for wire in wires:
-            self.x[wire], self.z[wire] = (_tagged(it, (name, it)) for it in self.wire(wire))
-        self._classical.update(dict.fromkeys(bits, name))
-        self.count(name)
+            self.tag(wire, hash((what, self.x[wire])), hash((what, self.z[wire])))
 
-    def count(self, what: Hashable) -> None:
-        """Note something that must occur equally often in the circuits that are compared."""
-        self.angles[what,] = self.angles.get((what,), 0.0) + 1
+    def _turn(self, axis: int, wire: int, quarters: int) -> None:
+        x, z = self.x[wire], self.z[wire]
+        if axis == Z:
+            self.x[wire] = self.product(x, z, -quarters) if quarters & 1 else (x[0], x[1] ^ 2)
+        elif axis == X:
+            self.z[wire] = self.product(x, z, quarters) if quarters & 1 else (z[0], z[1] ^ 2)
+        else:
+            for _ in range(quarters):
+                x, z = z, (x[0], x[1] ^ 2)
+            self.x[wire], self.z[wire] = x, z
 
-    def branch(self) -> Fingerprint:
-        """Return a copy for a body of control flow, with no angles yet."""
-        other = copy(self)
-        other.x, other.z, other.angles = list(self.x), list(self.z), {}
-        other._classical = {}
-        return other
-
-    def changes_since(self, earlier: Fingerprint) -> dict[int, tuple[Wire, Wire]]:
-        """The wires that hold something else than they did, with both contents."""
-        both = ((earlier.wire(wire), self.wire(wire)) for wire in range(self._size))
-        return {wire: (old, new) for wire, (old, new) in enumerate(both) if old != new}
-
-    def has_angles_of(self, other: Fingerprint) -> bool:
-        """Tell whether two circuits have the same rotations and other instructions."""
-        return self.angles.keys() == other.angles.keys() and all(
-            abs(angle - other.angles[name]) < SAME_ANGLE for name, angle in self.angles.items()
-        )
-
-    def _product(self, left: Pauli, right: Pauli) -> Pauli:
+    def product(self, left: Pauli, right: Pauli, power: int = 0) -> Pauli:
+        """Multiply two Paulis and a power of i."""
         crossings = (left[0] >> self._size & right[0] & self._x_part).bit_count()
-        return left[0] ^ right[0], (left[1] + right[1] + 2 * crossings) & 3
-
-
-def _tagged(pauli: Pauli, cause: Hashable) -> Pauli:
-    return pauli[0] ^ hash((cause, TAG_BITS)) % (1 << TAG_BITS), pauli[1]
+        return left[0] ^ right[0], (power + left[1] + right[1] + 2 * crossings) & 3

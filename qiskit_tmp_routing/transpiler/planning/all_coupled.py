@@ -11,6 +11,7 @@ from ..device import Device, coupling_map_of
 from ..gate_set import GateSet
 from ..qiskit_stages import QiskitStages
 from ..reading.control_flow import coupled_pairs
+from .cliffords import NOTE, Cliffords, hide_cliffords, with_cliffords_shown
 from .router import route
 from .task import LayoutOrigin, PassOptions, Task
 
@@ -20,11 +21,18 @@ def coloured(dag: DAGCircuit, options: PassOptions) -> tuple[DAGCircuit, list[st
     notes, size = ["all qubits are coupled"], dag.num_qubits()
     if options.objective != "depth" or not (pairs := coupled_pairs(dag)):
         return dag, notes
+    kept = hide_cliffords(dag, frozenset(), False) if options.keeps_cliffords else Cliffords(dag)
+    notes += [NOTE] * kept.are_kept
     graph = Graph.of(size, pairs)
     device = Device(coupling_map_of(graph), graph, None, GateSet())
     in_place = replace(options, synthesis="swaps", preserve="unitary", given=None)
     stages = QiskitStages.on(device.source, 0, 0)
-    plan = route(Task(dag, range(size), LayoutOrigin.PINNED, size, device, in_place, stages, False))
+    plan = route(
+        Task(kept.dag, range(size), LayoutOrigin.PINNED, size, device, in_place, stages, False)
+    )
     if plan.is_as_written or plan.routed.swaps:
         return dag, notes
-    return plan.routed.dag, [*notes, "commuting gates were put in fewer layers"]
+    return with_cliffords_shown(plan.routed.dag), [
+        *notes,
+        "commuting gates were put in fewer layers",
+    ]

@@ -12,13 +12,14 @@ from functools import reduce
 from typing import NamedTuple
 
 from ...problem.terms import Term
-from ..checking.check import check_routing
+from ..checking.check import check
 from ..qiskit_stages import SEEDS, Routed
 from ..reading.outline import Block, Body, ControlFlowNode, Stretch
 from ..stand_ins import without_stand_ins
 from ..writing.bodies import with_bodies
 from ..writing.builder import CircuitBuilder, SwapCounts
 from ..writing.gate_list import GateList, append_all, empty_on_nodes
+from ..writing.phases import with_phase_gates
 from ..writing.seams import with_closed_seams
 from ..writing.swap_gates import write_schedule
 from .block_router import BlockRouter
@@ -64,6 +65,7 @@ class CircuitRouter:
         """Route everything, from a placement just before the main block or at the beginning."""
         task, circuit, counts = self.task, self.task.circuit, self.counts
         gates, start, end = self._outwards(circuit, start)
+        gates = with_phase_gates(gates)
         placed, notes = gates.placed, []
         if task.options.search.objective == "depth" and task.why_swaps is None:
             placed = with_closed_seams(placed)
@@ -74,7 +76,7 @@ class CircuitRouter:
         dag = circuit.dag.copy_empty_like()
         append_all(dag, placed)
         dag.global_phase += gates.phase
-        check_routing(circuit, dag, start, end)
+        check(Routed(task.dag, task.start, task.start, 0), Routed(dag, start, end, 0))
         if counts.sabre_gates:
             notes.append(
                 f"SABRE added {counts.sabre_swaps} swaps for {counts.sabre_gates} two-qubit "

@@ -12,7 +12,8 @@ from ...problem.graph import Graph
 from ...problem.instance import Instance
 from ...problem.schedule import SWAP_COST
 from ...runtime.budget import Clock, is_interruption
-from ..checking.check import WrongCircuit
+from ..checking.check import WrongCircuit, check
+from ..qiskit_stages import Routed
 from ..rewriting.rewriter import CircuitRewriter
 from .better_qubits import on_better_qubits
 from .plan import Plan
@@ -55,7 +56,7 @@ def _is_own_fault(error: BaseException) -> bool:
 
 
 def _cheapest(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
-    best = plain = plans[0]
+    best = plain = origin = plans[0]
     was_cut_short = False
     pricing, merges = task.pricing, task.qiskit.level >= 2 and task.device.gates.counts_cx
     usable = _usable_part(task)
@@ -66,9 +67,12 @@ def _cheapest(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
             new, old, promise = (task.price(it.routed) for it in (candidate, best, plain))
             keeps_promise = pricing.promised(new) <= pricing.promised(promise)
             if keeps_promise and pricing.rank(new) < pricing.rank(old):
-                best = candidate
+                best, origin = candidate, plan
         was_cut_short |= rewriter.was_cut_short
     if best is not plain:
+        # A routing by blocks has been held against the input already, and may have reordered it.
+        as_given = Routed(task.unmarked, task.start, task.start, 0)
+        check(origin.routed if origin.blocks or task.has_exit else as_given, best.routed)
         before, after = (task.price(it.routed).gates for it in (plain, best))
         change = f"{before} two-qubit gates became {after}"
         best = _noting(best, f"the routed circuit was rewritten as networks of CX: {change}")

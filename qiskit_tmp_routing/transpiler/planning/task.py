@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from itertools import pairwise
 from typing import Literal
 
-from qiskit.circuit import Qubit
+from qiskit.circuit import Gate, Qubit
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.transpiler import Layout
 
@@ -25,9 +25,11 @@ from ..device import Device
 from ..price import Observable, Price, Pricing
 from ..qiskit_stages import QiskitStages, Routed, relabelled
 from ..reading.control_flow import has_exit, interacting_pairs
+from ..reading.names import qiskit_name
 from ..reading.outline import Block, Body, Outline, loose_gates
 from ..reading.outliner import read_outline
 from ..reading.sampling import seems_blockless
+from .cliffords import hide_cliffords, with_cliffords_shown
 from .dead_parts import Demands
 from .fresh import Fresh, fresh_tokens
 from .unmarking import has_marks, unmarked
@@ -74,6 +76,17 @@ class PassOptions:
         return self.objective in LOSS_WEIGHTS
 
     @property
+    def keeps_gates(self) -> bool:
+        """Whether no two-qubit gate may be merged or dropped: folds may extrapolate noise."""
+        asks_for_networks = self.synthesis == "parity" or (self.given and self.given.networks)
+        return self.at_level_0 and not asks_for_networks
+
+    @property
+    def keeps_cliffords(self) -> bool:
+        """Whether Clifford gates between fences keep their order."""
+        return self.synthesis != "parity" and self.given is None
+
+    @property
     def ask_for_changes(self) -> bool:
         """Whether an option asks for more than a circuit that the device can run."""
         others = self.names_objective and self.objective != "swaps", self.synthesis == "parity"
@@ -92,6 +105,7 @@ class Task:
         before_layout: the circuit on tokens, if the pass got it so.
         before_marks: the user's circuit, if ``reorder_terms`` changed it.
         elided: the permutation of the swaps that the init stage left out, if any.
+        is_all_kept: whether all two-qubit gates are Clifford gates that stay as they are.
     """
 
     dag: DAGCircuit
@@ -105,6 +119,7 @@ class Task:
     before_layout: DAGCircuit | None = None
     before_marks: DAGCircuit | None = None
     elided: Layout | None = None
+    is_all_kept: bool = False
     _prices: list[tuple[DAGCircuit, Price]] = field(default_factory=list, init=False)
 
     @cached_property
@@ -114,9 +129,11 @@ class Task:
         if dag is None:
             dag = relabelled(self.dag, self.start, range(len(self.start)))
             dag.remove_qubits(*dag.qubits[self.width :])
-        return (
-            unmarked(dag, self.before_marks, self.elided, self.qiskit) if self._has_marks else dag
-        )
+        if not self._has_marks:
+            return dag
+        dag = unmarked(dag, self.before_marks, self.elided, self.qiskit)
+        keeps = self.options.keeps_cliffords
+        return hide_cliffords(dag, self.device.gates.names, may_skip=False).dag if keeps else dag
 
     @cached_property
     def unmarked(self) -> DAGCircuit:
@@ -140,6 +157,10 @@ class Task:
         gates, options = self.device.gates, self.options
         if options.synthesis == "swaps":
             return "synthesis='swaps' routes pairs only"
+        if options.keeps_gates:
+            return "optimization level 0 keeps every two-qubit gate, unless synthesis='parity'"
+        if self.is_all_kept:
+            return "Clifford gates are kept, unless synthesis='parity'"
         if not gates.takes_networks:
             return "the basis cannot express the cx and rz of a parity network"
         if options.synthesis == "parity" or (options.given and options.given.networks):
@@ -156,7 +177,7 @@ class Task:
         is_open = self.options.synthesis == "auto" and self.device.gates.has_open_rzz
         if not is_open or self.qiskit.level < 2:
             return False
-        return any(node.name == "rzz" and node.is_parameterized() for node in gates)
+        return any(qiskit_name(node) == "rzz" and node.is_parameterized() for node in gates)
 
     @cached_property
     def pricing(self) -> Pricing:
@@ -168,7 +189,7 @@ class Task:
         for dag, price in self._prices:
             if dag is routed.dag:
                 return price
-        price = self.pricing.price(routed.dag, self.observable(routed.end))
+        price = self.pricing.price(with_cliffords_shown(routed.dag), self.observable(routed.end))
         self._prices.append((routed.dag, price))
         return price
 
@@ -179,8 +200,7 @@ class Task:
         loose = loose_gates(self.circuit.leaves)
         if self.has_layers:  # Their CX come with large rotations, so parities say nothing.
             terms = Counter(dict.fromkeys(terms, 0))
-        is_read = "measure" not in self.dag.count_ops()
-        return Observable(terms, end[: self.width], in_blocks / max(1, in_blocks + loose), is_read)
+        return Observable(terms, end[: self.width], in_blocks / max(1, in_blocks + loose))
 
     def noise(self, layers: int) -> Noise | None:
         """Return the noise for the search of a block that runs some times."""
@@ -194,11 +214,14 @@ class Task:
     def outline(self) -> Outline:
         """The circuit as it was read."""
         obstacle = partial(_obstacle, self.why_swaps, self.device.graph)
+        may_replace = self.device.gates.is_universal and not self.options.keeps_gates
 
         def read(dag: DAGCircuit) -> Outline:
             with without_collecting(True):
-                return read_outline(dag, self._token_of, self.device.gates.is_universal, obstacle)
+                return read_outline(dag, self._token_of, may_replace, obstacle)
 
+        if self.is_all_kept:
+            return Outline(Body(self.dag, [], 0.0), [], False)
         if not self._has_marks and seems_blockless(self.dag, lambda it: read(it).circuit):
             note = "only samples of this long circuit were searched for blocks, and they had few"
             return Outline(Body(self.dag, [], 0.0), [partial(list, [note])], False)
@@ -227,7 +250,7 @@ class Task:
         items = (item for leaf in leaves[ends[0] : ends[-1] + 1] for item in leaf.items)
         nodes = (node for item in items for node, _ in item.parts)
         return self.qiskit.level >= 2 and not any(
-            node.name == "barrier" or node.is_parameterized() for node in nodes
+            qiskit_name(node) == "barrier" or node.is_parameterized() for node in nodes
         )
 
     @cached_property
@@ -257,7 +280,7 @@ class Task:
         token_of = self._token_of
         for node in *self.dag.two_qubit_ops(), *self.dag.multi_qubit_ops():
             tokens = [token_of[qubit] for qubit in node.qargs]
-            if len(tokens) == 2 and (node.is_standard_gate() or node.name == "unitary"):
+            if len(tokens) == 2 and (node.is_standard_gate() or isinstance(node.op, Gate)):
                 pairs.append((tokens[0], tokens[1]))
             else:
                 pairs += interacting_pairs(node.op, tokens)

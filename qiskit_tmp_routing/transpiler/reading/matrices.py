@@ -11,6 +11,7 @@ from qiskit.dagcircuit import DAGOpNode
 from qiskit.quantum_info import Operator
 from qiskit.synthesis import QDrift
 
+from ...runtime.budget import is_interruption
 from .couplings import TOLERANCE
 
 # How the labels begin that Qiskit gives to some gates by itself.
@@ -21,13 +22,20 @@ def definition_of(operation: Any) -> QuantumCircuit | None:
     """Return an operation's definition, or ``None`` if it has none or cannot build it yet."""
     try:
         return operation.definition
-    except Exception:  # Any class may raise anything, as an unbound HamiltonianGate does.
+    except Exception as error:  # Any class may raise anything, as an unbound HamiltonianGate does.
+        if is_interruption(error):
+            raise
         return None
+
+
+def has_own_label(instruction: CircuitInstruction | DAGOpNode) -> bool:
+    """Tell whether the user labelled an instruction."""
+    return bool(label := instruction.label) and not label.startswith(_DEFAULT_LABELS)
 
 
 def is_protected(instruction: CircuitInstruction) -> bool:
     """Tell whether an instruction is a barrier, a delay or a gate that the user labelled."""
-    if instruction.label and not instruction.label.startswith(_DEFAULT_LABELS):
+    if has_own_label(instruction):
         return True
     if instruction.is_standard_gate():
         return False
@@ -83,7 +91,9 @@ def _stated_matrix(operation: Any) -> np.ndarray | None:
         if isinstance(operation, AnnotatedOperation):
             return Operator(operation).data
         return operation.to_matrix()
-    except Exception:  # Opaque, unbound, or not unitary.
+    except Exception as error:  # Opaque, unbound, or not unitary.
+        if is_interruption(error):
+            raise
         return None
 
 

@@ -16,8 +16,9 @@ from qiskit.dagcircuit import DAGOpNode
 from ..reading.couplings import Coupling, add_angles, standard_coupling
 from ..reading.matrices import matrix_of
 from ..reading.rotations import AXIS_OF_ROTATION
-from .turns import HADAMARD, IDENTITY, Turn, about, inverse, quarter_turns, then, turn_of
-from .unitaries import Controlled, Local, pieces_of
+from ..reading.turns import HADAMARD, IDENTITY, Turn, about, inverse, quarter_turns, then, turn_of
+from ..reading.unitaries import Controlled, Local, pieces_of
+from ..writing.phases import UnboundAngle
 
 _INTO_Z = {"Z": IDENTITY, "X": HADAMARD, "Y": about("X", math.pi / 2)}
 
@@ -46,10 +47,10 @@ class Cz(NamedTuple):
 
 
 class Unbound(NamedTuple):
-    """An RZ by an expression."""
+    """A rotation about Z by an expression."""
 
     contact: Contact
-    angle: Any
+    angle: UnboundAngle
 
 
 class Swap(NamedTuple):
@@ -78,9 +79,7 @@ class CzForm:
         name = node.name if node.is_standard_gate() else None
         tokens = [self._token_at.get(it, it) for it in nodes]
         if name in AXIS_OF_ROTATION:
-            self._rotate(tokens[0], AXIS_OF_ROTATION[name], node.params[0])
-            if name in ("p", "u1"):
-                self._add_phase(node.params[0] / 2)
+            self._rotate(tokens[0], AXIS_OF_ROTATION[name], node.params[0], name in ("p", "u1"))
         elif name == "cx":
             self._cx(*tokens)
         elif name == "cz":
@@ -88,7 +87,7 @@ class CzForm:
         elif name == "swap":
             self._swap(*nodes)
         elif name and len(nodes) == 2 and (coupling := standard_coupling(name, node.params)):
-            self._coupling(coupling, *tokens)
+            self._coupling(coupling, tokens, is_controlled=name[0] == "c")
         elif (matrix := matrix_of(node)) is None:
             self._defined(node, nodes)
         elif len(nodes) == 1:
@@ -116,23 +115,29 @@ class CzForm:
         self.gates.append(Cz(self._contact(control), contact))
         self.pending[target] = HADAMARD
 
-    def _rotate(self, token: int, axis: str, angle: Any) -> None:
+    def _rotate(self, token: int, axis: str, angle: Any, is_phase_gate: bool = False) -> None:
         if not isinstance(angle, ParameterExpression):
+            self._add_phase(angle / 2 * is_phase_gate)
             return self._turn(token, about(axis, angle))
         self._turn(token, _INTO_Z[axis])
-        self.gates.append(Unbound(self._contact(token), angle))
+        kind: Any = "p" if is_phase_gate else "rz" if axis == "Z" else "rx"
+        self.gates.append(Unbound(self._contact(token), UnboundAngle(angle, kind)))
         return self._turn(token, inverse(_INTO_Z[axis]))
 
-    def _coupling(self, coupling: Coupling, a: int, b: int) -> None:
-        axes, both, first, second, phase = coupling
-        self._add_phase(phase)
+    def _coupling(
+        self, coupling: Coupling, tokens: Sequence[int], is_controlled: bool = False
+    ) -> None:
+        """An unbound controlled gate is three phase gates, and then has no phase besides."""
+        (axes, both, first, second, phase), (a, b) = coupling, tokens
+        as_phases = is_controlled and isinstance(both, ParameterExpression)
+        self._add_phase(0.0 if as_phases else phase)
         for token, axis, angle in zip((a, b), axes, (first, second)):
             self._turn(token, _INTO_Z[axis])
-            self._rotate(token, "Z", angle)
+            self._rotate(token, "Z", angle, as_phases)
         quarters = None if isinstance(both, ParameterExpression) else quarter_turns(both)
         if quarters is None:
             self._cx(a, b)
-            self._rotate(b, "Z", both)
+            self._rotate(b, "Z", both, as_phases)
             self._cx(a, b)
         else:  # RZZ is one CZ or none, and rotations by the same angle.
             if quarters % 2:
@@ -151,17 +156,16 @@ class CzForm:
             elif isinstance(piece, Controlled):
                 self._cx(tokens[piece.control], tokens[1 - piece.control])
             elif isinstance(piece, Coupling):
-                self._coupling(piece, *tokens)
+                self._coupling(piece, tokens)
             else:
                 self._swap(*nodes)
 
     def _defined(self, node: DAGOpNode, nodes: Sequence[int]) -> None:
-        if node.name in ("u", "u3"):
+        if node.is_standard_gate() and node.name in ("u", "u3"):
             tilt, last, first = node.params
             for axis, angle in ("Z", first), ("Y", tilt), ("Z", last):
-                self._rotate(self._token_at.get(nodes[0], nodes[0]), axis, angle)
-            self._add_phase(first / 2)
-            return self._add_phase(last / 2)
+                self._rotate(self._token_at.get(nodes[0], nodes[0]), axis, angle, axis == "Z")
+            return None
         definition = circuit_to_dag(node.op.definition)
         for inner in definition.topological_op_nodes():
             self.read(inner, [nodes[definition.find_bit(it).index] for it in inner.qargs])

@@ -8,8 +8,8 @@ shows every term, and begins and ends with the same parities is therefore the sa
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from qiskit.circuit.library import RXGate, RZGate
 
@@ -17,11 +17,11 @@ from ...problem.graph import Pair
 from ...problem.network import ParityNetwork, verify_network
 from ...problem.routing import moved
 from ...problem.terms import Flips, TermInstance
-from ..checking.check import WrongCircuit, check_replays
-from ..checking.replay import Replay
+from ..checking.check import WrongCircuit
 from ..gate_set import GateSet
 from ..writing.gate_list import GateList
 from ..writing.network_gates import quietest_showings
+from ..writing.phases import add_unbound
 from .cz_form import Swap
 from .rotations import Rotation, Step, X, Z, steps_of
 from .segments import Segment
@@ -101,7 +101,7 @@ class FlipForm:
         )
 
     def write(self, network: ParityNetwork, gate_set: GateSet, free_end: bool) -> Rewritten:
-        """Verify a network, write it, and check the gates against the steps."""
+        """Verify a network, and write it."""
         trace, nodes = verify_network(self.instance, network), range(self.instance.hardware.size)
         old_end = moved(nodes, [it for it in self.steps if isinstance(it, Swap)])
         new_end = [trace.moves.get(node, node) for node in nodes]
@@ -131,20 +131,7 @@ class FlipForm:
         for name, rotations in self._trailing.items():
             _add(out, rotations, new_end[start[name]])
         end = [new_end[node] for node in start]
-        self._check(out, start, end)
         return Rewritten(out, dict(enumerate(start)), dict(zip(old_end, end)))
-
-    def _check(self, out: GateList, start: Sequence[int], end: Sequence[int]) -> None:
-        expected, written = Replay(range(len(start))), Replay(start)
-        for step in self.steps:
-            if isinstance(step, Rotation):
-                for angle in _angles(step):
-                    expected.rotation("ZX"[step.axis], [step.token], angle)
-            elif not isinstance(step, Swap):
-                expected.state.cx(*step)
-        for gate, nodes, _ in out.placed:
-            written.standard_gate(gate.name, gate.params, nodes)
-        check_replays(expected, written, end)
 
 
 def _split(
@@ -166,13 +153,9 @@ def _split(
 
 
 def _add(out: GateList, rotations: Iterable[Rotation], node: int) -> None:
-    for rotation in rotations:
-        for angle in _angles(rotation):
-            out.add((RZGate if rotation.axis == Z else RXGate)(angle), node)
-
-
-def _angles(rotation: Rotation) -> Iterator[Any]:
     """Unbound angles are not added up, so that none cancels out of the circuit's parameters."""
-    first, *others = rotation.unbound or [0.0]
-    yield first + rotation.angle if rotation.angle else first
-    yield from others
+    for rotation in rotations:
+        if not rotation.unbound:
+            out.add((RZGate if rotation.axis == Z else RXGate)(rotation.angle), node)
+        for k, angle in enumerate(rotation.unbound):
+            add_unbound(out, angle, 0.0 if k else rotation.angle, rotation.axis == X, node)

@@ -15,6 +15,7 @@ from ...runtime.options import Options
 from ...solving.segment_solver import SegmentTask, rewrite_segments
 from ..gate_set import GateSet
 from ..qiskit_stages import Routed
+from ..reading.names import qiskit_name
 from ..writing.gate_list import append_all
 from .flip_form import FlipForm, Rewritten
 from .segments import Cut, Segment, cut
@@ -30,13 +31,11 @@ class CircuitRewriter:
 
     Attributes:
         was_cut_short: whether the time limit ended the search.
-        least_gates: the CX of the segments as they were routed, if Qiskit merges all that it can.
     """
 
     def __init__(self, routed: Routed, device: Instance, gates: GateSet, may_move: bool) -> None:
         self._routed, self._gates, self._may_move = routed, gates, may_move
         self.was_cut_short = False
-        self.least_gates = 0
         self._cut = cut(routed.dag, device, gates.names)
         # Beyond these two, instructions can follow their tokens to any qubit.
         coupled = [it if isinstance(it, Segment) else None for it in self._cut.coupled_parts()]
@@ -54,7 +53,7 @@ class CircuitRewriter:
         forms: dict[Segment, FlipForm] = {}
         tasks = []
         for segment in self._cut.segments():
-            if segment.pairs < 2 or not _is_on_couplers(segment):
+            if segment.pairs < 2 or _only_swaps(segment) or not _is_on_couplers(segment):
                 continue
             if clock.expired:
                 self.was_cut_short = True
@@ -65,7 +64,6 @@ class CircuitRewriter:
                 forms[segment], first = form, form.network(form.steps, form.homes)
                 starts = partial(sabre_starts, form) if segment is self._last else None
                 tasks.append(SegmentTask(form.instance, first, starts, merges and form.is_bound))
-        self.least_gates = sum(task.cost(task.first) for task in tasks)
         choices = rewrite_segments(tasks, options, clock, share)
         self.was_cut_short = bool(tasks) and clock.affected_result
         for networks in choices:
@@ -85,6 +83,12 @@ class CircuitRewriter:
         start = [first.entry[node] for node in start] if first else start
         end = [last.exit[node] for node in end] if last else end
         return Routed(_written(self._cut, write, first.entry if first else {}), start, end, swaps)
+
+
+def _only_swaps(segment: Segment) -> bool:
+    """Between Clifford gates that are kept they must stay swaps, and elsewhere gain little."""
+    pairs = (node for node, nodes in segment.gates if len(nodes) == 2)
+    return all(qiskit_name(node) == "swap" for node in pairs)
 
 
 def _is_on_couplers(segment: Segment) -> bool:

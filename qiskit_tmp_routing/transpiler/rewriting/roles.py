@@ -12,8 +12,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from ..reading.turns import Turn, azimuth, inverse, keeps_z, takes_z_to_equator, then
 from .cz_form import Contact, Cz, Swap, Unbound
-from .turns import Turn, azimuth, inverse, keeps_z, takes_z_to_equator, then
 
 # What a tilt between a target and a control costs in each round. At first it is half a flip, so
 # that one of two groups gains by turning before the other has.

@@ -11,25 +11,25 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from qiskit.circuit import ParameterExpression
-
 from ...problem.graph import Pair
 from ..reading.couplings import add_angles
-from .cz_form import Contact, Cz, CzForm, Swap, Unbound
-from .roles import choose_roles
-from .segments import RoutedNode
-from .turns import (
+from ..reading.turns import (
     HADAMARD,
     IDENTITY,
-    ROUNDING,
+    QUARTER,
     Turn,
     about,
     azimuth,
     euler_angles,
     inverse,
+    quarter_turns,
     takes_z_to_equator,
     then,
 )
+from ..writing.phases import UnboundAngle
+from .cz_form import Contact, Cz, CzForm, Swap, Unbound
+from .roles import choose_roles
+from .segments import RoutedNode
 
 Z, X = range(2)
 
@@ -41,7 +41,7 @@ class Rotation:
     axis: int
     token: int
     angle: float
-    unbound: tuple[Any, ...] = ()
+    unbound: tuple[UnboundAngle, ...] = ()
 
 
 Step = Rotation | Swap | Pair  # A plain pair is a CX on two tokens.
@@ -134,15 +134,17 @@ class _StepWriter:
 
     def _rotate(self, token: _Token, axis: int, angle: Any) -> None:
         pauli, name = token.pauli, token.operator[axis]
-        angle = -angle if pauli[1 - axis] else angle
+        if pauli[1 - axis]:
+            angle = angle.negated() if isinstance(angle, UnboundAngle) else -angle
         earlier = self._open[axis].pop(name, None)
         rotation, variable = earlier or (Rotation(axis, token.name, 0.0), 0)
-        if isinstance(angle, ParameterExpression):
+        if isinstance(angle, UnboundAngle):
             rotation.unbound += (angle,)
         else:
             half_turns = round((rotation.angle + angle) / math.pi)
             rest = rotation.angle + angle - half_turns * math.pi
-            rotation.angle = rest if abs(rest) > ROUNDING else 0.0
+            quarters = quarter_turns(rest)
+            rotation.angle = rest if quarters is None else quarters * QUARTER
             self.phase -= half_turns * math.pi / 2
             if half_turns % 2:
                 pauli[axis] ^= 1

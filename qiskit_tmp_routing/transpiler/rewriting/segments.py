@@ -8,17 +8,15 @@ from dataclasses import dataclass, field
 from operator import itemgetter
 from typing import NamedTuple
 
-from qiskit.circuit import Gate
+from qiskit.circuit import Barrier, Gate
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from ...problem.instance import Instance
-from ..reading.matrices import definition_of, matrix_of
+from ..reading.matrices import definition_of, has_own_label, matrix_of
 
 # Two-qubit gates in one segment. Its bit sets grow with the square of this.
 LONGEST_SEGMENT = 2_000
-
-_NO_LABEL = None, "(XX+YY)", "(XX-YY)"  # Qiskit labels these two gates by default.
 
 
 class RoutedNode(NamedTuple):
@@ -64,9 +62,22 @@ class Cut(NamedTuple):
 
 
 def cut(dag: DAGCircuit, device: Instance, native: frozenset[str]) -> Cut:
-    """Put each gate in the earliest segment that it can be in.
+    """Cut a circuit on the nodes of a device."""
+    parts: list[Segment | Fence] = []
+    for are_gates, members in stages_of(dag, native):
+        if are_gates:
+            parts += _segments(members, device)
+        else:
+            parts += (_fence(placed, device, native) for _, placed in members)
+    return Cut(dag, parts)
 
-    ``native`` has the names of the target's instructions; one that is not standard stays whole.
+
+def stages_of(
+    dag: DAGCircuit, native: frozenset[str]
+) -> list[tuple[bool, list[tuple[int, RoutedNode]]]]:
+    """Put each instruction, with its layer, in the earliest stage of gates or of fences.
+
+    ``native`` has the names of the target's instructions; one that is not standard is a fence.
     """
     index = {qubit: node for node, qubit in enumerate(dag.qubits)}
     # Gates are in even stages and fences in odd ones.
@@ -85,13 +96,7 @@ def cut(dag: DAGCircuit, device: Instance, native: frozenset[str]) -> Cut:
         for it in nodes:
             stage_of[it], layer_of[it] = stage, layer
         stages[stage].append((layer, RoutedNode(node, nodes)))
-    parts: list[Segment | Fence] = []
-    for stage, members in sorted(stages.items()):
-        if stage % 2:
-            parts += (_fence(placed, device, native) for _, placed in members)
-        else:
-            parts += _segments(members, device)
-    return Cut(dag, parts)
+    return [(stage % 2 == 0, members) for stage, members in sorted(stages.items())]
 
 
 def _segments(members: list[tuple[int, RoutedNode]], device: Instance) -> list[Segment]:
@@ -116,7 +121,7 @@ def _fence(placed: RoutedNode, device: Instance, native: frozenset[str]) -> Fenc
 
 
 def _is_gate(node: DAGOpNode, native: frozenset[str]) -> bool:
-    if node.num_qubits not in (1, 2) or node.label not in _NO_LABEL:
+    if node.num_qubits not in (1, 2) or has_own_label(node):
         return False
     if node.is_standard_gate():
         return True
@@ -141,4 +146,4 @@ def _is_defined_by_gates(node: DAGOpNode, native: frozenset[str]) -> bool:
 
 
 def _is_wide(fence: Fence) -> bool:
-    return len(fence.placed.nodes) > 1 and fence.placed.node.name != "barrier"
+    return len(fence.placed.nodes) > 1 and not isinstance(fence.placed.node.op, Barrier)

@@ -12,7 +12,6 @@ from qiskit.transpiler import PassManager, Target, TranspilerError
 from qiskit_tmp_routing import TMPRouting
 from tests.circuits import (
     CZ_BASIS,
-    LEVELS,
     assert_same_operator,
     assert_same_state,
     count_gates,
@@ -27,7 +26,7 @@ PRISM, DEVICE = regular(3, 6), line(7)
 STATE = {"preserve": "state", "effort": 0}
 
 
-@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("level", [1, 2, 3])
 @pytest.mark.parametrize("reps", [1, 3])
 def test_the_first_layer_is_shorter_and_the_others_replay(reps, level):
     circuit = qaoa(6, PRISM, reps, gamma=Parameter("gamma"))

@@ -6,7 +6,6 @@ from qiskit.quantum_info import SparsePauliOp
 
 from qiskit_tmp_routing.solving import network_solver
 from tests.circuits import (
-    LEVELS,
     assert_same_operator,
     count_gates,
     route,
@@ -24,7 +23,7 @@ def cubic_qaoa(reps, terms=CUBIC):
     return qaoa_ansatz(SparsePauliOp.from_sparse_list(cost, 6), reps)
 
 
-@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("level", [1, 2, 3])
 def test_one_network_serves_all_layers_and_beats_qiskit(level):
     circuit = cubic_qaoa(2)
     routed, report = route_and_report(circuit, DEVICE, level, effort=0)

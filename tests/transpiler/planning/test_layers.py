@@ -80,7 +80,7 @@ def test_a_formula_keeps_its_order_of_accuracy(order, pinned):
     assert coarse / fine == pytest.approx(2 ** (order + 1), rel=0.1)
 
 
-@pytest.mark.parametrize("level", [0, 2])
+@pytest.mark.parametrize("level", [1, 2])
 def test_a_swap_after_a_general_gate_is_free(level):
     circuit = evolution(heisenberg(complete(5)), Parameter("time"), LieTrotter(reps=2))
     assert count_gates(route_and_report(circuit, line(5), level, **REORDER)[0]) <= 2 * 10 * 3

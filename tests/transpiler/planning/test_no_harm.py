@@ -54,7 +54,7 @@ def test_the_gates_stay_in_their_order(edges, level):
 def test_a_change_must_be_cheaper_and_level_0_must_be_asked():
     twice = qaoa(6, 2 * line(6))
     assert count_gates(route(twice, line(6), 0)) == 20
-    assert count_gates(route_and_report(twice, line(6), 0, objective="gates")[0]) == 10
+    assert count_gates(route_and_report(twice, line(6), 0, synthesis="parity")[0]) == 10
     assert count_gates(route(twice, line(6), 1)) == 10
 
 

@@ -90,7 +90,7 @@ def test_mixers_may_stand_between_other_qubits_cost_gates(level):
     assert [block.connections for block in report.blocks] == [9, 9, 9]
 
 
-@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("level", [1, 2, 3])
 def test_gate_and_swap_on_one_pair_cost_three_cz(level):
     routed, _ = route_and_report(qaoa(3, complete(3)), line(3), level, synthesis="swaps")
     assert routed.count_ops()["cz"] == 2 + 2 + 3

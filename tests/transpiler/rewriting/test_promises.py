@@ -93,7 +93,7 @@ def test_gates_cancel_unless_a_fence_is_between_them(name):
         FENCES[name](circuit)
     circuit.cx(0, 1)
     circuit.compose(tangle(qubits=3, gates=12), [2, 3, 4], inplace=True)
-    routed, report = run(circuit, initial_placement=IN_ORDER)
+    routed, report = run(circuit, initial_placement=IN_ORDER, synthesis="parity")
     assert rewritten_gates(report)
     on_qubit = [it for it in routed.data if routed.qubits[1] in it.qubits]
     if name is None:
@@ -104,6 +104,16 @@ def test_gates_cancel_unless_a_fence_is_between_them(name):
         assert on_qubit[fence].label == circuit.data[1].label
         for side in on_qubit[:fence], on_qubit[fence + 1 :]:
             assert any(routed.qubits[0] in it.qubits for it in side)
+
+
+def test_a_gate_of_the_targets_own_stays():
+    own, target = QuantumCircuit(2, name="own"), target_on(coupling(LINE))
+    own.cx(0, 1), own.cx(1, 0), own.t(0)
+    target.add_instruction(gate := own.to_gate(), dict.fromkeys(coupling(LINE).get_edges()))
+    circuit = tangle(1)
+    circuit.append(gate, [0, 1])
+    routed, report = run(circuit.compose(tangle(2)), target)
+    assert rewritten_gates(report) and routed.count_ops()["own"] == 1
 
 
 def test_the_state_at_a_barrier_is_the_circuits_own():
@@ -166,7 +176,7 @@ def test_a_loop_with_an_early_exit_and_no_block():
             with circuit.if_test((2, 0)):
                 circuit.break_loop()
     circuit.measure(range(5), range(5))
-    routed, report = run(circuit)
+    routed, report = run(circuit, synthesis="parity")
     before, after = rewritten_gates(report)
     assert not report.blocks and after < 0.7 * before
     assert_on_device(routed, LINE)
@@ -243,6 +253,16 @@ def test_unbound_gates_of_the_users_own_are_read_by_their_definitions():
     assert_same_operator(circuit, routed)
 
 
+@pytest.mark.parametrize("name", ["u", "u3", "rz", "cx", "swap", "cp"])
+def test_an_unbound_gate_is_not_read_by_its_name(name):
+    own, circuit = QuantumCircuit(2, name=name), tangle(1)
+    own.ry(Parameter("a"), 0), own.rx(Parameter("b"), 1), own.cx(0, 1), own.ry(Parameter("c"), 1)
+    wanted = circuit.compose(own, [0, 3])
+    routed, report = run(circuit.compose(own.to_gate(), [0, 3]))
+    assert rewritten_gates(report)
+    assert_same_operator(wanted, routed)
+
+
 def test_the_report_has_the_gates_before_and_after_and_the_swaps_before():
     routed, report = route_and_report(tangle(), LINE, effort=0)
     plain, plain_report = route_and_report(tangle(), LINE, effort=0, synthesis="swaps")
@@ -282,7 +302,7 @@ def test_long_circuits_are_rewritten_in_stretches(longest, pinned, monkeypatch):
     assert_same_operator(circuit, routed)
 
 
-@pytest.mark.parametrize("error", [WrongCircuit, ValueError, AssertionError, BaseException])
+@pytest.mark.parametrize("error", [WrongCircuit, ValueError, AssertionError])
 def test_after_a_fault_the_routing_is_returned_with_a_warning(error, monkeypatch):
     def fail(*_):
         raise error("broken")

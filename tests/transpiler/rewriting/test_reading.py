@@ -40,7 +40,9 @@ def circuit_of(steps, qubits, phase=0.0):
     circuit, node_of = QuantumCircuit(qubits, global_phase=phase), list(range(qubits))
     for step in steps:
         if isinstance(step, Rotation):
-            for angle in step.angle, *step.unbound:
+            circuit.global_phase += sum(it.value / 2 for it in step.unbound if it.gate == "p")
+            unbound = (-it.value if it.is_negated else it.value for it in step.unbound)
+            for angle in step.angle, *unbound:
                 (circuit.rx if step.axis == X else circuit.rz)(angle, node_of[step.token])
         elif isinstance(step, Swap):
             circuit.swap(*step)

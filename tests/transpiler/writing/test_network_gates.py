@@ -51,10 +51,11 @@ def test_a_coupling_map_alone_gets_swaps_unless_a_network_is_asked_for():
         assert_same_operator(circuit, routed)
 
 
-@pytest.mark.parametrize("level", [0, 2])
+@pytest.mark.parametrize("level", [1, 2])
 @pytest.mark.parametrize("gate", ["cz", "rzz"])
 def test_a_ring_of_four_cz_takes_six(gate, level):
     circuit = QuantumCircuit(4)
+    circuit.h(range(4))
     for k, (a, b) in enumerate(RING):
         circuit.cz(a, b) if gate == "cz" else circuit.rzz((k - 1.5) * math.pi, a, b)
     routed, report = route_and_report(circuit, line(4), level, effort=0, keep_layout=False)

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 ROUNDING = 2e-13  # Less is what multiplying matrices leaves of a zero.
+QUARTER = math.pi / 2
 
 Turn = tuple[complex, complex, complex, complex]
 
@@ -70,5 +71,5 @@ def euler_angles(turn: Turn) -> tuple[float, float, float, float]:
 
 def quarter_turns(angle: float) -> int | None:
     """Return the quarter turns that an angle is, if they are whole."""
-    quarters = round(angle / (math.pi / 2))
-    return quarters if abs(angle - quarters * math.pi / 2) < ROUNDING else None
+    quarters = round(angle / QUARTER)
+    return quarters if abs(angle - quarters * QUARTER) < ROUNDING else None

@@ -9,12 +9,13 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..reading.cartan import cartan_form
-from ..reading.couplings import Coupling, may_hold_coupling, split_unitary
+from .cartan import cartan_form
+from .couplings import Coupling, may_hold_coupling, split_unitary
 from .turns import IDENTITY, ROUNDING, Turn, about, inverse, quarter_turns, then, turn_of
 
 
@@ -39,8 +40,14 @@ _AFTER_SWAP = [0, 2, 1, 3]
 _S: Turn = 1, 0, 0, 1j
 
 
-def pieces_of(matrix: np.ndarray) -> list[Piece]:
+def pieces_of(matrix: np.ndarray) -> Sequence[Piece]:
     """Return gates whose product is a unitary, with its global phase."""
+    return _pieces_of(np.asarray(matrix, complex).tobytes())
+
+
+@lru_cache(maxsize=8192)  # The check asks again.
+def _pieces_of(entries: bytes) -> Sequence[Piece]:
+    matrix = np.frombuffer(entries, complex).reshape(4, 4)
     if pieces := _as_phases_first(matrix) or _as_coupling(matrix):
         return pieces
     if pieces := _as_coupling(matrix[_AFTER_SWAP]):
