@@ -4,9 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ..problem.network import ParityNetwork
+from ..problem.paulis import PauliInstance, PauliNetwork
 from ..problem.terms import TermInstance
+
+if TYPE_CHECKING:
+    from .network_state import NetworkState
 
 # How many per cent of the objective one per cent of the other figure is worth.
 WORTH_OF_DEPTH, WORTH_OF_GATES = 0.05, 0.25
@@ -50,6 +55,15 @@ class Goal:
         gates = network.num_cx
         if instance.noise is None or not gates:
             return self.rank(gates, network.depth, gates)
-        from .rewrite_state import RewriteState  # It loads numba.
+        return self.rank(gates, network.depth, state_of(instance, network, 0).price())
 
-        return self.rank(gates, network.depth, RewriteState(instance, network, 0).price())
+
+def state_of(instance: TermInstance, network: ParityNetwork, seed: int) -> NetworkState:
+    """Return the rewriter's state for a network of either kind. That loads numba."""
+    if isinstance(instance, PauliInstance) and isinstance(network, PauliNetwork):
+        from .paulis.state import PauliState
+
+        return PauliState(instance, network, seed)
+    from .rewrite_state import RewriteState
+
+    return RewriteState(instance, network, seed)

@@ -12,11 +12,8 @@ from ..problem.network import ParityNetwork
 from ..problem.terms import TermInstance
 from ..runtime.budget import Clock
 from ..runtime.cooling import cooled
-from . import rewrite_kernels as kernels
-from .goal import Goal
-from .rewrite_state import RewriteState
-from .windows import tables_for
-from .wires import GATES, MOST_WALKED, WINDOWS
+from .goal import Goal, state_of
+from .wires import GATES, MOST_WALKED, WINDOWS, RewriteSettings
 
 LONGEST_CHUNK, SHORTEST_CHUNK, CHUNKS = 50_000, 2_000, 200  # In windows; 50,000 take 15 ms.
 QUENCH, QUENCHED = 0.97, 0.1  # The progress from which the temperature is this low.
@@ -46,6 +43,10 @@ LOWER_DEPTH_HOT = DepthPenalty((0.85, 0.35), (1.5, 5.0), 0.2, 0.02)
 # For the lowest price under noise; the second, for a network that is good already.
 PRICE_DEPTH = DepthPenalty((0.40, 0.14), (1.0, 3.0), 0.1, 0.02, by_waiting=True)
 PRICE_DEPTH_COOL = DepthPenalty((0.2, 0.07), (2.0, 3.0), 0.1, 0.02, by_waiting=True)
+# For Pauli networks, by gates, depth and price. Their windows have more ways to waste a gate.
+PAULI_GATES = DepthPenalty((0.36, 0.2), (0.01, 0.08), 0.0, 0.01)
+PAULI_DEPTH = DepthPenalty((0.38, 0.2), (0.15, 0.8), 0.1, 0.03)
+PAULI_PRICE = DepthPenalty((0.34, 0.17), (0.5, 2.0), 0.0, 0.01, by_waiting=True)
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,8 @@ def rewrite(run: RewriteJob, clock: Clock) -> ParityNetwork:
     seconds = clock.remaining
     if not seconds or not run.origin.cx:
         return run.origin
-    state, penalty = RewriteState(run.instance, run.origin, run.seed), run.depth_penalty
-    tables, free_start = tables_for(state.hardware), run.instance.start is None
+    state, penalty = state_of(run.instance, run.origin, run.seed), run.depth_penalty
+    free_start = run.instance.start is None
     least = run.goal.rank(state.gates, run.origin.depth, state.price())
     unit = state.waiting_price() if penalty.by_waiting else 1.0
     layers = np.arange(len(state.wires.gates) + 2 * MOST_WALKED, dtype=float)
@@ -93,11 +94,9 @@ def rewrite(run: RewriteJob, clock: Clock) -> ParityNetwork:
             # A tight network may never return within the cap, so the easy gains come first.
             heat, pressure = QUENCHED, PROHIBITIVE
         by_depth = pressure * excess * (1 + penalty.stiffness * excess)
-        settings = kernels.RewriteSettings(
-            heat, math.exp(-1 / heat), by_depth, free_start, run.free_end
-        )
+        settings = RewriteSettings(heat, math.exp(-1 / heat), by_depth, free_start, run.free_end)
         sweeps = max(1, chunk // (2 * int(state.wires.tally[GATES]) + 1))
-        kernels.sweep(state.wires, tables, settings, state.noise, sweeps)
+        state.sweep(settings, sweeps)
         depth = state.depth
         if (rank := run.goal.rank(state.gates, depth, state.price())) < least:
             least, best, best_depth = rank, state.snapshot(), depth

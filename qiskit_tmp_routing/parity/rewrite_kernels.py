@@ -38,9 +38,12 @@ from .wires import (
     WINDOWS,
     WIRE,
     WORD,
+    RewriteSettings,
     S,
     U,
     Wires,
+    draw,
+    ready_wire,
     slot_of,
 )
 
@@ -63,22 +66,6 @@ class Tables(NamedTuple):
     ready: np.ndarray
     set_bits: np.ndarray  # [12 bits] -> the set ones; at 12, how many
     thresholds: np.ndarray  # 1024 quantiles of the exponential distribution
-
-
-class RewriteSettings(NamedTuple):
-    """The settings during one chunk of a run."""
-
-    temperature: float
-    odds: float  # exp(-1 / temperature)
-    penalty: np.ndarray  # [layers of the longest path through a wire] -> cost
-    free_start: bool
-    free_end: bool
-
-
-@helper
-def _draw(state: Any) -> tuple[Any, Any]:
-    state = state * U(0xD1342543DE82EF95) + U(1)
-    return state, (state ^ state >> U(32)) * U(0x2545F4914F6CDD1D)
 
 
 @helper
@@ -135,23 +122,11 @@ def _flip_in(entry: Any) -> Any:
 
 
 @helper
-def _ready_wire(wires: Wires, wire: Any) -> tuple[Any, Any]:
-    """Find a gate that is next on both its wires, or a flip; one must be left."""
-    stack, top = wires.stack, wires.top
-    while stack[top[wire]] == NO_WIRE:
-        wire = wire + U(1) if S(wire) + 1 < top.size else U(0)
-    partner = stack[top[wire]] & U(NO_WIRE)
-    while stack[top[partner]] & U(NO_WIRE) != wire:
-        wire, partner = partner, stack[top[partner]] & U(NO_WIRE)
-    return wire, partner
-
-
-@helper
 def _choose(wires: Wires, a: Any, b: Any, state: Any) -> tuple[Any, Any, Any, Any]:
     """Grow one or two wires to four, mostly along the gates to come. Equal wires mean failure."""
     c = d = a
     for _ in range(12):
-        state, bits = _draw(state)
+        state, bits = draw(state)
         pick = (bits >> U(48)) * U(2 if c == a else 3) >> U(16)
         member = a if pick == 0 else b if pick == 1 else c
         turn = (bits >> U(32) & U(0xFFFF)) * U(wires.degree[member]) >> U(16)
@@ -271,7 +246,7 @@ def _loosen(
         return matrix, fresh, state
     here = _distance(tables, shape, matrix, wanted)
     for _ in range(3):
-        state, bits = _draw(state)
+        state, bits = draw(state)
         limit = here + temperature * tables.thresholds[bits >> U(54)]
         other, other_fresh = matrix, fresh
         for _ in range(1 + (bits >> U(53) & U(1))):
@@ -310,7 +285,7 @@ def _walk(
         wanted &= ~U(tables.member[_row(matrix, U(k))])
     while (matrix != IDENTITY or wanted) and walked < MOST_WALKED:
         entry = _options(tables, wires.memo, shape, matrix, wanted)
-        state, bits = _draw(state)
+        state, bits = draw(state)
         choices, level = entry & U(4095), entry >> U(12) & U(4095)
         good, fair = count_bits(choices), count_bits(level)
         luck = S(bits >> U(40)) * 2.0**-24 * (good + odds * (fair + odds * (moves - good - fair)))
@@ -344,7 +319,7 @@ def _rewrite(
 ) -> tuple[int, Any]:
     """Rewrite the open window, or leave it as it is; return the gates added."""
     local, stack = wires.local, wires.stack
-    state, bits = _draw(state)
+    state, bits = draw(state)
     carry, most = (bits >> U(40) | bits >> U(44)) & U(15), MOST_TAKEN
     while True:
         read, most, taken, both, wanted = _take(wires, tables, carry, most)
@@ -439,8 +414,8 @@ def sweep_kernel(
             start_sweep(noise, to_start)
         left, count = count, 0
         while left:
-            state, bits = _draw(state)
-            a, b = _ready_wire(wires, (bits >> U(32)) * U(wires.top.size) >> U(32))
+            state, bits = draw(state)
+            a, b = ready_wire(wires, (bits >> U(32)) * U(wires.top.size) >> U(32))
             b, c, d, state = _choose(wires, a, b, state)
             shape = _open(wires, tables, a, b, c, d)
             if shape != NO_MOVE and count + left + MOST_WALKED < len(wires.gates):
@@ -448,7 +423,7 @@ def sweep_kernel(
                 left += added
                 if not left:
                     break
-            a, b = _ready_wire(wires, a)
+            a, b = ready_wire(wires, a)
             entry = wires.stack[wires.top[a]]
             target = b ^ (a ^ b) * (entry >> U(TARGET_AT) & U(1))
             control = _flip_in(entry) if a == b else a ^ b ^ target

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.graph import Graph, Pair
+from ..problem.graph import Graph
 from ..problem.network import ParityNetwork
 from ..problem.terms import TermInstance
-from . import noise_kernels, wires
+from . import noise_kernels, rewrite_kernels, wires
+from .network_state import NetworkState
 from .noise_kernels import WireNoise
 from .term_tables import TermTables
+from .windows import tables_for
 
 MEMO_BITS = 14  # Small enough to stay in a core's own cache.
-LEAST_FAULTS = 1e-5  # Added to each CX, whose error rate may be 0.
 # With no price on the gates that reach no term, networks would grow without end.
 MOST_LOSS_WEIGHT, LEAST_WEIGHT = 0.92, 0.6
 WITH_ROTATIONS = 1.25  # What a CX costs with its one-qubit gates, over its own faults.
@@ -29,23 +31,17 @@ class Snapshot(NamedTuple):
     fresh: np.ndarray
 
 
-class RewriteState:
-    """The kernels' state for one network, on its nodes and those next to them.
+class RewriteState(NetworkState):
+    """The kernels' state for one parity network. Its last wire is coupled to nothing.
 
     Attributes:
-        hardware: those nodes, as the wires 0, 1, ...
-        wires: what the kernels work on. Its last wire is coupled to nothing.
         noise: the faults on the wires, if they are known.
     """
 
     def __init__(self, instance: TermInstance, network: ParityNetwork, seed: int) -> None:
-        self.instance, self._tables = instance, TermTables.of(instance)
-        used, around = network.nodes, instance.hardware.neighbours
-        self._nodes = list(dict.fromkeys([*used, *(it for node in used for it in around[node])]))
-        self.hardware = instance.hardware.induced(self._nodes)
-        rng, size, count = np.random.default_rng(seed), len(self._nodes) + 1, len(network.gates)
-        wire_of = np.zeros(instance.hardware.size, np.uint32)
-        wire_of[self._nodes] = range(size - 1)
+        super().__init__(instance, network)
+        self._tables, wire_of = TermTables.of(instance), self.wire_of
+        rng, size, count = np.random.default_rng(seed), len(self.nodes) + 1, len(network.gates)
         self._ends = wire_of[list(network.final_placement)]
         word = rng.integers(1, 1 << 64, size, dtype=np.uint64)
         word[self._ends] = self._tables.words[: instance.tokens]
@@ -56,23 +52,21 @@ class RewriteState:
         gates[:count] = np.where(on_nodes < 0, size + ~on_nodes, wire_of[np.maximum(on_nodes, 0)])
         fresh = np.zeros(size, np.uint8)
         fresh[wire_of[[network.placement[token] for token in instance.fresh]]] = 1
-        load = np.bincount(gates[:count].ravel(), minlength=size)[:size]
-        room = 2 * load + min(load.max(), 300) + 3 * wires.MOST_WALKED
-        floors = np.cumsum([0, *room]).astype(np.uint64)
+        stack, top, ceiling = self.stacks(gates[:count], size)
         shown = np.zeros(len(self._tables.keys), np.int32)
         shown[0] = 1 << 30  # What is no term is never missed.
         self.wires = wires.Wires(
             *_neighbours(self.hardware),
-            coupled=_on_edges(self.hardware, np.ones(1, np.uint8)),
+            coupled=self.on_edges(np.ones(1, np.uint8)),
             keys=self._tables.keys,
             shown=shown,
             word=word,
             start_word=np.zeros(size, np.uint64),
             fresh=fresh,
             gates=gates,
-            stack=np.full(floors[-1], wires.NO_WIRE, np.uint64),
-            top=floors[:-1].copy(),
-            ceiling=floors[1:] - np.uint64(wires.MOST_WALKED + 6),
+            stack=stack,
+            top=top,
+            ceiling=ceiling,
             front=np.zeros(size, np.uint64),
             place=np.full(wires.NO_WIRE + 1, wires.OUTSIDE, np.uint8),
             local=np.zeros((wires.LOCAL_ROWS, wires.MOST_WALKED), np.uint64),
@@ -82,15 +76,13 @@ class RewriteState:
         )
         self.noise = self._wire_noise() if instance.noise else WireNoise.none()
 
-    @property
-    def gates(self) -> int:
-        """The number of CX."""
-        return int(self.wires.tally[wires.GATES]) - self.instance.parities.number
+    def sweep(self, settings: wires.RewriteSettings, sweeps: int) -> None:
+        """Sweep from the end to the start and back, some times over."""
+        rewrite_kernels.sweep(self.wires, self._windows, settings, self.noise, sweeps)
 
-    @property
-    def depth(self) -> int:
-        """Their layers, after a sweep."""
-        return int(self.wires.front.max())
+    @cached_property
+    def _windows(self) -> rewrite_kernels.Tables:
+        return tables_for(self.hardware)
 
     def price(self) -> float:
         """Return the gates or, with noise, what they cost; and weigh windows to match."""
@@ -121,29 +113,25 @@ class RewriteState:
 
     def network(self, snapshot: Snapshot) -> ParityNetwork:
         """Return a copied network on the instance's nodes."""
-        instance, nodes = self.instance, np.array(self._nodes)
+        instance, nodes = self.instance, np.array(self.nodes)
         fresh = iter(nodes[np.flatnonzero(snapshot.fresh)].tolist())
         first = self._nodes_with(snapshot.start_word, self._tables.inputs)
         placement = instance.start or tuple(
             next(fresh) if token in instance.fresh else node for token, node in enumerate(first)
         )
-        controls = np.array([*self._nodes, 0, *~np.arange(instance.parities.number)])
-        shared: dict[Pair, Pair] = {}  # Equal gates are one object, which saves most of the memory.
-        gates = tuple(shared.setdefault(it, it) for it in zip(*controls[snapshot.gates].T.tolist()))
+        controls = np.array([*self.nodes, 0, *~np.arange(instance.parities.number)])
+        gates = self.pairs(controls[snapshot.gates])
         outputs = self._tables.words[: instance.tokens].tolist()
         return ParityNetwork(placement, gates, self._nodes_with(snapshot.end_word, outputs))
 
     def _nodes_with(self, parities: np.ndarray, words: list[int]) -> tuple[int, ...]:
-        node_of = dict(zip(parities.tolist(), self._nodes))
+        node_of = dict(zip(parities.tolist(), self.nodes))
         return tuple(node_of.get(word, -1) for word in words)
 
     def _wire_noise(self) -> WireNoise:
-        instance, nodes, size = self.instance, self._nodes, len(self._nodes) + 1
+        instance, nodes, size = self.instance, self.nodes, len(self.nodes) + 1
         noise = instance.noise
         assert noise is not None
-        faults = instance.chains.gate_faults
-        ends = ((nodes[i], nodes[j]) for i, j in self.hardware.edges)
-        gate = np.array([faults[min(it), max(it)] + LEAST_FAULTS for it in ends], np.float32)
         rotation, readout, waiting = (
             np.array([*(row[node] for node in nodes), 0.0])
             for row in (noise.rotation, noise.readout, noise.waiting)
@@ -152,7 +140,7 @@ class RewriteState:
         reach = np.zeros((size, *of_token.shape[1:]), np.uint64)
         reach[self._ends] = of_token
         return WireNoise(
-            gate=_on_edges(self.hardware, gate),
+            gate=self.gate_faults(),
             rotation=rotation,
             readout=readout + rotation,
             waiting=waiting,
@@ -170,13 +158,6 @@ class RewriteState:
             owed=np.zeros(len(self._tables.keys)),
             totals=np.zeros(4),
         )
-
-
-def _on_edges(hardware: Graph, values: np.ndarray) -> np.ndarray:
-    matrix = np.zeros((hardware.size + 1, hardware.size + 1), values.dtype)
-    i, j = np.array(hardware.edges, int).reshape(-1, 2).T
-    matrix[i, j] = matrix[j, i] = values
-    return matrix
 
 
 def _neighbours(hardware: Graph) -> tuple[np.ndarray, np.ndarray]:

@@ -29,7 +29,7 @@ class TermTables:
         rng = np.random.default_rng(np.random.SeedSequence(0, spawn_key=(1,)))
         self.words = rng.integers(1, 1 << 64, instance.tokens + flips, dtype=np.uint64)
         self._term_words, self.inputs = _sums(self.words, terms), _sums(self.words, inputs)
-        self.keys = _cuckoo_table(self._term_words)
+        self.keys = cuckoo_table(self._term_words)
 
     @classmethod
     def of(cls, instance: TermInstance) -> TermTables:
@@ -92,7 +92,7 @@ def _as_words(sets: list[int], words: int) -> np.ndarray:
     return np.frombuffer(content, "<u8").astype(np.uint64).reshape(len(sets), words)
 
 
-def _cuckoo_table(words: list[int]) -> np.ndarray:
+def cuckoo_table(words: list[int]) -> np.ndarray:
     """Put each word in the slot of its low or its high half, and none in slot 0."""
     size = 4 << len(words).bit_length()
     while True:

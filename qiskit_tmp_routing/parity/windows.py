@@ -16,7 +16,7 @@ import numpy as np
 from ..problem.graph import Graph
 from .rewrite_kernels import IDENTITY, NO_MOVE, Tables
 from .window_kernels import OUT_OF_REACH, WORDS, search_level
-from .wires import OUTSIDE
+from .wires import OUTSIDE, THRESHOLDS
 
 PAIRS = tuple(combinations(range(4), 2))
 # The last two serve components of three nodes, with a wire that is coupled to nothing.
@@ -82,7 +82,7 @@ def blank_tables() -> Tables:
         arrangement=_arrangements(),
         ready=_ready_gates(),
         set_bits=np.column_stack([np.argsort(-bits, kind="stable"), bits.sum(axis=1)]).astype("u1"),
-        thresholds=-np.log((np.arange(1024) + 0.5) / 1024),
+        thresholds=THRESHOLDS,
     )
 
 

@@ -18,6 +18,17 @@ NO_WIRE, TARGET_AT, FLIP_AT, LAYERS_AT = 0x7FFF, 15, 16, 40
 GATES, WINDOWS = range(2)
 # The rows of `local`. A move is control | target << 2 | its place in the row of slots << 4.
 WIRE, TOP, WORD, BEHIND, CARRIED, OLD_MOVE, OLD_SLOT, NEW_MOVE, NEW_SLOT, LOCAL_ROWS = range(10)
+THRESHOLDS = -np.log((np.arange(1024) + 0.5) / 1024)  # Quantiles of the exponential distribution.
+
+
+class RewriteSettings(NamedTuple):
+    """The settings during one chunk of a run."""
+
+    temperature: float
+    odds: float  # exp(-1 / temperature)
+    penalty: np.ndarray  # [layers of the longest path through a wire] -> cost
+    free_start: bool
+    free_end: bool
 
 
 class Wires(NamedTuple):
@@ -49,3 +60,22 @@ def slot_of(keys: np.ndarray, word: Any) -> Any:
     mask = U(keys.size - 1)
     first, second = word & mask, word >> U(32) & mask
     return first * U(keys[first] == word) | second * U(keys[second] == word)
+
+
+@helper
+def draw(state: Any) -> tuple[Any, Any]:
+    """Return the next state of the random numbers, and 64 of their bits."""
+    state = state * U(0xD1342543DE82EF95) + U(1)
+    return state, (state ^ state >> U(32)) * U(0x2545F4914F6CDD1D)
+
+
+@helper
+def ready_wire(wires: Any, wire: Any) -> tuple[Any, Any]:
+    """Find a gate that is next on both its wires, or a flip; one must be left."""
+    stack, top = wires.stack, wires.top
+    while stack[top[wire]] == NO_WIRE:
+        wire = wire + U(1) if S(wire) + 1 < top.size else U(0)
+    partner = stack[top[wire]] & U(NO_WIRE)
+    while stack[top[partner]] & U(NO_WIRE) != wire:
+        wire, partner = partner, stack[top[partner]] & U(NO_WIRE)
+    return wire, partner

@@ -94,7 +94,7 @@ def verify_network(instance: TermInstance, network: ParityNetwork) -> Trace:
     Raises:
         ValueError: naming the first thing that is wrong.
     """
-    _check_shape(instance, network)
+    check_shape(instance, network)
     flips, terms, inputs = instance.parities
     spares = sorted(set(network.nodes) - set(network.final_placement))
     variables = [*network.final_placement, *(~k for k in range(flips)), *spares]
@@ -124,7 +124,8 @@ def verify_network(instance: TermInstance, network: ParityNetwork) -> Trace:
     return Trace(shown, {node: ends[parity[node]] for node in nodes})
 
 
-def _check_shape(instance: TermInstance, network: ParityNetwork) -> None:
+def check_shape(instance: TermInstance, network: ParityNetwork) -> None:
+    """Check a network's placements, couplers and flips."""
     hardware = instance.hardware
     for placement in network.placement, network.final_placement:
         if len(placement) != instance.tokens:

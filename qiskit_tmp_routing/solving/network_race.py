@@ -13,12 +13,16 @@ from ..parity.rewrite import (
     LOWER_DEPTH_GENTLY,
     LOWER_DEPTH_HOT,
     LOWER_DEPTH_WITH_FLIPS,
+    PAULI_DEPTH,
+    PAULI_GATES,
+    PAULI_PRICE,
     PRICE_DEPTH,
     PRICE_DEPTH_COOL,
     RewriteJob,
     rewrite,
 )
 from ..problem.network import ParityNetwork
+from ..problem.paulis import PauliInstance
 from ..runtime.budget import Clock
 from ..runtime.early_compilation import await_compilation
 from ..runtime.effort import (
@@ -59,7 +63,7 @@ class Race(JobRunner[BestNetwork]):
 
     def affordable(self, windows: float, gates: int) -> int:
         """How many starts of a size some windows can tell apart."""
-        per_gate = WINDOWS_PER_ROUTED_GATE if self.instance.flips else WINDOWS_PER_GATE
+        per_gate = WINDOWS_PER_GATE if self.instance.terms else WINDOWS_PER_ROUTED_GATE
         return int(windows * self.share / 3 / per_gate / gates)
 
     def run_share(self, starts: Sequence[Start], share: float) -> None:
@@ -95,7 +99,10 @@ class Race(JobRunner[BestNetwork]):
         """Return a run with a seed of its own. Variants differ in how hard they press on depth."""
         await_compilation(self.clock)
         goal, cap = self.goal, origin.depth
-        if goal.by_price:
+        if isinstance(self.instance, PauliInstance):
+            by_counts = PAULI_DEPTH if goal.shallow else PAULI_GATES
+            depth_penalty = PAULI_PRICE if goal.by_price else by_counts
+        elif goal.by_price:
             is_good = origin in self._stuck or (variant % 2 and origin in dict(self.finalists))
             depth_penalty = PRICE_DEPTH_COOL if is_good else PRICE_DEPTH
         elif goal.shallow:

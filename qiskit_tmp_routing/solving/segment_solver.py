@@ -1,4 +1,4 @@
-"""Spending an effort on the segments of a circuit: networks with flips."""
+"""Spending an effort on the segments of a circuit: networks with flips, or Pauli networks."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from ..runtime.jobs import run_search
 from ..runtime.options import Options
 
 if TYPE_CHECKING:
-    from .network_race import Race
+    from .network_race import Race, Start
 
 LEAST_GAIN = 0.02  # Of the gates. Where a trial gains less, the search ends.
 
@@ -26,13 +26,15 @@ class SegmentTask(NamedTuple):
     """One segment to rewrite.
 
     Attributes:
-        first: its network as it was routed.
-        starts: if its end is free, what makes other routings of it from some seeds.
+        first: its network as it stands.
+        free_end: whether its final placement may change.
+        starts: what makes other routings of it from some seeds, if anything.
         merges: whether a run of gates on one pair will cost at most three.
     """
 
     instance: TermInstance
     first: ParityNetwork
+    free_end: bool
     starts: Callable[[Sequence[int]], Iterator[ParityNetwork]] | None
     merges: bool
 
@@ -61,7 +63,7 @@ class _Segment(NamedTuple):
         def cost(it: ParityNetwork) -> tuple[int, int]:
             return self.task.cost(it), it.depth
 
-        self.merged[:] = [min(*self.merged, network, key=cost)]
+        self.merged[:] = [min([*self.merged, network], key=cost)]
 
 
 class _AllSegments(list[_Segment]):
@@ -72,9 +74,14 @@ class _AllSegments(list[_Segment]):
 
 
 def rewrite_segments(
-    tasks: Sequence[SegmentTask], options: Options, clock: Clock, share: float
+    tasks: Sequence[SegmentTask], options: Options, clock: Clock, share: float, rival: int = 0
 ) -> list[list[ParityNetwork]]:
-    """Return up to two choices of a network for each segment; none if nothing was found."""
+    """Return up to two choices of a network for each segment; none if nothing was found.
+
+    Args:
+        rival: if the segments are not routed, the gates that a trial must get below. They are
+            then Pauli instances, and get starts in which no qubit moves.
+    """
     segments = _AllSegments()
     for task in tasks:
         goal = Goal(
@@ -83,20 +90,35 @@ def rewrite_segments(
             worth_of_depth=WORTH_OF_DEPTH_IN_CIRCUITS,
         )
         best = BestNetwork(task.instance, goal)
-        best.begin_with(task.first, "routed")
-        segments.append(_Segment(task, best, [task.first]))
+        if not rival:
+            best.begin_with(task.first, "routed")
+        segments.append(_Segment(task, best, [] if rival else [task.first]))
 
     def search() -> None:
         from .network_race import Race  # It loads numba, which counts against the time limit.
 
+        races = [Race(it.best, options, clock, 1.0, it.task.free_end) for it in segments]
+        gates = sum(task.first.num_cx for task in tasks)
+        starts = [
+            _new_starts(race, it.task.first.num_cx / gates, rival)
+            if rival
+            else _routings(it, race, len(tasks))
+            for it, race in zip(segments, races)
+        ]
+        if not all(starts):
+            return
         windows = share * circuit_windows(options.effort, segments.standing()[0])
-        races = [Race(it.best, options, clock, 1.0, it.task.starts is not None) for it in segments]
-        (_race if len(segments) == 1 else _side_by_side)(segments, races, windows)
+        if len(segments) == 1:
+            _race(segments[0], races[0], starts[0], windows, rival)
+        else:
+            _side_by_side(segments, races, windows)
 
     if segments:
         run_search(search, segments, options, clock)
     first = [task.first for task in tasks]
     found = [it.best.entry.network for it in segments if it.best.entry]
+    if len(found) < len(tasks):
+        return []
     for segment, network in zip(segments, found):
         segment.note(network)
     merged = [it.merged[0] for it in segments]
@@ -104,25 +126,37 @@ def rewrite_segments(
     return [it for it in ([found, merged] if merges_better else [found]) if it != first]
 
 
-def _race(segments: Sequence[_Segment], races: Sequence[Race], windows: float) -> None:
+def _routings(segment: _Segment, race: Race, segments: int) -> list[Start]:
     """A circuit of one segment can afford rival starts."""
-    from .network_engines import relocate
-
-    [segment], [race] = segments, races
     task, networks = segment.task, [segment.task.first]
-    if task.starts is not None:
+    if task.starts is not None and segments == 1:
         count = SABRE_STARTS[race.options.effort] * min(1.0, 1_000 / task.first.num_cx)
         for network in task.starts([race.seed() for _ in range(max(1, int(count)))]):
             race.clock.check()
             networks.append(network)
             segment.note(network)
     networks.sort(key=lambda it: race.goal.rank(task.cost(it), it.depth, task.cost(it)))
-    starts = [(network, "routed") for network in networks]
+    return [(network, "routed") for network in networks]
+
+
+def _new_starts(race: Race, share: float, rival: int) -> list[Start]:
+    from .pauli_starts import pauli_starts
+
+    starts = pauli_starts(race, share, rival)
+    for start in starts[:2]:
+        race.best.offer(*start)
+    return starts
+
+
+def _race(segment: _Segment, race: Race, starts: list[Start], windows: float, rival: int) -> None:
+    from .network_engines import relocate
+
+    task = segment.task
     if race.goal.by_price and race.free_end:
         starts = [relocate(race, it) for it in starts[: max(2, len(starts) // 2)]]
-    before = task.cost(segment.merged[0])
+    bar = rival or (1 - LEAST_GAIN) * task.cost(segment.merged[0])
     race.run(starts[:2], windows * SHARE_FOR_TRIAL)
-    if task.cost(race.finalists[0][0]) <= (1 - LEAST_GAIN) * before:
+    if task.cost(race.finalists[0][0]) <= bar:
         race.run([*race.finalists[:2], *starts[2:]], windows * (1 - SHARE_FOR_TRIAL))
     if race.free_end and race.best.entry is not None:
         relocate(race, race.best.entry[:2])
@@ -132,21 +166,19 @@ def _side_by_side(segments: Sequence[_Segment], races: Sequence[Race], windows: 
     """Each segment is one job: a trial, and a long run if that gained."""
     from ..parity.rewrite import rewrite
 
-    field = list(zip(segments, races))
-    per_gate = windows / sum(it.task.first.num_cx for it in segments)
+    field = [
+        (it, race, it.best.entry.network) for it, race in zip(segments, races) if it.best.entry
+    ]
+    per_gate = windows / max(1, sum(first.num_cx for *_, first in field))
     for share in SHARE_FOR_TRIAL, 1 - SHARE_FOR_TRIAL:
         jobs = [
-            race.new_job(
-                it.best.entry.network, share * per_gate * it.task.first.num_cx * race.share
-            )
-            for it, race in field
+            race.new_job(it.best.entry.network, share * per_gate * first.num_cx * race.share)
+            for it, race, first in field
             if it.best.entry is not None
         ]
         gaining = []
-        for (segment, race), network in zip(field, races[0].map(rewrite, jobs)):
+        for (segment, race, first), network in zip(field, races[0].map(rewrite, jobs)):
             segment.best.offer(network, "routed")
-            if segment.task.cost(network) <= (1 - LEAST_GAIN) * segment.task.cost(
-                segment.task.first
-            ):
-                gaining.append((segment, race))
+            if segment.task.cost(network) <= (1 - LEAST_GAIN) * segment.task.cost(first):
+                gaining.append((segment, race, first))
         field = gaining

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..qiskit_stages import Routed
 from ..reading.control_flow import coupled_pairs
 from .dead_parts import dead_parts_in, named
-from .plan import Plan
+from .plan import Plan, Rewriting
 from .task import LayoutOrigin, Task
 
 
@@ -16,6 +17,8 @@ def notes_on(task: Task, plan: Plan) -> Iterator[str]:
     if has_blocks:
         yield "the circuit needs no swap, and stays as it was written"
     yield from plan.notes
+    if plan.rewriting:
+        yield from _on_rewriting(task, plan.routed, plan.rewriting)
     if not plan.is_as_written:
         yield from _on_synthesis(task, plan)
     if has_blocks or plan.blocks or plan.routed.swaps:
@@ -25,6 +28,19 @@ def notes_on(task: Task, plan: Plan) -> Iterator[str]:
         yield from task.device.calibration.notes
     if task.device.has_dead_parts:
         yield from _on_dead_parts(task, plan)
+
+
+def _on_rewriting(task: Task, routed: Routed, rewriting: Rewriting) -> Iterator[str]:
+    before, form, was_cut_short = rewriting
+    if form:
+        after = (
+            task.pricing.count_circuit(routed.dag) if task.is_long else task.price(routed)
+        ).gates
+        yield f"the routed circuit was rewritten as {form}: {before} two-qubit gates became {after}"
+    elif not was_cut_short:
+        yield "rewriting the routed circuit gained nothing"
+    if was_cut_short:
+        yield "the time limit cut the rewriting of the routed circuit short"
 
 
 def _on_synthesis(task: Task, plan: Plan) -> Iterator[str]:

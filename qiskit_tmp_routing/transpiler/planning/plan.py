@@ -9,6 +9,20 @@ from ..qiskit_stages import Routed
 from ..report import BlockReport
 
 
+class Rewriting(NamedTuple):
+    """What became of a whole circuit's gates.
+
+    Attributes:
+        before: its two-qubit gates as it was routed.
+        form: what it was rewritten as, or ``""`` if that gained nothing.
+        was_cut_short: whether the time limit ended the search.
+    """
+
+    before: int
+    form: str
+    was_cut_short: bool
+
+
 class Plan(NamedTuple):
     """One way to route the whole circuit.
 
@@ -17,6 +31,7 @@ class Plan(NamedTuple):
         swaps_over_dead_parts: those of Qiskit's routing, if it is known to use such parts.
         has_no_detour: whether it is Qiskit's own routing, which no dead part made longer.
         is_as_written: whether the circuit needs no swap and was left alone.
+        rewriting: if that was tried.
     """
 
     routed: Routed
@@ -26,3 +41,4 @@ class Plan(NamedTuple):
     swaps_over_dead_parts: int | None = None
     has_no_detour: bool = False
     is_as_written: bool = False
+    rewriting: Rewriting | None = None

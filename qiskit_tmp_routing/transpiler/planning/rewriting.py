@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from qiskit.exceptions import QiskitError
 
@@ -12,14 +13,18 @@ from ...problem.graph import Graph
 from ...problem.instance import Instance
 from ...problem.schedule import SWAP_COST
 from ...runtime.budget import Clock, is_interruption
+from ...runtime.effort import SHARE_OF_CX_WINDOWS, SHARE_OF_PAULI_WINDOWS
 from ..checking.check import WrongCircuit, check
 from ..qiskit_stages import Routed
-from ..rewriting.rewriter import CircuitRewriter
+from ..rewriting.rewriter import CircuitRewriter, PauliRewriter
 from .better_qubits import on_better_qubits
-from .plan import Plan
+from .plan import Plan, Rewriting
 from .task import Task
 
-MOST_REWRITTEN_GATES = 600_000
+MOST_REWRITTEN_GATES, MOST_POLISHED_GATES = 600_000, 30_000
+PAULI_NETWORKS = "Pauli networks"
+
+Result = TypeVar("Result")
 
 
 def rewrites_loose_gates(task: Task) -> bool:
@@ -37,13 +42,45 @@ def rewritten(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
         counted = f"{gates:,} two-qubit gates, with each added swap as three,"
         limit = f"{counted} are past the limit of {MOST_REWRITTEN_GATES:,}"
         return _noting(plain, f"the circuit was not rewritten: {limit}")
+    return unless_rejected(
+        lambda: _cheapest(task, plans, clock, CircuitRewriter, SHARE_OF_CX_WINDOWS), plain
+    )
+
+
+def polished(task: Task, plan: Plan, clock: Clock) -> Plan:
+    """Rewrite a routing once more, with windows that follow all Paulis; or return it as it is."""
+    if (gates := task.pricing.count_circuit(plan.routed.dag).gates) > MOST_POLISHED_GATES:
+        limit = f"{gates:,} two-qubit gates are past the limit of {MOST_POLISHED_GATES:,}"
+        return _noting(plan, f"the circuit was not rewritten as Pauli networks: {limit}")
+    return unless_rejected(
+        lambda: _cheapest(task, [plan], clock, PauliRewriter, SHARE_OF_PAULI_WINDOWS), plan
+    )
+
+
+def is_better(task: Task, new: Plan, old: Plan, promise: Plan) -> bool:
+    """Tell whether a plan costs less than another, and keeps the promise that a third keeps."""
+    pricing, (ours, theirs, promised) = (
+        task.pricing,
+        (task.price(it.routed) for it in (new, old, promise)),
+    )
+    keeps_promise = pricing.promised(ours) <= pricing.promised(promised)
+    return keeps_promise and pricing.rank(ours) < pricing.rank(theirs)
+
+
+def merges_runs(task: Task) -> bool:
+    """Tell whether Qiskit will write each run of gates on one pair in at most three CX."""
+    return task.qiskit.level >= 2 and task.device.gates.counts_cx
+
+
+def unless_rejected(rewrite: Callable[[], Result], plain: Plan) -> Result | Plan:
+    """Return what a rewriting gives or, with a warning, the plan from before it."""
     try:
-        return _cheapest(task, plans, clock)
+        return rewrite()
     except BaseException as error:
         if not _is_own_fault(error):
             raise
         fault = f"qiskit-tmp-routing's check rejected its own rewriting: {error!r}"
-        advice = "the circuit is returned as it was routed. Please report this circuit."
+        advice = "the circuit is returned without it. Please report this circuit."
         warnings.warn(f"{fault}; {advice}", stacklevel=2)
         return _noting(plain, f"the circuit was not rewritten: {fault}")
 
@@ -55,36 +92,33 @@ def _is_own_fault(error: BaseException) -> bool:
     return (is_panic or is_refusal) and not is_interruption(error)
 
 
-def _cheapest(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
+def _cheapest(
+    task: Task, plans: Sequence[Plan], clock: Clock, kind: type[CircuitRewriter], share: float
+) -> Plan:
     best = plain = origin = plans[0]
-    was_cut_short = False
-    pricing, merges = task.pricing, task.qiskit.level >= 2 and task.device.gates.counts_cx
-    usable = _usable_part(task)
+    before, form, was_cut_short = plain.rewriting or (0, "", False)
+    usable = usable_part(task)
     for plan in plans:
-        rewriter = CircuitRewriter(plan.routed, usable, task.device.gates, task.may_move)
-        for routed in rewriter.results(task.options.search, clock, 1 / len(plans), merges):
+        rewriter = kind(plan.routed, usable, task.device.gates, task.may_move)
+        for routed in rewriter.results(
+            task.options.search, clock, share / len(plans), merges_runs(task)
+        ):
             candidate = on_better_qubits(task, plan._replace(routed=routed, is_as_written=False))
-            new, old, promise = (task.price(it.routed) for it in (candidate, best, plain))
-            keeps_promise = pricing.promised(new) <= pricing.promised(promise)
-            if keeps_promise and pricing.rank(new) < pricing.rank(old):
+            if is_better(task, candidate, best, plain):
                 best, origin = candidate, plan
         was_cut_short |= rewriter.was_cut_short
     if best is not plain:
-        # A routing by blocks has been held against the input already, and may have reordered it.
+        # What we wrote has been held against the input already, and may have reordered it.
+        is_checked = origin.blocks or task.has_exit or form
         as_given = Routed(task.unmarked, task.start, task.start, 0)
-        check(origin.routed if origin.blocks or task.has_exit else as_given, best.routed)
-        before, after = (task.price(it.routed).gates for it in (plain, best))
-        change = f"{before} two-qubit gates became {after}"
-        best = _noting(best, f"the routed circuit was rewritten as networks of CX: {change}")
-    elif not was_cut_short:
-        best = _noting(best, "rewriting the routed circuit gained nothing")
-    if was_cut_short:
-        best = _noting(best, "the time limit cut the rewriting of the routed circuit short")
-    return best
+        check(origin.routed if is_checked else as_given, best.routed)
+        before = before if form else task.price(plain.routed).gates
+        form = PAULI_NETWORKS if kind is PauliRewriter else "networks of CX"
+    return best._replace(rewriting=Rewriting(before, form, was_cut_short))
 
 
-def _usable_part(task: Task) -> Instance:
-    """Outside blocks, loss is priced as faults."""
+def usable_part(task: Task) -> Instance:
+    """Return the couplers that networks may use, with their noise. Outside blocks, loss is priced as faults."""
     noise = task.noise(1)
     if noise is not None and noise.loss_weight:
         noise = replace(noise, loss_weight=0.0)

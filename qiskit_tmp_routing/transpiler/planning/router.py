@@ -19,9 +19,10 @@ from .block_router import BlockRouter
 from .body_layout import routed_for_bodies
 from .circuit_router import CircuitRouter, main_block
 from .comparison import improves_on, needs_no_comparison, why_sabre_wins
+from .ladders import LadderPlan, by_pauli_networks
 from .lattices import is_best_as_written
 from .plan import Plan
-from .rewriting import rewrites_loose_gates, rewritten
+from .rewriting import is_better, polished, rewrites_loose_gates, rewritten, unless_rejected
 from .sabre_baseline import sabre_baseline
 from .saved_solution import from_given
 from .task import LayoutOrigin, Task
@@ -60,6 +61,23 @@ def _best_plan(task: Task) -> Plan:
             return _unless_as_written(task, plan)._replace(blocks=plan.blocks)
         return on_better_qubits(task, plan)
     _check_solvable(task)
+    rejected = Plan(Routed(task.dag, task.start, task.start, 0))
+    ladders = unless_rejected(lambda: by_pauli_networks(task, clock), rejected)
+    if isinstance(ladders, LadderPlan) and ladders.is_final:
+        return ladders.plan
+    plan = _by_blocks_or_sabre(task, clock)
+    if isinstance(ladders, Plan):
+        return plan._replace(notes=[*plan.notes, *ladders.notes])
+    if ladders and is_better(task, ladders.plan, plan, plan):
+        if plan.is_as_written and not improves_on(task, ladders.plan.routed, plan.routed):
+            return plan
+        return ladders.plan if ladders.is_finished else polished(task, ladders.plan, clock)
+    is_ours = plan.rewriting or (ladders and plan.routed.swaps)
+    return polished(task, plan, clock) if is_ours else plan
+
+
+def _by_blocks_or_sabre(task: Task, clock: Clock) -> Plan:
+    options = task.options
     needs_no_swap = task.fits(task.usable) and task.suits(task.start)
     stays_at_level_0 = options.at_level_0 and not (options.ask_for_changes or task.has_layers)
     # A placement that needs no swap stays, unless nobody has priced it yet: Qiskit ignores T1, T2.

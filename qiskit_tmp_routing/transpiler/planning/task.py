@@ -129,7 +129,7 @@ class Task:
         if dag is None:
             dag = relabelled(self.dag, self.start, range(len(self.start)))
             dag.remove_qubits(*dag.qubits[self.width :])
-        if not self._has_marks:
+        if not self.has_marks:
             return dag
         dag = unmarked(dag, self.before_marks, self.elided, self.qiskit)
         keeps = self.options.keeps_cliffords
@@ -138,7 +138,7 @@ class Task:
     @cached_property
     def unmarked(self) -> DAGCircuit:
         """The same on physical qubits."""
-        if not self._has_marks:
+        if not self.has_marks:
             return self.dag
         dag = self.dag.copy_empty_like()
         dag.global_phase = self.virtual.global_phase
@@ -148,7 +148,8 @@ class Task:
         return dag
 
     @cached_property
-    def _has_marks(self) -> bool:
+    def has_marks(self) -> bool:
+        """Whether some terms may run in any order."""
         return self.before_marks is not None or has_marks(self.dag)
 
     @cached_property
@@ -189,7 +190,11 @@ class Task:
         for dag, price in self._prices:
             if dag is routed.dag:
                 return price
-        price = self.pricing.price(with_cliffords_shown(routed.dag), self.observable(routed.end))
+        # Finding the blocks takes time, and only the loss needs them.
+        read = (
+            self.observable(routed.end) if self.device.calibration else Observable({}, routed.end)
+        )
+        price = self.pricing.price(with_cliffords_shown(routed.dag), read)
         self._prices.append((routed.dag, price))
         return price
 
@@ -222,7 +227,7 @@ class Task:
 
         if self.is_all_kept:
             return Outline(Body(self.dag, [], 0.0), [], False)
-        if not self._has_marks and seems_blockless(self.dag, lambda it: read(it).circuit):
+        if not self.has_marks and seems_blockless(self.dag, lambda it: read(it).circuit):
             note = "only samples of this long circuit were searched for blocks, and they had few"
             return Outline(Body(self.dag, [], 0.0), [partial(list, [note])], False)
         return read(self.dag)
@@ -240,7 +245,7 @@ class Task:
     @cached_property
     def has_layers(self) -> bool:
         """Whether some block is a layer of gates that the user lets run in any order."""
-        return self._has_marks and not all(block.commutes for block in self.circuit.blocks)
+        return self.has_marks and not all(block.commutes for block in self.circuit.blocks)
 
     @cached_property
     def merges_gates(self) -> bool:

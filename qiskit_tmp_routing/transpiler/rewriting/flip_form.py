@@ -8,31 +8,22 @@ shows every term, and begins and ends with the same parities is therefore the sa
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from qiskit.circuit.library import RXGate, RZGate
 
 from ...problem.graph import Pair
 from ...problem.network import ParityNetwork, verify_network
-from ...problem.routing import moved
 from ...problem.terms import Flips, TermInstance
-from ..checking.check import WrongCircuit
 from ..gate_set import GateSet
 from ..writing.gate_list import GateList
 from ..writing.network_gates import quietest_showings
 from ..writing.phases import add_unbound
 from .cz_form import Swap
+from .ends import Rewritten, new_ends
 from .rotations import Rotation, Step, X, Z, steps_of
 from .segments import Segment
-
-
-class Rewritten(NamedTuple):
-    """The gates for a segment, and where what was on a node before and after it is now."""
-
-    gates: GateList
-    entry: Mapping[int, int]
-    exit: Mapping[int, int]
 
 
 class FlipForm:
@@ -72,6 +63,11 @@ class FlipForm:
             device.hardware, len(self.homes), (), start, device.noise, flips=flips
         )
 
+    @cached_property
+    def first(self) -> ParityNetwork:
+        """The segment as a network."""
+        return self.network(self.steps, self.homes)
+
     def network(self, steps: Iterable[Step], placement: Sequence[int]) -> ParityNetwork:
         """Spell this segment's steps, in any routing, from a placement of the instance's tokens."""
         name_at = dict(zip(placement, self.homes))
@@ -102,20 +98,9 @@ class FlipForm:
 
     def write(self, network: ParityNetwork, gate_set: GateSet, free_end: bool) -> Rewritten:
         """Verify a network, and write it."""
-        trace, nodes = verify_network(self.instance, network), range(self.instance.hardware.size)
-        old_end = moved(nodes, [it for it in self.steps if isinstance(it, Swap)])
-        new_end = [trace.moves.get(node, node) for node in nodes]
-        if free_end:
-            entry = dict(zip(self.homes, network.placement))
-            displaced = sorted(set(network.placement) - entry.keys())
-            entry |= zip(displaced, sorted(entry.keys() - set(network.placement)))
-        else:
-            origin = {end: node for node, end in enumerate(new_end)}
-            entry = {node: origin[end] for node, end in enumerate(old_end)}
-        start = [entry.get(node, node) for node in nodes]
-        if self.instance.start is not None and start != list(nodes):
-            raise WrongCircuit("a qubit that has no gate does not end where it did")
-
+        trace = verify_network(self.instance, network)
+        swaps: list[Pair] = [it for it in self.steps if isinstance(it, Swap)]
+        start, exit_ = new_ends(self.instance, self.homes, network, trace.moves, swaps, free_end)
         out = GateList(gate_set, phase=self._phase)
         for name, rotations in self._leading.items():
             _add(out, rotations, start[name])
@@ -129,9 +114,8 @@ class FlipForm:
                 out.add_cx(control, target)
             _add(out, due.get(done, ()), target)
         for name, rotations in self._trailing.items():
-            _add(out, rotations, new_end[start[name]])
-        end = [new_end[node] for node in start]
-        return Rewritten(out, dict(enumerate(start)), dict(zip(old_end, end)))
+            _add(out, rotations, trace.moves.get(start[name], start[name]))
+        return Rewritten(out, start, exit_)
 
 
 def _split(

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -13,9 +14,10 @@ from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from ...problem.instance import Instance
+from ..reading.control_flow import needs_no_coupler
 from ..reading.matrices import definition_of, has_own_label, matrix_of
 
-# Two-qubit gates in one segment. Its bit sets grow with the square of this.
+# Two-qubit gates in one segment with flips. Its bit sets grow with the square of this.
 LONGEST_SEGMENT = 2_000
 
 
@@ -28,9 +30,14 @@ class RoutedNode(NamedTuple):
 
 @dataclass(eq=False)
 class Segment:
-    """Gates that are rewritten together, on the couplers of ``device``."""
+    """Gates that are rewritten together, on the couplers of ``device``.
+
+    Attributes:
+        nodes: those of that device on the whole one, which differs in a body.
+    """
 
     device: Instance
+    nodes: Sequence[int]
     gates: list[RoutedNode] = field(default_factory=list)
     pairs: int = 0  # The gates on two qubits.
 
@@ -46,6 +53,7 @@ class Cut(NamedTuple):
     """A circuit, or a body, as segments and fences in order."""
 
     dag: DAGCircuit
+    device: Instance
     parts: list[Segment | Fence]
 
     def segments(self) -> Iterator[Segment]:
@@ -56,20 +64,36 @@ class Cut(NamedTuple):
             else:
                 yield from (it for body in part.bodies for it in body.segments())
 
+    def coupled_fences(self) -> Iterator[tuple[Instance, Sequence[int]]]:
+        """Yield the device and the nodes of each fence that needs a coupler, in bodies too."""
+        for fence in (it for it in self.parts if isinstance(it, Fence)):
+            yield from (it for body in fence.bodies for it in body.coupled_fences())
+            node, nodes = fence.placed
+            if len(nodes) > 1 and not fence.bodies and not needs_no_coupler(node.op):
+                yield self.device, nodes
+
     def coupled_parts(self) -> list[Segment | Fence]:
         """The parts that cannot move to other qubits as they are."""
         return [it for it in self.parts if (it.pairs if isinstance(it, Segment) else _is_wide(it))]
 
 
-def cut(dag: DAGCircuit, device: Instance, native: frozenset[str]) -> Cut:
-    """Cut a circuit on the nodes of a device."""
-    parts: list[Segment | Fence] = []
-    for are_gates, members in stages_of(dag, native):
-        if are_gates:
-            parts += _segments(members, device)
-        else:
-            parts += (_fence(placed, device, native) for _, placed in members)
-    return Cut(dag, parts)
+def cut(dag: DAGCircuit, device: Instance, native: frozenset[str], divides: bool) -> Cut:
+    """Cut a circuit on the nodes of a device; with ``divides``, a long segment into parts too."""
+
+    def cut_body(dag: DAGCircuit, nodes: Sequence[int], device: Instance) -> Cut:
+        parts: list[Segment | Fence] = []
+        for are_gates, members in stages_of(dag, native):
+            if are_gates:
+                parts += _segments(members, partial(Segment, device, nodes), divides)
+                continue
+            for _, (node, on) in members:
+                inside = [nodes[it] for it in on]
+                bodies = map(circuit_to_dag, node.op.blocks) if node.is_control_flow() else ()
+                cuts = [cut_body(it, inside, device.part(on, ())) for it in bodies]
+                parts.append(Fence(RoutedNode(node, on), cuts))
+        return Cut(dag, device, parts)
+
+    return cut_body(dag, range(dag.num_qubits()), device)
 
 
 def stages_of(
@@ -99,25 +123,20 @@ def stages_of(
     return [(stage % 2 == 0, members) for stage, members in sorted(stages.items())]
 
 
-def _segments(members: list[tuple[int, RoutedNode]], device: Instance) -> list[Segment]:
+def _segments(
+    members: list[tuple[int, RoutedNode]], new: Callable[[], Segment], divides: bool
+) -> list[Segment]:
     """Gates that are too many for one segment are cut between layers, into equal parts."""
     pairs = sum(len(placed.nodes) == 2 for _, placed in members)
-    count = -(-pairs // LONGEST_SEGMENT)
-    segments = [Segment(device)]
+    count = -(-pairs // LONGEST_SEGMENT) if divides else 1
+    segments = [new()]
     for _, placed in sorted(members, key=itemgetter(0)) if count > 1 else members:
         if len(placed.nodes) == 2:
             if segments[-1].pairs * count >= pairs:
-                segments.append(Segment(device))
+                segments.append(new())
             segments[-1].pairs += 1
         segments[-1].gates.append(placed)
     return segments
-
-
-def _fence(placed: RoutedNode, device: Instance, native: frozenset[str]) -> Fence:
-    if not placed.node.is_control_flow():
-        return Fence(placed)
-    inside = device.part(placed.nodes, ())
-    return Fence(placed, [cut(circuit_to_dag(it), inside, native) for it in placed.node.op.blocks])
 
 
 def _is_gate(node: DAGOpNode, native: frozenset[str]) -> bool:

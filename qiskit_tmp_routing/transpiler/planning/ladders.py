@@ -1,0 +1,115 @@
+"""Routing rotations of three or more qubits, about any Paulis, as networks in which none moves."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from qiskit.converters import circuit_to_dag
+from qiskit.dagcircuit import DAGCircuit
+
+from ...problem.instance import Instance
+from ...runtime.budget import Clock
+from ..checking.check import check
+from ..qiskit_stages import Routed, relabelled
+from ..rewriting.pauli_form import PauliForm, are_diagonal
+from ..rewriting.pauli_router import PauliRouter
+from .better_qubits import on_better_qubits
+from .comparison import LONG_CIRCUIT, improves_on, why_sabre_wins
+from .plan import Plan, Rewriting
+from .rewriting import PAULI_NETWORKS, merges_runs, rewrites_loose_gates, usable_part
+from .sabre_baseline import sabre_baseline
+from .task import Task
+
+LEAST_UNDONE = 0.1  # Of the gates without an angle.
+# A ladder has two gates for each letter of a rotation after the first, less those that it shares.
+LEAST_GATES_PER_ROTATION, MOST_LETTERS_PER_GATE = 1.25, 3.0
+FAR_AHEAD = 0.35  # Of SABRE's gates. Networks of CX seldom get there.
+
+
+class LadderPlan(NamedTuple):
+    """A routing by Pauli networks.
+
+    Attributes:
+        is_finished: whether it got the whole effort, and not just a trial.
+        is_final: whether it is so far ahead of SABRE that no other routing need be made.
+    """
+
+    plan: Plan
+    is_finished: bool
+    is_final: bool
+
+
+def by_pauli_networks(task: Task, clock: Clock) -> LadderPlan | None:
+    """Route a circuit that has ladders, unless some instruction needs a swap."""
+    if not rewrites_loose_gates(task) or _share_undone(task.unmarked) < LEAST_UNDONE:
+        return None
+    usable, start = usable_part(task), task.room or task.start
+    router = _router(task, usable, start)
+    if not _has_ladders(list(router.forms.values())):
+        return None
+    if task.may_move and not router.chooses_placement and not router.has_wide_fences:
+        moves = router.common_placement(task.options.search, clock)
+        router = _router(task, usable, [moves.get(node, node) for node in start])
+    if not router.fences_fit:
+        return None
+
+    sample = sabre_baseline(task, quick=len(task.pairs) >= LONG_CIRCUIT).routed
+    # Qiskit cancelled what it could before routing, so it cannot make up for such a lead.
+    is_counted = task.is_long and task.qiskit.config.approximation_degree == 1
+    theirs = task.pricing.count_circuit(sample.dag) if is_counted else task.price(sample)
+    bar = theirs.gates * (FAR_AHEAD if sample.swaps else 1.0)
+    results = router.results(task.options.search, clock, 1.0, merges_runs(task), max(1, int(bar)))
+    if (routed := next(results, None)) is None:
+        return None
+    plan = Plan(routed, rewriting=Rewriting(theirs.gates, PAULI_NETWORKS, router.was_cut_short))
+    plan = plan if task.is_long else on_better_qubits(task, plan)
+    check(Routed(task.unmarked, task.start, task.start, 0), plan.routed)
+
+    ours = task.pricing.count_circuit(plan.routed.dag)
+    is_final = not task.has_marks and all(
+        own <= FAR_AHEAD * other
+        for own, other in ((ours.gates, theirs.gates), map(task.pricing.promised, (ours, theirs)))
+    )
+    stays_otherwise = not sample.swaps and task.options.synthesis != "parity"
+    if stays_otherwise and not improves_on(task, plan.routed, sample):
+        return None
+    if is_final and not is_counted:
+        is_final = why_sabre_wins(task, plan.routed, sample) is None
+    return LadderPlan(plan, ours.gates <= bar, is_final)
+
+
+def _router(task: Task, usable: Instance, start: Sequence[int]) -> PauliRouter:
+    placed = Routed(relabelled(task.unmarked, task.start, start), start, start, 0)
+    return PauliRouter(placed, usable, task.device.gates, task.may_move)
+
+
+def _share_undone(dag: DAGCircuit) -> float:
+    """A quick test that rules out an ansatz: a ladder takes its gates back in reverse order."""
+    bodies = [circuit_to_dag(it) for node in dag.control_flow_op_nodes() for it in node.op.blocks]
+    has_any = not all(it.params for it in dag.two_qubit_ops())
+    pairs = (it for it in (dag.topological_op_nodes() if has_any else ()) if it.num_qubits == 2)
+    gates = [it.qargs for it in pairs if not it.params and not it.is_directive()]
+    done: dict[object, list[frozenset[object] | None]] = defaultdict(lambda: [None])
+    undone = 0
+    for a, b in gates:
+        if done[a][-1] == done[b][-1] == (pair := frozenset((a, b))):
+            undone += 2
+            del done[a][-1], done[b][-1]
+        else:
+            done[a].append(pair)
+            done[b].append(pair)
+    return max([undone / max(1, len(gates)), *map(_share_undone, bodies)])
+
+
+def _has_ladders(forms: Sequence[PauliForm]) -> bool:
+    """Blocks serve rotations that all commute letter by letter."""
+    weights = [weight for form in forms for weight in form.weights]
+    gates = sum(form.num_gates for form in forms)
+    return (
+        max(weights, default=0) > 2
+        and not are_diagonal(forms)
+        and gates >= LEAST_GATES_PER_ROTATION * len(weights)
+        and sum(weights) - len(weights) <= MOST_LETTERS_PER_GATE * gates
+    )

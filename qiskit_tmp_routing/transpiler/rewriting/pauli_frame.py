@@ -1,0 +1,79 @@
+"""The Paulis that wires hold, with their signs, as Clifford gates are applied to them."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...problem.paulis import KEY_BITS, mark_of, own_paulis
+
+X, Z, Y = 1, 2, 3
+GATES_IN_A_CHUNK = 20_000  # For the kernel, between which Ctrl-C acts.
+
+Signed = tuple[int, int]  # A Pauli, and k in the factor i^k before its X and then its Z.
+
+
+class PauliFrame:
+    """Wire ``k`` begins with the X and Z of token ``k``.
+
+    Attributes:
+        on_x: the letter of a Pauli network that each wire has on its X; likewise ``on_z``.
+        gates: all that were applied, as the phase's kernel takes them.
+    """
+
+    def __init__(self, size: int) -> None:
+        own = [own_paulis(token) for token in range(size)]
+        self.x: list[Signed] = [(x, 0) for x, _ in own]
+        self.z: list[Signed] = [(z, 0) for _, z in own]
+        self.on_x, self.on_z = [X] * size, [Z] * size
+        self.gates = array("i")
+        self.x_bits = (4**size - 1) // 3 << KEY_BITS
+
+    def weight(self, pauli: int) -> int:
+        """The tokens on which a Pauli has a letter."""
+        return ((pauli | pauli >> 1) & self.x_bits).bit_count()
+
+    def cz(self, a: int, b: int) -> None:
+        """Apply a CZ."""
+        x, z = self.x, self.z
+        x[a], x[b] = self._product(x[a], z[b], 0), self._product(x[b], z[a], 0)
+        self.gates.extend((a, b, 0))
+
+    def turn(self, axis: int, wire: int, quarters: int) -> None:
+        """Apply some quarter turns about X or Z."""
+        if not quarters % 8:
+            return
+        self.gates.extend((wire, axis - 3, quarters % 8))
+        turned, letters = (self.z, self.on_z) if axis == X else (self.x, self.on_x)
+        if quarters % 2:
+            power = quarters if axis == X else -quarters
+            turned[wire] = self._product(self.x[wire], self.z[wire], power)
+            letters[wire] = self.on_x[wire] ^ self.on_z[wire]
+        else:
+            turned[wire] = turned[wire][0], turned[wire][1] ^ quarters & 2
+
+    def mark(self, axis: int, wire: int) -> None:
+        """Note a rotation about X or Z, or that the last such rotation is gone."""
+        own, other = (self.x, self.z) if axis == X else (self.z, self.x)
+        other[wire] = other[wire][0] ^ mark_of(own[wire][0]), other[wire][1]
+
+    def phase_over(self, other: PauliFrame, wire_of: Sequence[int]) -> float:
+        """Return the phase of these gates over others that are the same Clifford.
+
+        ``wire_of`` has this frame's wire, or a further one, for each wire of the other at the end.
+        """
+        from ...parity.paulis.phase_kernels import Stabilizers, apply_gates  # It loads numba.
+
+        own, theirs = (np.frombuffer(it.gates, np.intc).reshape(-1, 3) for it in (self, other))
+        undone = theirs[::-1] * np.intc([1, 1, -1])
+        undone[:, :2] = np.intc([*wire_of, -2, -1])[undone[:, :2]]
+        gates, state = np.concatenate([own, undone]), Stabilizers.of_zeros(len(wire_of))
+        chunks = np.array_split(gates, 1 + len(gates) // GATES_IN_A_CHUNK)
+        return sum(apply_gates(state, it) for it in chunks) % 8 * math.pi / 4
+
+    def _product(self, left: Signed, right: Signed, power: int) -> Signed:
+        crossings = (left[0] >> 1 & right[0] & self.x_bits).bit_count()
+        return left[0] ^ right[0], power + left[1] + right[1] + 2 * crossings & 3
