@@ -94,7 +94,7 @@ def _share_undone(dag: DAGCircuit) -> float:
     done: dict[object, list[frozenset[object] | None]] = defaultdict(lambda: [None])
     undone = 0
     for a, b in gates:
-        if done[a][-1] == done[b][-1] == (pair := frozenset((a, b))):
+        if (pair := frozenset((a, b))) == done[a][-1] == done[b][-1]:
             undone += 2
             del done[a][-1], done[b][-1]
         else:
