@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import cycle, islice, pairwise
-from typing import Any
+from collections.abc import Iterable, Sequence
+from itertools import cycle, islice, pairwise, zip_longest
 
 import numpy as np
 
 from ..parity.paulis.letters import Letters
 from ..parity.paulis.placement import PlacementJob, Tree, place, spanning_tree, tree_for
-from ..parity.paulis.starts import StartJob, build_start, work_of_step
+from ..parity.paulis.starts import StartJob, build_start, work_of_state
 from ..problem.graph import Graph
 from ..problem.instance import Instance
-from ..problem.paulis import PauliInstance
+from ..problem.paulis import PauliInstance, PauliNetwork
 from ..runtime.budget import Clock, Work
 from ..runtime.effort import (
     LINE_WORK,
@@ -29,11 +28,10 @@ from ..swaps.placement.regions import compact_regions
 from ..swaps.placement.relocation import find_line
 from .network_race import Race, Start
 
-LEFT_OF_PLAIN = 0.45  # About the share of a plain start's gates that a greedy one is as good as.
-FOR_BRANCHES = 0.25  # A line rewrites as well as a tree with branches whose cost is this much less.
-HOPELESS = 4  # Times the gates that a trial must get below.
-# The beams take these in turn: `patience`, `restraint` and `progress`.
-TEMPERS = (4.0, 1.0, 12.0), (4.0, 0.3, 12.0), (8.0, 1.0, 24.0), (6.0, 0.5, 12.0)
+FOR_BRANCHES = 0.25  # A tree with branches must cost this much less to rewrite as well as a line.
+HOPELESS = 8  # Times the gates that a trial must get below.
+# The wide beams take these in turn: `patience`, `restraint` and `progress`.
+TEMPERS = (4.0, 1.0, 12.0), (4.0, 0.2, 12.0), (4.0, 3.0, 12.0), (12.0, 0.5, 24.0), (3.0, 0.1, 6.0)
 
 
 def pauli_starts(race: Race, share: float, rival: int) -> list[Start]:
@@ -45,37 +43,32 @@ def pauli_starts(race: Race, share: float, rival: int) -> list[Start]:
         trees = _placed_trees(device, support, race.options, race.clock, race.rng)
     else:
         trees = [it for it in [tree_for(device, instance.start, support)] if it]
+    built: list[tuple[StartJob, PauliNetwork]] = []
 
-    def job(tree: Tree, width: int, *more: Any) -> StartJob:
-        most = HOPELESS * rival * share / (1 if width else LEFT_OF_PLAIN)
-        return StartJob(instance, tree, race.free_end, most, width, *more)
-
-    def build(jobs: Sequence[StartJob]) -> list[tuple[float, StartJob, Start]]:
-        networks = race.map(build_start, jobs)
+    def build(wanted: Iterable[tuple[Tree, int, tuple[float, ...]]]) -> None:
+        common = instance, race.free_end, HOPELESS * rival * share
+        jobs = [StartJob(*common, tree, width, race.seed(), *it) for tree, width, it in wanted]
+        built.extend((job, it) for job, it in zip(jobs, race.map(build_start, jobs)) if it)
+        built.sort(key=lambda it: it[1].num_cx * _handicap(it[0].tree) ** 0.5)
         race.clock.check()
-        return [
-            (
-                it.num_cx * (1 if run.width else LEFT_OF_PLAIN),
-                run,
-                (it, "greedy" if run.width else "plain"),
-            )
-            for run, it in zip(jobs, networks)
-            if it
-        ]
 
     # A narrow beam on each tree tells which ones deserve wide beams.
-    work = PAULI_BEAM_WORK[effort] * share / max(1, work_of_step(instance) * len(support))
-    trees = trees[: max(2, int(work / 8))]
-    widths = (2, 0) if work > 8 * len(trees) else (1,)
-    found = build([job(it, k) for it in trees for k in widths])
-    found.sort(key=lambda it: it[0])
-    width = min(WIDEST_PAULI_BEAM[effort], int(work / 3 / PAULI_BEAMS[effort]))
-    best = list(dict.fromkeys(run.tree for _, run, _ in found))[: max(2, PAULI_BEAMS[effort] // 3)]
-    pairs = ((tree, temper) for temper in cycle(TEMPERS) for tree in best)
-    if best and width > max(widths):
-        chosen = islice(pairs, PAULI_BEAMS[effort])
-        found += build([job(it, width, race.seed(), *temper) for it, temper in chosen])
-    return [start for *_, start in sorted(found, key=lambda it: it[0])]
+    states = PAULI_BEAM_WORK[effort] * share / max(1, work_of_state(instance))
+    trees = trees[: max(1, int(states / 8))]
+    build((tree, width, ()) for tree in trees for width in (1 + (states > 8), 0))
+    best = list(dict.fromkeys(job.tree for job, _ in built))[: max(2, PAULI_BEAMS[effort] // 5)]
+    beams = min(PAULI_BEAMS[effort], int(states / 8) * 2)
+    if best and beams:
+        width = min(WIDEST_PAULI_BEAM[effort], int(states * 0.8 / beams))
+        build(islice(((tree, width, it) for it in cycle(TEMPERS) for tree in best), beams))
+    # A plain start has far more gates, and may still rewrite better, so the kinds take turns.
+    greedy, plain = ([it for job, it in built if bool(job.width) == kind] for kind in (True, False))
+    turns = zip_longest(greedy[::2], plain, greedy[1::2])
+    return [(it, "Pauli start") for turn in turns for it in turn if it]
+
+
+def _handicap(tree: Tree) -> float:
+    return 1 + FOR_BRANCHES * tree.has_branches
 
 
 def common_placement(
@@ -116,6 +109,4 @@ def _placed_trees(
         shapes.append(([(region.nodes[i], region.nodes[j]) for i, j in edges], work))
     jobs = [PlacementJob(support, *it, int(rng.integers(1 << 62))) for it in shapes]
     trees = run_jobs(place, jobs, clock, options.executor)
-    return sorted(
-        dict.fromkeys(trees), key=lambda it: it.cost * (1 + FOR_BRANCHES * it.has_branches)
-    )
+    return sorted(dict.fromkeys(trees), key=lambda it: it.cost * _handicap(it))

@@ -269,7 +269,7 @@ class TMPRouting(TransformationPass):
 
 def _report(task: Task, plan: Plan, more_notes: Sequence[str], seconds: float) -> Report:
     routed = plan.routed
-    price = task.pricing.count_circuit(routed.dag)
+    price = task.count(routed)
     notes = tuple(dict.fromkeys([*notes_on(task, plan), *more_notes]))
     estimates = task.price(routed)[2:] if task.device.calibration else ()
     blocks = block_reports(task, plan)

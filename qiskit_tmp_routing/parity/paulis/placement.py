@@ -14,7 +14,6 @@ from ...problem.graph import Graph, Pair
 from ...problem.instance import Instance
 from ...runtime.budget import Clock
 from . import placement_kernels as kernels
-from .letters import as_words
 
 MOST_PAULIS = 1024  # More are sampled.
 STAGES, HOT, COLD = 20, 0.5, 0.02  # Temperatures are in Paulis for each token.
@@ -72,7 +71,8 @@ def place(job: PlacementJob, clock: Clock) -> Tree:
     nodes, parent = _legs_first(job.edges)
     wires = len(nodes)
     sample = job.support[np.random.default_rng(0).permutation(count)[:MOST_PAULIS]]
-    member = np.ascontiguousarray(as_words(np.pad(sample, ((0, 0), (0, wires - tokens))).T).T)
+    bits = np.pad(sample, ((0, -len(sample) % 64), (0, wires - tokens))).T.copy()
+    member = np.packbits(bits, axis=1).view(np.uint64).T.copy()
     seating = kernels.Seating(
         np.array(parent),
         np.arange(wires) + _sizes(parent),

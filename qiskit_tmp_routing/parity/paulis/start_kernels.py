@@ -20,7 +20,8 @@ from ..wires import U, draw
 
 EDGE, ANCHOR = 4, 8  # In a cell. A wire with an anchor counts as part of the column's tree.
 OUTPUT, EMPTY = -1, -2  # In place of the rotations that a column waits for.
-NEXT, LEFT, SCORE, PENDING, UNDOING, FACTS = range(6)
+NEXT, LEFT, PENDING, GATHERED, STAGE, FACTS = range(6)
+GATHERING, HAS_RUN, SCATTERING = range(3)
 PARENT, GATE, ESTIMATE, PLAIN = range(4)
 MOST_NEAREST = 6
 NEVER = 1 << 60
@@ -31,11 +32,12 @@ class Problem(NamedTuple):
 
     parent: np.ndarray  # [wire] -> one with a lower number
     rotations: np.ndarray  # [k, token] -> its letter in the Paulis that the token ends with
-    change: np.ndarray  # [kind of the lower cell, of the upper one, gate] -> of the distance
+    change: np.ndarray  # [gate, kinds of the lower and the upper cell] -> of the distance
     weight: np.ndarray  # [2 + rotations that a column waits for] -> what its distance counts
     progress: int  # What a rotation that has run takes off the score.
-    lateness: int  # What a gate adds for each layer that it lies past the earliest.
-    scatters: bool  # Whether the gates for each rotation are undone before the next.
+    # After a rotation, all gates are undone unless the next is within this share of the gates that
+    # gathered the first. If it is negative, none ever is.
+    reach: float
 
 
 class Beam(NamedTuple):
@@ -44,10 +46,9 @@ class Beam(NamedTuple):
     cells: np.ndarray  # [state, wire, column]
     distance: np.ndarray  # [state, column]
     waits: np.ndarray  # [state, column]
-    front: np.ndarray  # [state, wire] -> its layers
     facts: np.ndarray  # [state, NEXT rotation to enter, rotations LEFT, ...]
     pending: np.ndarray  # The gates to undo.
-    chosen: np.ndarray  # [k, PARENT, GATE, ESTIMATE or the PLAIN one without lateness]
+    chosen: np.ndarray  # [k, PARENT, GATE, ESTIMATE or that without its random part, PLAIN]
     allowed: np.ndarray  # [edge] -> a set of gates
     counts: np.ndarray  # Scratch, by wire.
     weights: np.ndarray  # Scratch, by column.
@@ -119,8 +120,6 @@ def _apply(problem: Problem, beam: Beam, state: int, named: int) -> None:
             edges = EDGE // 2 * (change + letters)
             cells[state, edge, column], cells[state, upper, column] = new_a + edges, new_b + edges
             beam.distance[state, column] += change
-    layers = max(beam.front[state, edge], beam.front[state, upper]) + 1
-    beam.front[state, edge] = beam.front[state, upper] = layers
 
 
 @helper
@@ -151,7 +150,7 @@ def _settle(problem: Problem, beam: Beam, state: int) -> None:
             _count_clashes(beam, state, column, -1)
             waits[state, column] = EMPTY
             facts[state, LEFT] -= 1
-            facts[state, UNDOING] = problem.scatters
+            facts[state, STAGE] = max(HAS_RUN, facts[state, STAGE])
             for wire in range(wires):
                 cells[state, wire, column] = 0
             column = 2 * wires
@@ -199,12 +198,34 @@ def _offer(beam: Beam, count: int, parent: int, gate: int, estimate: int, plain:
 
 
 @helper
+def _nearest(beam: Beam, state: int) -> int:
+    least = NEVER
+    for column in range(2 * beam.counts.size, beam.weights.size):
+        least = min(
+            least, beam.distance[state, column] if beam.waits[state, column] == 0 else NEVER
+        )
+    return least
+
+
+@helper
+def _scatters(problem: Problem, beam: Beam) -> bool:
+    """Tell whether the single state's next gate undoes one."""
+    facts = beam.facts
+    if not facts[0, PENDING]:
+        facts[0, STAGE], facts[0, GATHERED] = GATHERING, 0
+    elif facts[0, STAGE] == HAS_RUN:
+        facts[0, GATHERED] = facts[0, GATHERED] or facts[0, PENDING]
+        is_near = _nearest(beam, 0) <= problem.reach * facts[0, GATHERED]
+        has_room = 2 * facts[0, PENDING] < beam.pending.size
+        facts[0, STAGE] = GATHERING if is_near and has_room else SCATTERING
+    return bool(facts[0, STAGE] == SCATTERING)
+
+
+@helper
 def _propose(problem: Problem, beam: Beam, state: int, count: int) -> int:
     """Offer the gates that shorten a nearest rotation that may run."""
     score, waits, wires = _score(problem, beam, state), beam.waits, beam.counts.size
-    least, found = NEVER, 0
-    for column in range(2 * wires, beam.weights.size):
-        least = min(least, beam.distance[state, column] if waits[state, column] == 0 else NEVER)
+    least, found = _nearest(beam, state), 0
     for column in range(2 * wires, beam.weights.size):
         if (
             waits[state, column] == 0
@@ -216,19 +237,14 @@ def _propose(problem: Problem, beam: Beam, state: int, count: int) -> int:
                 for gate in range(9 if beam.cells[state, edge, column] else 0):
                     shortens = _change(problem, beam, state, edge, gate, column) < 0
                     beam.allowed[edge] |= shortens << gate
-    deepest = 0
-    for wire in range(wires):
-        deepest = max(deepest, beam.front[state, wire])
     for edge in range(1, wires):
         if beam.allowed[edge]:
             _weigh(problem, beam, state, edge)
-            layer = max(beam.front[state, edge], beam.front[state, problem.parent[edge]]) + 1
-            late = problem.lateness * (max(deepest, layer) + layer) // 2
             for gate in range(9):
                 if beam.allowed[edge] >> gate & 1:
                     beam.random[0], bits = draw(beam.random[0])
                     plain = score + beam.gains[gate] - problem.progress * (least == 1)
-                    estimate = plain + late + np.int64(bits >> U(58))
+                    estimate = plain + np.int64(bits >> U(58))
                     count = _offer(beam, count, state, 9 * edge + gate, estimate, plain)
             beam.allowed[edge] = 0
     return count
@@ -247,7 +263,7 @@ def extend(problem: Problem, beam: Beam, half: int, count: int) -> tuple[int, in
     for step in range(-(count == 0), len(beam.history)):
         stride = width * (width > 1)  # A single state needs no copy.
         first, new = (half + step) % 2 * stride, (half + step + 1) % 2 * stride
-        undoes = step >= 0 and facts[first, UNDOING] and facts[first, PENDING]
+        undoes = step >= 0 and problem.reach >= 0 and _scatters(problem, beam)
         if step < 0:
             count = 1
         elif undoes:
@@ -264,10 +280,9 @@ def extend(problem: Problem, beam: Beam, half: int, count: int) -> tuple[int, in
                     _copy(beam, parent, state)
                 _apply(problem, beam, state, gate)
                 beam.history[step, k, PARENT], beam.history[step, k, GATE] = parent - first, gate
-                if problem.scatters:
+                if problem.reach >= 0:
                     beam.pending[facts[state, PENDING] - undoes] = gate
                     facts[state, PENDING] += -1 if undoes else 1
-                    facts[state, UNDOING] = undoes
             _settle(problem, beam, state)
             if facts[state, LEFT] == 0 and facts[state, PENDING] == 0:
                 score = _score(problem, beam, state)
@@ -280,7 +295,6 @@ def extend(problem: Problem, beam: Beam, half: int, count: int) -> tuple[int, in
 @helper
 def _copy(beam: Beam, source: int, state: int) -> None:
     for wire in range(beam.counts.size):
-        beam.front[state, wire] = beam.front[source, wire]
         for column in range(beam.weights.size):
             beam.cells[state, wire, column] = beam.cells[source, wire, column]
     for column in range(beam.weights.size):

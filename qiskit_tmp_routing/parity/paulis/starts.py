@@ -18,6 +18,7 @@ from .placement import Tree
 
 UNIT = 1024  # The weight of a rotation that may run.
 LOOKAHEAD, LOOKAHEAD_PER_WIRE = 96, 3  # Rotations.
+PLAIN_REACH = 0.75  # See `Problem.reach`.
 STEPS_IN_A_CHUNK = 4_000  # Times the states of the beam.
 
 
@@ -26,31 +27,32 @@ class StartJob:
     """One start to build.
 
     Attributes:
-        width: of the beam. With 0, the gates for each rotation are undone before the next.
+        width: of the beam. With 0 the start is *plain*: what gathered some rotations is undone.
         patience: the rotations that one waits for, at which its distance counts a quarter.
         restraint: what the distances of the outputs count. That keeps the Clifford small.
         progress: what running a rotation is worth, in such distances.
-        lateness: and what a layer costs.
     """
 
     instance: PauliInstance
-    tree: Tree
     free_end: bool
     most_gates: float
+    tree: Tree
     width: int
     seed: int = 0
     patience: float = 4.0
     restraint: float = 1.0
     progress: float = 12.0
-    lateness: float = 0.0
 
 
-def work_of_step(instance: PauliInstance) -> int:
-    """About the work of one gate for one state of a beam, times the gates for one rotation."""
+def work_of_state(instance: PauliInstance) -> int:
+    """About the work of a whole network, for each state of its beam."""
     wires = instance.tokens
-    columns = 2 * wires + min(len(instance.rotations), max(LOOKAHEAD, LOOKAHEAD_PER_WIRE * wires))
-    weight = Letters.of(instance).support.sum() / max(1, len(Letters.of(instance).support))
-    return int((columns * (20 + wires / 8) + 2000) * weight)
+    gate = _columns(wires, len(instance.rotations)) * (20 + wires / 8) + 2000
+    return int(gate * Letters.of(instance).support.sum())
+
+
+def _columns(wires: int, rotations: int) -> int:
+    return 2 * wires + min(rotations, max(LOOKAHEAD, LOOKAHEAD_PER_WIRE * wires))
 
 
 def build_start(job: StartJob, clock: Clock) -> PauliNetwork | None:
@@ -124,7 +126,7 @@ def _finish(
 def _arrays(job: StartJob) -> tuple[kernels.Problem, kernels.Beam]:
     letters, wires, width = Letters.of(job.instance), len(job.tree.nodes), max(1, job.width)
     (count, tokens), wire_of = letters.in_outputs.shape, list(job.tree.wire_of)
-    columns = 2 * wires + min(count, max(LOOKAHEAD, LOOKAHEAD_PER_WIRE * wires))
+    columns = _columns(wires, count)
     weight = np.array([0, job.restraint, *(1 + np.arange(columns) / job.patience) ** -2]) * UNIT
     problem = kernels.Problem(
         np.array(job.tree.parent),
@@ -132,16 +134,14 @@ def _arrays(job: StartJob) -> tuple[kernels.Problem, kernels.Beam]:
         _changes(),
         np.ceil(weight).astype(np.int32),
         int(job.progress * UNIT),
-        int(job.lateness * UNIT),
-        not job.width,
+        PLAIN_REACH if job.width == 0 else -1.0,
     )
     beam = kernels.Beam(
         cells=np.zeros((2 * width, wires, columns), np.uint8),
         distance=np.zeros((2 * width, columns), np.int32),
         waits=np.full((2 * width, columns), kernels.EMPTY, np.int32),
-        front=np.zeros((2 * width, wires), np.int32),
         facts=np.zeros((2 * width, kernels.FACTS), int),
-        pending=np.zeros(4 * wires, int),
+        pending=np.zeros(16 * wires, int),
         chosen=np.zeros((width, 4), int),
         allowed=np.zeros(wires, int),
         counts=np.zeros(wires, int),

@@ -62,7 +62,9 @@ class Fingerprint:
     def apply(self, steps: Iterable[Step]) -> None:
         """Apply some gates."""
         for kind, a, b in steps:
-            if kind < H:
+            if kind < H and b == QUARTER:
+                self._turn(kind, a, 1)
+            elif kind < H:
                 self.rotate(kind, a, b)
             elif kind == H:
                 self.h(a)

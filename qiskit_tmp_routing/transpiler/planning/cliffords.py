@@ -21,6 +21,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.quantum_info import pauli_basis
 
+from ...runtime.budget import without_collecting
 from ..reading.control_flow import has_exit
 from ..reading.matrices import matrix_of
 from ..reading.names import qiskit_name
@@ -62,7 +63,8 @@ def hide_cliffords(dag: DAGCircuit, native: frozenset[str], may_skip: bool = Tru
     if not dag.control_flow_op_nodes() and not any(map(_may_be_kept, dag.two_qubit_ops())):
         return Cliffords(dag)
     hidden, fresh = copy(dag), dict.fromkeys(range(dag.num_qubits()), Z)
-    found = _Found(hidden, native, fresh)
+    with without_collecting(True):
+        found = _Found(hidden, native, fresh)
     if not found.count:
         return Cliffords(dag)
     if may_skip and not found.others:
@@ -133,7 +135,7 @@ class _Found:
             self._nodes += pairs
         elif pairs:
             self.others = True
-        for node, wires in run:
+        for node, wires in run if fresh else ():
             for wire in wires:
                 if (letter := fresh.pop(wire, None)) and is_clifford and not pairs:
                     fresh[wire] = _image(node)[letter]

@@ -63,6 +63,6 @@ def _is_cheaper(task: Task, one: Routed, other: Routed) -> bool:
 
 def _counts_swaps(task: Task) -> bool:
     """Whether both routings have the same gates apart from their swaps."""
-    plain = not (task.outline.has_higher_terms or task.has_layers or task.fits(task.device.graph))
-    wanted = task.options.objective in ("swaps", "steps")
-    return wanted and plain and task.why_swaps is not None
+    if task.options.objective not in ("swaps", "steps") or task.why_swaps is None:
+        return False
+    return not (task.outline.has_higher_terms or task.has_layers or task.fits(task.device.graph))

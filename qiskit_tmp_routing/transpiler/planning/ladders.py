@@ -12,6 +12,7 @@ from qiskit.dagcircuit import DAGCircuit
 from ...problem.instance import Instance
 from ...runtime.budget import Clock
 from ..checking.check import check
+from ..price import Price
 from ..qiskit_stages import Routed, relabelled
 from ..rewriting.pauli_form import PauliForm, are_diagonal
 from ..rewriting.pauli_router import PauliRouter
@@ -55,29 +56,37 @@ def by_pauli_networks(task: Task, clock: Clock) -> LadderPlan | None:
     if not router.fences_fit:
         return None
 
-    sample = sabre_baseline(task, quick=len(task.pairs) >= LONG_CIRCUIT).routed
-    # Qiskit cancelled what it could before routing, so it cannot make up for such a lead.
-    is_counted = task.is_long and task.qiskit.config.approximation_degree == 1
-    theirs = task.pricing.count_circuit(sample.dag) if is_counted else task.price(sample)
-    bar = theirs.gates * (FAR_AHEAD if sample.swaps else 1.0)
-    results = router.results(task.options.search, clock, 1.0, merges_runs(task), max(1, int(bar)))
+    sabre, theirs = _by_sabre(task)
+    needs_no_swap = sabre is not None and not sabre.swaps
+    bar = max(1, int(theirs.gates * (1 if needs_no_swap else FAR_AHEAD)))
+    results = router.results(task.options.search, clock, 1.0, merges_runs(task), bar)
     if (routed := next(results, None)) is None:
         return None
     plan = Plan(routed, rewriting=Rewriting(theirs.gates, PAULI_NETWORKS, router.was_cut_short))
+    del router, results  # A long circuit needs their memory.
     plan = plan if task.is_long else on_better_qubits(task, plan)
     check(Routed(task.unmarked, task.start, task.start, 0), plan.routed)
 
-    ours = task.pricing.count_circuit(plan.routed.dag)
-    is_final = not task.has_marks and all(
-        own <= FAR_AHEAD * other
-        for own, other in ((ours.gates, theirs.gates), map(task.pricing.promised, (ours, theirs)))
-    )
-    stays_otherwise = not sample.swaps and task.options.synthesis != "parity"
-    if stays_otherwise and not improves_on(task, plan.routed, sample):
-        return None
-    if is_final and not is_counted:
-        is_final = why_sabre_wins(task, plan.routed, sample) is None
+    ours, promised = task.count(plan.routed), task.pricing.promised
+    is_ahead = ours.gates <= FAR_AHEAD * theirs.gates
+    is_final = is_ahead and promised(ours) <= FAR_AHEAD * promised(theirs) and not task.has_marks
+    if sabre is not None:
+        stays = needs_no_swap and task.options.synthesis != "parity"
+        if stays and not improves_on(task, plan.routed, sabre):
+            return None
+        is_final = is_final and why_sabre_wins(task, plan.routed, sabre) is None
     return LadderPlan(plan, ours.gates <= bar, is_final)
+
+
+def _by_sabre(task: Task) -> tuple[Routed | None, Price]:
+    """Return a routing by SABRE and its price; of a long one with swaps, only the counts.
+
+    Qiskit has cancelled what it could before routing, and cannot then make up for a far lead.
+    """
+    routed = sabre_baseline(task, quick=len(task.pairs) >= LONG_CIRCUIT).routed
+    if task.is_long and routed.swaps and task.qiskit.config.approximation_degree == 1:
+        return None, task.pricing.count_circuit(routed.dag)
+    return routed, task.price(routed)
 
 
 def _router(task: Task, usable: Instance, start: Sequence[int]) -> PauliRouter:

@@ -33,9 +33,7 @@ def notes_on(task: Task, plan: Plan) -> Iterator[str]:
 def _on_rewriting(task: Task, routed: Routed, rewriting: Rewriting) -> Iterator[str]:
     before, form, was_cut_short = rewriting
     if form:
-        after = (
-            task.pricing.count_circuit(routed.dag) if task.is_long else task.price(routed)
-        ).gates
+        after = (task.count if task.is_long else task.price)(routed).gates
         yield f"the routed circuit was rewritten as {form}: {before} two-qubit gates became {after}"
     elif not was_cut_short:
         yield "rewriting the routed circuit gained nothing"

@@ -49,7 +49,7 @@ def rewritten(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
 
 def polished(task: Task, plan: Plan, clock: Clock) -> Plan:
     """Rewrite a routing once more, with windows that follow all Paulis; or return it as it is."""
-    if (gates := task.pricing.count_circuit(plan.routed.dag).gates) > MOST_POLISHED_GATES:
+    if (gates := task.count(plan.routed).gates) > MOST_POLISHED_GATES:
         limit = f"{gates:,} two-qubit gates are past the limit of {MOST_POLISHED_GATES:,}"
         return _noting(plan, f"the circuit was not rewritten as Pauli networks: {limit}")
     return unless_rejected(

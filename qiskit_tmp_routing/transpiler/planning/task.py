@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property, partial
@@ -121,6 +121,7 @@ class Task:
     elided: Layout | None = None
     is_all_kept: bool = False
     _prices: list[tuple[DAGCircuit, Price]] = field(default_factory=list, init=False)
+    _counts: list[tuple[DAGCircuit, Price]] = field(default_factory=list, init=False)
 
     @cached_property
     def virtual(self) -> DAGCircuit:
@@ -187,16 +188,17 @@ class Task:
 
     def price(self, routed: Routed) -> Price:
         """Return what a routing of the whole circuit costs once Qiskit has finished it."""
-        for dag, price in self._prices:
-            if dag is routed.dag:
-                return price
-        # Finding the blocks takes time, and only the loss needs them.
-        read = (
-            self.observable(routed.end) if self.device.calibration else Observable({}, routed.end)
-        )
-        price = self.pricing.price(with_cliffords_shown(routed.dag), read)
-        self._prices.append((routed.dag, price))
-        return price
+
+        def price() -> Price:
+            # Finding the blocks takes time, and only the loss needs them.
+            read = self.observable(routed.end) if self.device.calibration else Observable({}, ())
+            return self.pricing.price(with_cliffords_shown(routed.dag), read)
+
+        return _once(self._prices, routed.dag, price)
+
+    def count(self, routed: Routed) -> Price:
+        """Return its two-qubit gates and layers as it stands."""
+        return _once(self._counts, routed.dag, partial(self.pricing.count_circuit, routed.dag))
 
     def observable(self, end: Sequence[int]) -> Observable:
         """Return what is read from the circuit, if its tokens end on some physical qubits."""
@@ -344,6 +346,15 @@ class Task:
         taken = set(placement)
         ancillas_first = [*self.start[self.width :], *self.start[: self.width]]
         return [*placement, *(node for node in ancillas_first if node not in taken)]
+
+
+def _once(
+    known: list[tuple[DAGCircuit, Price]], dag: DAGCircuit, find: Callable[[], Price]
+) -> Price:
+    """A circuit has no hash."""
+    if (price := next((price for it, price in known if it is dag), None)) is None:
+        known.append((dag, price := find()))
+    return price
 
 
 def _obstacle(why_swaps: str | None, hardware: Graph, terms: tuple[Term, ...]) -> str | None:

@@ -15,7 +15,7 @@ from ...problem.graph import Pair
 from ...problem.paulis import KEY_BITS
 from ..reading.couplings import add_angles
 from ..reading.rotations import ROUNDING as ROUNDING_IN_FILES
-from ..reading.turns import QUARTER, ROUNDING, Turn, euler_angles
+from ..reading.turns import IDENTITY, QUARTER, ROUNDING, Turn, euler_angles
 from ..writing.phases import UnboundAngle
 from .cz_form import Cz, CzForm, Unbound
 from .pauli_frame import PauliFrame, X, Z
@@ -78,6 +78,8 @@ class PauliReader:
 
     def _tilt(self, token: int, turn: Turn) -> None:
         """Read a one-qubit gate, but for its last rotation about Z."""
+        if turn is IDENTITY:
+            return
         first, tilt, last, phase = _euler_angles(turn)
         self.phase = math.remainder(self.phase + phase, math.tau)
         first += self._about_z[token]

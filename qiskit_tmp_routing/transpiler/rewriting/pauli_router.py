@@ -28,6 +28,8 @@ class PauliRouter(PauliRewriter):
         self.chooses_placement = may_move and self._first is not None and self._first is self._last
         coupled = (it for it in self._cut.segments() if it.pairs)
         self.forms = {it: PauliForm(it, self.chooses_placement) for it in coupled}
+        for segment in self.forms:
+            segment.gates.clear()  # Their memory is needed.
 
     @property
     def has_wide_fences(self) -> bool:

@@ -109,8 +109,11 @@ def stages_of(
     stage_of, layer_of, classical_stage = [0] * len(index), [0] * len(index), 0
     for node in dag.topological_op_nodes():
         nodes = [index[qubit] for qubit in node.qargs]
-        stage = max([stage_of[it] for it in nodes], default=0)
-        layer = max([layer_of[it] for it in nodes], default=0) + (len(nodes) == 2)
+        if len(nodes) == 1:
+            stage, layer = stage_of[nodes[0]], layer_of[nodes[0]]
+        else:
+            stage = max(map(stage_of.__getitem__, nodes), default=0)
+            layer = max(map(layer_of.__getitem__, nodes), default=0) + (len(nodes) == 2)
         if _is_gate(node, native):
             stage += stage % 2
         else:
@@ -130,7 +133,8 @@ def _segments(
     pairs = sum(len(placed.nodes) == 2 for _, placed in members)
     count = -(-pairs // LONGEST_SEGMENT) if divides else 1
     segments = [new()]
-    for _, placed in sorted(members, key=itemgetter(0)) if count > 1 else members:
+    # A Pauli start looks only some rotations ahead, so it too needs them layer by layer.
+    for _, placed in sorted(members, key=itemgetter(0)) if count > 1 or not divides else members:
         if len(placed.nodes) == 2:
             if segments[-1].pairs * count >= pairs:
                 segments.append(new())
@@ -140,7 +144,7 @@ def _segments(
 
 
 def _is_gate(node: DAGOpNode, native: frozenset[str]) -> bool:
-    if node.num_qubits not in (1, 2) or has_own_label(node):
+    if node.num_qubits not in (1, 2) or (node.label and has_own_label(node)):
         return False
     if node.is_standard_gate():
         return True
