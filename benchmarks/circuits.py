@@ -1,6 +1,6 @@
 """Circuits whose gates do not commute, beside Qiskit and pytket; and a few of them under noise."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -57,16 +57,21 @@ ON_AER: dict[str, Callable[[], QuantumCircuit]] = {
 }
 
 
-def by_pytket(coupling: CouplingMap, circuit: QuantumCircuit) -> QuantumCircuit:
-    """``FullPeepholeOptimise`` and the default mapping. They need the `bench` extra."""
+def by_pytket(
+    coupling: CouplingMap,
+    circuit: QuantumCircuit,
+    first: str = "FullPeepholeOptimise",
+    basis: Sequence[str] = ("cx", "u3"),
+) -> QuantumCircuit:
+    """A pass on the circuit in a basis, then the default mapping. They need the `bench` extra."""
     from pytket import OpType, passes
     from pytket.architecture import Architecture
     from pytket.qasm import circuit_from_qasm_str
 
-    plain = transpile(circuit, basis_gates=["cx", "u3"], optimization_level=0)
+    plain = transpile(circuit, basis_gates=list(basis), optimization_level=0)
     theirs = circuit_from_qasm_str(qasm2.dumps(plain))
     architecture = Architecture(sorted({tuple(sorted(edge)) for edge in coupling}))
-    passes.FullPeepholeOptimise().apply(theirs)
+    getattr(passes, first)().apply(theirs)
     passes.DefaultMappingPass(architecture).apply(theirs)
     passes.DecomposeSwapsToCXs(architecture).apply(theirs)  # Bridges too.
     index, copy = {q: k for k, q in enumerate(theirs.qubits)}, QuantumCircuit(theirs.n_qubits)
@@ -75,7 +80,7 @@ def by_pytket(coupling: CouplingMap, circuit: QuantumCircuit) -> QuantumCircuit:
         if command.op.type == OpType.CX:
             copy.cx(*qubits)
         else:
-            copy.unitary(command.op.get_unitary(), qubits)
+            copy.unitary(command.op.get_unitary(), qubits[::-1])  # pytket is big-endian.
     return copy
 
 

@@ -12,7 +12,12 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from qiskit_tmp_routing import solve, synthesize
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import PauliEvolutionGate
+from qiskit.quantum_info import SparsePauliOp
+from qiskit.transpiler import CouplingMap
+
+from qiskit_tmp_routing import generate_tmp_pass_manager, solve, synthesize
 from qiskit_tmp_routing.results.tables import format_table
 from qiskit_tmp_routing.transpiler.planning import cached_search
 
@@ -79,6 +84,9 @@ def compile_kernels() -> None:
     for terms in pairs, pairs[::3], triples, triples[::9]:
         for options in {}, {"objective": "depth"}, {"preserve": "state"}:
             synthesize([*ring, (0, 9)], terms, effort=0, **options)
+    step = PauliEvolutionGate(SparsePauliOp(["XZZZX", "YZYII", "IZXIY", "ZIIXX", "IYZZY"]), 0.3)
+    line = {"coupling_map": CouplingMap.from_line(6), "basis_gates": ["cz", "rz", "sx", "x"]}
+    generate_tmp_pass_manager(2, effort=0, seed=1, **line).run(QuantumCircuit(5).compose(step))
 
 
 def timed(call: Callable[[], Any]) -> tuple[Any, float]:
@@ -124,11 +132,11 @@ def show(title: str, heading: Sequence[str], rows: Iterable[Sequence[Any]]) -> N
     print(f"\n{title}\n{format_table([heading, *cells])}")
 
 
-def summarise(results: Results, routers: Sequence[str], base: str) -> dict[str, Row]:
+def summarise(results: Results, routers: Sequence[str], base: str, **key: Any) -> dict[str, Row]:
     """Print and return each router's geometric means, over the cases that it finished."""
-    means, theirs = {}, results.where(router=base)
+    means, theirs = {}, results.where(router=base, **key)
     for router in routers:
-        if rows := [row for row in results.where(router=router) if "failed" not in row]:
+        if rows := [row for row in results.where(router=router, **key) if "failed" not in row]:
             seconds = [row["seconds"] for row in rows]
             means[router] = {
                 **{figure: mean_ratio(rows, theirs, figure) for figure in ("gates", "depth")},
@@ -137,13 +145,14 @@ def summarise(results: Results, routers: Sequence[str], base: str) -> dict[str, 
                 "cases": len(rows),
             }
     table = ([router, *row.values()] for router, row in means.items())
-    show(f"Geometric means; gates and depth over {base}", ["router", *means[base]], table)
+    title = "; ".join(["Geometric means", *map(str, key.values()), f"gates and depth over {base}"])
+    show(title, ["router", *means[base]], table)
     return means
 
 
-def show_cases(results: Results, routers: Sequence[str]) -> None:
+def show_cases(results: Results, routers: Sequence[str], **key: Any) -> None:
     """Print each case's figures for some routers."""
-    cases = [row["case"] for row in results.where(router=routers[0])]
+    cases = [row["case"] for row in results.where(router=routers[0], **key)]
     table = (
         [case, *(_cell(results.where(case=case, router=router)[0]) for router in routers)]
         for case in cases

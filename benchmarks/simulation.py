@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.quantum_info import Kraus, Statevector, state_fidelity
+from qiskit.quantum_info import DensityMatrix, Kraus, Statevector, state_fidelity
 from qiskit.transpiler import PassManager, Target, passes
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import depolarizing_error, thermal_relaxation_error
@@ -131,10 +131,10 @@ def _split(angle: Any) -> tuple[list[int], int]:
     return [it.index for it in symbols], round(turns)
 
 
-def on_aer(
-    observed: Sequence[Sequence[int]], events: Sequence[Event], target: Target
-) -> tuple[float, float]:
-    """The share that is left of a sum of products of Z, and the fidelity with the readout's."""
+def final_states(
+    events: Sequence[Event], target: Target
+) -> tuple[DensityMatrix, Statevector, dict[int, tuple[int, float]]]:
+    """The used qubits' state with and without noise, and each bit's wire and readout error."""
     used = sorted({qubit for event in events for qubit in event.qubits})
     clean, noisy, read = QuantumCircuit(len(used)), QuantumCircuit(len(used)), {}
     for event in events:
@@ -151,11 +151,15 @@ def on_aer(
                 noisy.append(depolarizing_error(_depolarisation(event), len(wires)), wires)
     noisy.save_density_matrix()
     simulator = AerSimulator(method="density_matrix", max_parallel_threads=1)
-    state, ideal = (
-        simulator.run(noisy, shots=1).result().data()["density_matrix"],
-        Statevector(clean),
-    )
-    outcomes = np.arange(2 ** len(used))
+    return simulator.run(noisy, shots=1).result().data()["density_matrix"], Statevector(clean), read
+
+
+def on_aer(
+    observed: Sequence[Sequence[int]], events: Sequence[Event], target: Target
+) -> tuple[float, float]:
+    """The share that is left of a sum of products of Z, and the fidelity with the readout's."""
+    state, ideal, read = final_states(events, target)
+    outcomes = np.arange(ideal.dim)
     spins = {bit: 1 - 2 * (outcomes >> wire & 1) for bit, (wire, _) in read.items()}
     as_read = {bit: spins[bit] * (1 - 2 * error) for bit, (_, error) in read.items()}
     left, whole = (
