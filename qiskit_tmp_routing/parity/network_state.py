@@ -79,11 +79,14 @@ class NetworkState(ABC):
 
     @staticmethod
     def stacks(gates: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return empty stacks with room for some gates, and their tops and ceilings."""
+        """Return empty stacks, their tops, and their ceilings with some gates behind the cut.
+
+        Each gate behind the cut lowers its wires' ceilings, as the next sweep must stack it too.
+        """
         load = np.bincount(gates.ravel(), minlength=size)[:size]
         room = 2 * load + min(load.max(), 300) + 3 * MOST_WALKED
-        floors = np.cumsum([0, *room]).astype(np.uint64)
-        ceilings = floors[1:] - np.uint64(MOST_WALKED + 6)
+        floors = np.cumsum([2 * MOST_WALKED, *room]).astype(np.uint64)
+        ceilings = floors[1:] - (load + MOST_WALKED + 6).astype(np.uint64)
         return np.full(floors[-1], NO_WIRE, np.uint64), floors[:-1].copy(), ceilings
 
     @staticmethod

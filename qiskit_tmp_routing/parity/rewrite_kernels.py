@@ -406,7 +406,11 @@ def sweep_kernel(
     for turn in range(2 * sweeps):
         to_start = turn % 2 == 0
         for k in range(count):
-            _put(wires, U(wires.gates[k, 0]), U(wires.gates[k, 1]))
+            control, target = U(wires.gates[k, 0]), U(wires.gates[k, 1])
+            _put(wires, control, target)
+            wires.ceiling[target] += U(1)
+            if S(control) < wires.top.size:
+                wires.ceiling[control] += U(1)
         for wire in range(wires.top.size):
             wires.front[wire] = 0
             wires.start_word[wire] = wires.word[wire]
@@ -428,9 +432,11 @@ def sweep_kernel(
             target = b ^ (a ^ b) * (entry >> U(TARGET_AT) & U(1))
             control = _flip_in(entry) if a == b else a ^ b ^ target
             wires.top[a] -= U(1)
+            wires.ceiling[a] -= U(1)
             wires.word[target] ^= wires.word[control]
             if a != b:
                 wires.top[b] -= U(1)
+                wires.ceiling[b] -= U(1)
                 wires.front[a] = wires.front[b] = max(wires.front[a], wires.front[b]) + U(1)
                 if noise is not None:
                     pass_gate(wires, noise, control, target, to_start)

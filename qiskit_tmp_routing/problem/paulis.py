@@ -6,7 +6,7 @@ ones; up to one-qubit gates it is a CZ. A rotation can run wherever a wire holds
 
 A Pauli is a bit set, less its sign: a *key* of 64 bits, then an X bit and a Z bit for each token.
 The key is the XOR of random words for those bits. A rotation that runs adds its *mark* to the keys
-of its wire's other Paulis, so a rotation shows only once the earlier ones that anticommute have run.
+of its wire's other Paulis, so a rotation shows only after the earlier ones that anticommute.
 """
 
 from __future__ import annotations

@@ -7,6 +7,7 @@ from itertools import cycle, islice, pairwise, zip_longest
 
 import numpy as np
 
+from ..parity.paulis import warm_up, window_kernels
 from ..parity.paulis.letters import Letters
 from ..parity.paulis.placement import PlacementJob, Tree, place, spanning_tree, tree_for
 from ..parity.paulis.starts import StartJob, build_start, work_of_state
@@ -14,6 +15,7 @@ from ..problem.graph import Graph
 from ..problem.instance import Instance
 from ..problem.paulis import PauliInstance, PauliNetwork
 from ..runtime.budget import Clock, Work
+from ..runtime.early_compilation import compile_elsewhere
 from ..runtime.effort import (
     LINE_WORK,
     PAULI_BEAM_WORK,
@@ -38,6 +40,7 @@ def pauli_starts(race: Race, share: float, rival: int) -> list[Start]:
     """Return networks in which no qubit moves, the likeliest first; none if no tree fits."""
     instance, effort = race.instance, race.options.effort
     assert isinstance(instance, PauliInstance)
+    compile_elsewhere(window_kernels.sweep, warm_up.compile_windows)
     support, device = Letters.of(instance).support, instance.chains
     if instance.start is None:
         trees = _placed_trees(device, support, race.options, race.clock, race.rng)

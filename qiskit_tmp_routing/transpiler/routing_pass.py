@@ -140,7 +140,7 @@ class TMPRouting(TransformationPass):
             task = replace(task, dag=unrolled, before_layout=None, before_marks=None)
             plan = route(task)
         if has_cliffords:
-            plan = plan._replace(notes=[*plan.notes, cliffords.NOTE])
+            plan = plan.noting(cliffords.NOTE)
         routed = plan.routed
         record_layouts(task.dag, task.start, routed, properties)
 

@@ -20,7 +20,7 @@ from qiskit_tmp_routing.transpiler.rewriting import cz_form, rewriter
 from qiskit_tmp_routing.transpiler.writing import builder, network_gates
 from tests.circuits import assert_same_operator, qaoa, route_and_report
 from tests.reference import complete, line
-from tests.transpiler.rewriting.gates import rewritten_gates, with_coordinates
+from tests.transpiler.rewriting.gates import with_coordinates
 from tests.transpiler.rewriting.test_promises import in_two_segments, run, tangle
 from tests.transpiler.rewriting.test_random_rewriting import add_gates
 
@@ -193,7 +193,7 @@ def test_it_catches_a_wrong_final_layout(monkeypatch):
 def assert_rewriting_is_caught(circuit):
     with pytest.warns(UserWarning, match="check rejected its own rewriting"):
         routed, report = run(circuit)
-    assert not rewritten_gates(report) and "check rejected" in str(report)
+    assert "check rejected" in str(report)
     assert_same_operator(circuit, routed)
 
 

@@ -46,5 +46,7 @@ class Letters:
 def _letters(paulis: Sequence[int], tokens: int) -> np.ndarray:
     size = tokens // 4 + 1
     content = b"".join((it >> KEY_BITS).to_bytes(size, "little") for it in paulis)
-    rows = np.frombuffer(content, np.uint8).reshape(-1, size, 1) >> np.arange(0, 8, 2, np.uint8)
+    rows = np.frombuffer(content, np.uint8).reshape(-1, size, 1) >> np.arange(
+        0, 8, 2, dtype=np.uint8
+    )
     return rows.reshape(-1, 4 * size)[:, :tokens] & 3

@@ -120,7 +120,7 @@ def tree_for(device: Instance, placement: Sequence[int], support: np.ndarray) ->
     graph.add_nodes_from(nodes)
     for i, j in hardware.induced(nodes).edges:
         a, b = sample[:, nodes[i]], sample[:, nodes[j]]
-        likeness = np.count_nonzero(a & b) / max(1, np.count_nonzero(a | b))
+        likeness = int((a & b).sum()) / max(1, int((a | b).sum()))
         faults = device.gate_faults[nodes[i], nodes[j]] / usual
         # Equal weights would leave the choice to the order of a hash table.
         graph.add_edge(i, j, 2 - likeness + faults / 4 + 1e-6 * math.sqrt(graph.num_edges() + 2))
@@ -152,7 +152,8 @@ def _depth_first(edges: Iterable[Pair], root: int) -> tuple[list[int], list[int]
     for a, b in edges:
         around.setdefault(a, []).append(b)
         around.setdefault(b, []).append(a)
-    parent_of, waiting = {}, [(root, 0)]
+    parent_of: dict[int, int] = {}
+    waiting = [(root, 0)]
     while waiting:
         node, parent = waiting.pop()
         if node not in parent_of:

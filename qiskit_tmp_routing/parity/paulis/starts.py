@@ -58,7 +58,8 @@ def _columns(wires: int, rotations: int) -> int:
 def build_start(job: StartJob, clock: Clock) -> PauliNetwork | None:
     """Return the network, or ``None`` if the time or the gates run out first."""
     problem, beam = _arrays(job)
-    width, chunks, count, done = len(beam.chosen), [], 0, -1
+    width, count, done = len(beam.chosen), 0, -1
+    chunks: list[np.ndarray] = []
     while done < 0:
         if clock.expired or sum(map(len, chunks)) > job.most_gates:
             return None

@@ -97,7 +97,7 @@ def _apply(held: np.ndarray, a: Any, b: Any, p: Any, q: Any, parts: int) -> None
 
 @helper
 def _run_one(wires: PauliWires, held: np.ndarray, wire: Any, letter: Any) -> tuple[Any, Any]:
-    """Run the rotation that shows under one of the two other letters; return its slot and letter."""
+    """Run the rotation that shows under one of the other letters; return its slot and letter."""
     for step in range(2):
         other = U(0x1321) >> U(4) * (letter % U(3) + U(step)) & U(3)
         slot = slot_of(wires.keys, held[wire, other, KEY])
@@ -414,6 +414,8 @@ def sweep(wires: PauliWires, tables: PauliTables, settings: RewriteSettings, swe
         is_free = settings.free_end if turn % 2 else settings.free_start
         for k in range(0 if turn < 0 else count):
             _put(wires, U(gates[k, 0]), U(gates[k, 1]), wires.named[k, 0], wires.named[k, 1])
+            wires.ceiling[gates[k, 0]] += U(1)
+            wires.ceiling[gates[k, 1]] += U(1)
         _begin(wires)
         left, count = count, 0
         while left:
@@ -435,8 +437,9 @@ def sweep(wires: PauliWires, tables: PauliTables, settings: RewriteSettings, swe
                 a, b = ready_wire(wires, a)
                 p = _letter_of(wires.held, a, wires.stacked[wires.top[a]])
                 q = _letter_of(wires.held, b, wires.stacked[wires.top[b]])
-                wires.top[a] -= U(1)
-                wires.top[b] -= U(1)
+                for wire in a, b:
+                    wires.top[wire] -= U(1)
+                    wires.ceiling[wire] -= U(1)
             _pass(wires, count, a, b, p, q)
             left, count = left - 1, count + 1
         wires.tally[WINDOWS] += count + 1

@@ -16,6 +16,7 @@ from ..price import Price
 from ..qiskit_stages import Routed, relabelled
 from ..rewriting.pauli_form import PauliForm, are_diagonal
 from ..rewriting.pauli_router import PauliRouter
+from . import rewriting
 from .better_qubits import on_better_qubits
 from .comparison import LONG_CIRCUIT, improves_on, why_sabre_wins
 from .plan import Plan, Rewriting
@@ -27,6 +28,7 @@ LEAST_UNDONE = 0.1  # Of the gates without an angle.
 # A ladder has two gates for each letter of a rotation after the first, less those that it shares.
 LEAST_GATES_PER_ROTATION, MOST_LETTERS_PER_GATE = 1.25, 3.0
 FAR_AHEAD = 0.35  # Of SABRE's gates. Networks of CX seldom get there.
+SHARE_OF_TIME = 0.6  # Of a time limit, since another routing may have to follow.
 
 
 class LadderPlan(NamedTuple):
@@ -44,8 +46,17 @@ class LadderPlan(NamedTuple):
 
 def by_pauli_networks(task: Task, clock: Clock) -> LadderPlan | None:
     """Route a circuit that has ladders, unless some instruction needs a swap."""
-    if not rewrites_loose_gates(task) or _share_undone(task.unmarked) < LEAST_UNDONE:
+    if not rewrites_loose_gates(task) or len(task.pairs) > rewriting.MOST_REWRITTEN_GATES:
         return None
+    if _share_undone(task.unmarked) < LEAST_UNDONE:
+        return None
+    own_clock = Clock(clock.remaining * SHARE_OF_TIME)
+    plan = _routed(task, own_clock)
+    clock.hurried |= own_clock.affected_result
+    return plan
+
+
+def _routed(task: Task, clock: Clock) -> LadderPlan | None:
     usable, start = usable_part(task), task.room or task.start
     router = _router(task, usable, start)
     if not _has_ladders(list(router.forms.values())):

@@ -42,3 +42,7 @@ class Plan(NamedTuple):
     has_no_detour: bool = False
     is_as_written: bool = False
     rewriting: Rewriting | None = None
+
+    def noting(self, *notes: str) -> Plan:
+        """Return it with more notes."""
+        return self._replace(notes=[*self.notes, *notes]) if notes else self

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from qiskit.exceptions import QiskitError
@@ -37,24 +38,21 @@ def rewrites_loose_gates(task: Task) -> bool:
 
 def rewritten(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
     """Rewrite some routings, and return the cheapest result; or the first, if that is cheaper."""
-    plain = plans[0]
-    if (gates := len(task.pairs) + SWAP_COST * plain.routed.swaps) > MOST_REWRITTEN_GATES:
+    if (gates := len(task.pairs) + SWAP_COST * plans[0].routed.swaps) > MOST_REWRITTEN_GATES:
         counted = f"{gates:,} two-qubit gates, with each added swap as three,"
         limit = f"{counted} are past the limit of {MOST_REWRITTEN_GATES:,}"
-        return _noting(plain, f"the circuit was not rewritten: {limit}")
-    return unless_rejected(
-        lambda: _cheapest(task, plans, clock, CircuitRewriter, SHARE_OF_CX_WINDOWS), plain
-    )
+        return plans[0].noting(f"the circuit was not rewritten: {limit}")
+    best, notes = unless_rejected(partial(_cheapest, task, plans, clock, CircuitRewriter))
+    return (best or plans[0]).noting(*notes)
 
 
 def polished(task: Task, plan: Plan, clock: Clock) -> Plan:
     """Rewrite a routing once more, with windows that follow all Paulis; or return it as it is."""
     if (gates := task.count(plan.routed).gates) > MOST_POLISHED_GATES:
         limit = f"{gates:,} two-qubit gates are past the limit of {MOST_POLISHED_GATES:,}"
-        return _noting(plan, f"the circuit was not rewritten as Pauli networks: {limit}")
-    return unless_rejected(
-        lambda: _cheapest(task, [plan], clock, PauliRewriter, SHARE_OF_PAULI_WINDOWS), plan
-    )
+        return plan.noting(f"no Pauli windows followed the first rewriting: {limit}")
+    best, notes = unless_rejected(partial(_cheapest, task, [plan], clock, PauliRewriter))
+    return (best or plan).noting(*notes)
 
 
 def is_better(task: Task, new: Plan, old: Plan, promise: Plan) -> bool:
@@ -72,17 +70,17 @@ def merges_runs(task: Task) -> bool:
     return task.qiskit.level >= 2 and task.device.gates.counts_cx
 
 
-def unless_rejected(rewrite: Callable[[], Result], plain: Plan) -> Result | Plan:
-    """Return what a rewriting gives or, with a warning, the plan from before it."""
+def unless_rejected(rewrite: Callable[[], Result]) -> tuple[Result | None, list[str]]:
+    """Return what a rewriting gives. If it is faulty, warn and return a note in its place."""
     try:
-        return rewrite()
+        return rewrite(), []
     except BaseException as error:
         if not _is_own_fault(error):
             raise
         fault = f"qiskit-tmp-routing's check rejected its own rewriting: {error!r}"
         advice = "the circuit is returned without it. Please report this circuit."
         warnings.warn(f"{fault}; {advice}", stacklevel=2)
-        return _noting(plain, f"the circuit was not rewritten: {fault}")
+        return None, [f"a rewriting was given up: {fault}"]
 
 
 def _is_own_fault(error: BaseException) -> bool:
@@ -92,12 +90,11 @@ def _is_own_fault(error: BaseException) -> bool:
     return (is_panic or is_refusal) and not is_interruption(error)
 
 
-def _cheapest(
-    task: Task, plans: Sequence[Plan], clock: Clock, kind: type[CircuitRewriter], share: float
-) -> Plan:
+def _cheapest(task: Task, plans: Sequence[Plan], clock: Clock, kind: type[CircuitRewriter]) -> Plan:
     best = plain = origin = plans[0]
     before, form, was_cut_short = plain.rewriting or (0, "", False)
-    usable = usable_part(task)
+    usable, is_pauli = usable_part(task), kind is PauliRewriter
+    share = SHARE_OF_PAULI_WINDOWS if is_pauli else SHARE_OF_CX_WINDOWS
     for plan in plans:
         rewriter = kind(plan.routed, usable, task.device.gates, task.may_move)
         for routed in rewriter.results(
@@ -113,12 +110,12 @@ def _cheapest(
         as_given = Routed(task.unmarked, task.start, task.start, 0)
         check(origin.routed if is_checked else as_given, best.routed)
         before = before if form else task.price(plain.routed).gates
-        form = PAULI_NETWORKS if kind is PauliRewriter else "networks of CX"
+        form = PAULI_NETWORKS if is_pauli else "networks of CX"
     return best._replace(rewriting=Rewriting(before, form, was_cut_short))
 
 
 def usable_part(task: Task) -> Instance:
-    """Return the couplers that networks may use, with their noise. Outside blocks, loss is priced as faults."""
+    """Return the couplers that networks may use. Outside blocks, loss is priced as faults."""
     noise = task.noise(1)
     if noise is not None and noise.loss_weight:
         noise = replace(noise, loss_weight=0.0)
@@ -126,7 +123,3 @@ def usable_part(task: Task) -> Instance:
     if task.room is not None:
         device = device.without_dead_parts()
     return replace(device, noise=device.noise and device.noise.with_dead_parts_usable())
-
-
-def _noting(plan: Plan, note: str) -> Plan:
-    return plan._replace(notes=[*plan.notes, note])

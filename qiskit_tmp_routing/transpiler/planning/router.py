@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
 from qiskit.transpiler import TranspilerError
 
@@ -19,7 +20,7 @@ from .block_router import BlockRouter
 from .body_layout import routed_for_bodies
 from .circuit_router import CircuitRouter, main_block
 from .comparison import improves_on, needs_no_comparison, why_sabre_wins
-from .ladders import LadderPlan, by_pauli_networks
+from .ladders import by_pauli_networks
 from .lattices import is_best_as_written
 from .plan import Plan
 from .rewriting import is_better, polished, rewrites_loose_gates, rewritten, unless_rejected
@@ -61,19 +62,16 @@ def _best_plan(task: Task) -> Plan:
             return _unless_as_written(task, plan)._replace(blocks=plan.blocks)
         return on_better_qubits(task, plan)
     _check_solvable(task)
-    rejected = Plan(Routed(task.dag, task.start, task.start, 0))
-    ladders = unless_rejected(lambda: by_pauli_networks(task, clock), rejected)
-    if isinstance(ladders, LadderPlan) and ladders.is_final:
+    ladders, notes = unless_rejected(partial(by_pauli_networks, task, clock))
+    if ladders and ladders.is_final:
         return ladders.plan
-    plan = _by_blocks_or_sabre(task, clock)
-    if isinstance(ladders, Plan):
-        return plan._replace(notes=[*plan.notes, *ladders.notes])
+    plan = _by_blocks_or_sabre(task, clock).noting(*notes)
     if ladders and is_better(task, ladders.plan, plan, plan):
         if plan.is_as_written and not improves_on(task, ladders.plan.routed, plan.routed):
             return plan
         return ladders.plan if ladders.is_finished else polished(task, ladders.plan, clock)
-    is_ours = plan.rewriting or (ladders and plan.routed.swaps)
-    return polished(task, plan, clock) if is_ours else plan
+    has_more_to_gain = plan.rewriting or (ladders and plan.routed.swaps)
+    return polished(task, plan, clock) if has_more_to_gain else plan
 
 
 def _by_blocks_or_sabre(task: Task, clock: Clock) -> Plan:
@@ -91,7 +89,7 @@ def _by_blocks_or_sabre(task: Task, clock: Clock) -> Plan:
         note = "SABRE routed the circuit: it has no block of commuting gates"
         return _finished(task, [_by_sabre(task)._replace(notes=[note])], clock)
 
-    plan = _by_blocks(task, may_move=task.may_move and not stays)
+    plan = _by_blocks(task, task.may_move and not stays, clock)
     if not (needs_no_swap or task.fits(task.usable, plan.routed.start)):
         return _finished(task, _with_sabres(task, on_better_qubits(task, plan)), clock)
     if options.synthesis == "parity":
@@ -155,10 +153,11 @@ def _as_written(task: Task, start: Sequence[int]) -> Plan:
     return Plan(routed, is_as_written=True)
 
 
-def _by_blocks(task: Task, may_move: bool) -> Plan:
+def _by_blocks(task: Task, may_move: bool, clock: Clock) -> Plan:
     # Of a time limit, the gates outside blocks get their part for rewriting.
     in_blocks = task.observable(task.start).share if rewrites_loose_gates(task) else 1.0
-    blocks = BlockRouter(task, time=max(LEAST_TIME_FOR_BLOCKS, in_blocks))
+    left = round(clock.remaining / limit, 2) if (limit := task.options.search.seconds) else 1.0
+    blocks = BlockRouter(task, time=left * max(LEAST_TIME_FOR_BLOCKS, in_blocks))
     if not may_move:
         return CircuitRouter(blocks).route(task.start)
     if task.circuit.blocks:

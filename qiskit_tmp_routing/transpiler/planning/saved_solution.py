@@ -45,7 +45,7 @@ def from_given(task: Task, given: Solved) -> Plan:
         else:
             notes.append("the given swaps are for more than this block, and were not rewritten")
     plan = _routed_with(task, block, candidate)
-    return plan._replace(notes=[*plan.notes, *notes])
+    return plan.noting(*notes)
 
 
 def _routed_with(task: Task, block: Block, candidate: Candidate) -> Plan:

@@ -113,7 +113,7 @@ class PauliForm:
 
 
 def are_diagonal(forms: Iterable[PauliForm]) -> bool:
-    """Tell whether there are rotations of several qubits, all along one axis of each, as in QAOA."""
+    """Tell whether the rotations of several qubits are along one axis of each, as in QAOA."""
     axes = {it for form in forms for it in form.axes}
     return 0 < len(axes) == len(dict(axes))
 

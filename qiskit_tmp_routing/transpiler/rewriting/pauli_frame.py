@@ -68,8 +68,8 @@ class PauliFrame:
         from ...parity.paulis.phase_kernels import Stabilizers, apply_gates  # It loads numba.
 
         own, theirs = (np.frombuffer(it.gates, np.intc).reshape(-1, 3) for it in (self, other))
-        undone = theirs[::-1] * np.intc([1, 1, -1])
-        undone[:, :2] = np.intc([*wire_of, -2, -1])[undone[:, :2]]
+        undone = theirs[::-1] * np.array([1, 1, -1], np.intc)
+        undone[:, :2] = np.array([*wire_of, -2, -1])[undone[:, :2]]
         gates, state = np.concatenate([own, undone]), Stabilizers.of_zeros(len(wire_of))
         chunks = np.array_split(gates, 1 + len(gates) // GATES_IN_A_CHUNK)
         return sum(apply_gates(state, it) for it in chunks) % 8 * math.pi / 4

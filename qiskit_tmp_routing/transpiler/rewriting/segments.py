@@ -77,7 +77,7 @@ class Cut(NamedTuple):
         return [it for it in self.parts if (it.pairs if isinstance(it, Segment) else _is_wide(it))]
 
 
-def cut(dag: DAGCircuit, device: Instance, native: frozenset[str], divides: bool) -> Cut:
+def cut(dag: DAGCircuit, device: Instance, native: frozenset[str], divides: bool = True) -> Cut:
     """Cut a circuit on the nodes of a device; with ``divides``, a long segment into parts too."""
 
     def cut_body(dag: DAGCircuit, nodes: Sequence[int], device: Instance) -> Cut:

@@ -22,7 +22,7 @@ from qiskit_tmp_routing.parity import rewrite
 from qiskit_tmp_routing.runtime import jobs
 from qiskit_tmp_routing.runtime.budget import Clock
 from qiskit_tmp_routing.transpiler.checking.check import WrongCircuit
-from qiskit_tmp_routing.transpiler.planning import block_router, rewriting
+from qiskit_tmp_routing.transpiler.planning import block_router, rewriting, router
 from qiskit_tmp_routing.transpiler.rewriting import flip_form, rewriter, segments
 from tests.circuits import (
     CZ_BASIS,
@@ -51,6 +51,13 @@ def tangle(seed=0, gates=30, qubits=5):
         circuit.cx(a, b)
         (circuit.rx if rng.random() < 0.3 else circuit.rz)(rng.uniform(0.1, 3), b)
     return circuit
+
+
+@pytest.fixture
+def only_cx(monkeypatch):
+    """No Pauli network stands in when the rewriting as CX is given up."""
+    monkeypatch.setattr(router, "by_pauli_networks", lambda *_: None)
+    monkeypatch.setattr(router, "polished", lambda _, plan, __: plan)
 
 
 def wasteful():
@@ -303,7 +310,7 @@ def test_long_circuits_are_rewritten_in_stretches(longest, pinned, monkeypatch):
 
 
 @pytest.mark.parametrize("error", [WrongCircuit, ValueError, AssertionError])
-def test_after_a_fault_the_routing_is_returned_with_a_warning(error, monkeypatch):
+def test_after_a_fault_the_routing_is_returned_with_a_warning(error, monkeypatch, only_cx):
     def fail(*_):
         raise error("broken")
 
@@ -311,7 +318,7 @@ def test_after_a_fault_the_routing_is_returned_with_a_warning(error, monkeypatch
     with pytest.warns(UserWarning, match="rejected its own rewriting.*broken"):
         routed, report = run(tangle())
     assert routed == unrewritten(tangle())[0]
-    assert any("not rewritten" in note and "broken" in note for note in report.notes)
+    assert any("given up" in note and "broken" in note for note in report.notes)
 
 
 def test_the_check_sees_a_lost_rotation(monkeypatch):
@@ -366,7 +373,7 @@ def test_a_time_limit_is_noted_and_leaves_a_right_circuit(circuit, seconds):
     assert_same_operator(circuit, routed)
 
 
-def test_a_limit_that_ends_after_the_search_is_not_noted(monkeypatch):
+def test_a_limit_that_ends_after_the_search_is_not_noted(monkeypatch, only_cx):
     expected, write = run(tangle())[0], flip_form.FlipForm.write
     clocks, search = [], rewriter.rewrite_segments
     monkeypatch.setattr(
