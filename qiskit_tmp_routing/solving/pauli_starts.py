@@ -13,6 +13,7 @@ from ..parity.paulis.placement import PlacementJob, Tree, place, spanning_tree, 
 from ..parity.paulis.starts import StartJob, build_start, work_of_state
 from ..problem.graph import Graph
 from ..problem.instance import Instance
+from ..problem.network import ParityNetwork
 from ..problem.paulis import PauliInstance, PauliNetwork
 from ..runtime.budget import Clock, Work
 from ..runtime.early_compilation import compile_elsewhere
@@ -36,16 +37,22 @@ HOPELESS = 8  # Times the gates that a trial must get below.
 TEMPERS = (4.0, 1.0, 12.0), (4.0, 0.2, 12.0), (4.0, 3.0, 12.0), (12.0, 0.5, 24.0), (3.0, 0.1, 6.0)
 
 
-def pauli_starts(race: Race, share: float, rival: int) -> list[Start]:
-    """Return networks in which no qubit moves, the likeliest first; none if no tree fits."""
+def pauli_starts(race: Race, written: ParityNetwork, share: float, rival: int) -> list[Start]:
+    """Return networks in which no qubit moves, the likeliest first; none if no tree fits.
+
+    Args:
+        written: the segment as it stands. Its placement is tried if it is pinned or needs no swap.
+        share: of the effort.
+        rival: the gates that a trial must get below.
+    """
     instance, effort = race.instance, race.options.effort
     assert isinstance(instance, PauliInstance)
     compile_elsewhere(window_kernels.sweep, warm_up.compile_windows)
     support, device = Letters.of(instance).support, instance.chains
+    stays = instance.start or all(instance.hardware.has_edge(*it) for it in set(written.gates))
+    trees = [it for it in [stays and tree_for(device, written.placement, support)] if it]
     if instance.start is None:
-        trees = _placed_trees(device, support, race.options, race.clock, race.rng)
-    else:
-        trees = [it for it in [tree_for(device, instance.start, support)] if it]
+        trees += _placed_trees(device, support, race.options, race.clock, race.rng)
     built: list[tuple[StartJob, PauliNetwork]] = []
 
     def build(wanted: Iterable[tuple[Tree, int, tuple[float, ...]]]) -> None:
@@ -105,7 +112,7 @@ def _placed_trees(
         device.hardware, Graph.of(tokens, pairwise(range(tokens))), None, device.noise
     )
     work, count = PAULI_PLACEMENT_WORK[effort], PAULI_TREES[effort]
-    line = list(pairwise(find_line(device, Work(LINE_WORK / 10, clock), rng)))
+    line = list(pairwise(find_line(device, Work(LINE_WORK, clock), rng)))
     shapes = [(line, 0.0), *[(line, work)] * count] if line else []
     for k, region in enumerate(compact_regions(device, count if line else 2 * count, rng)):
         edges = spanning_tree(region.instance.hardware, rng, is_winding=k % 2 == bool(line))

@@ -100,7 +100,7 @@ def rewrite_segments(
         races = [Race(it.best, options, clock, 1.0, it.task.free_end) for it in segments]
         gates = sum(task.first.num_cx for task in tasks)
         starts = [
-            _new_starts(race, it.task.first.num_cx / gates, rival)
+            _new_starts(it.task.first, race, gates, rival)
             if rival
             else _routings(it, race, len(tasks))
             for it, race in zip(segments, races)
@@ -139,10 +139,10 @@ def _routings(segment: _Segment, race: Race, segments: int) -> list[Start]:
     return [(network, "routed") for network in networks]
 
 
-def _new_starts(race: Race, share: float, rival: int) -> list[Start]:
+def _new_starts(written: ParityNetwork, race: Race, all_gates: int, rival: int) -> list[Start]:
     from .pauli_starts import pauli_starts
 
-    starts = pauli_starts(race, share, rival)
+    starts = pauli_starts(race, written, written.num_cx / all_gates, rival)
     for start in starts[:2]:
         race.best.offer(*start)
     return starts

@@ -46,7 +46,7 @@ class PauliState(NetworkState):
         extra, turn = np.zeros((0, 0)), np.zeros(size)
         if self._faults is not None and count:
             of_gates, of_turns = self._faults[:2]
-            self._usual = of_gates[gates[:count, 0], gates[:count, 1]].mean() + of_turns.mean()
+            self._usual = np.median(of_gates[gates[:count, 0], gates[:count, 1]]) + of_turns.mean()
             extra, turn = of_gates / self._usual - 1, of_turns / self._usual
         self.wires = kernels.PauliWires(
             neighbours=self.hardware.neighbour_table,
