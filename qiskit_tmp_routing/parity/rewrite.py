@@ -45,7 +45,7 @@ PRICE_DEPTH = DepthPenalty((0.40, 0.14), (1.0, 3.0), 0.1, 0.02, by_waiting=True)
 PRICE_DEPTH_COOL = DepthPenalty((0.2, 0.07), (2.0, 3.0), 0.1, 0.02, by_waiting=True)
 # For Pauli networks, by gates, depth and price. Their windows have more ways to waste a gate.
 PAULI_GATES = DepthPenalty((0.36, 0.2), (0.01, 0.08), 0.0, 0.01)
-PAULI_DEPTH = DepthPenalty((0.38, 0.2), (0.15, 0.8), 0.1, 0.03)
+PAULI_DEPTH = DepthPenalty((0.38, 0.2), (0.05, 0.3), 0.1, 0.03)
 PAULI_PRICE = DepthPenalty((0.34, 0.17), (0.5, 2.0), 0.0, 0.01, by_waiting=True)
 
 

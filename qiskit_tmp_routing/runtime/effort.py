@@ -55,12 +55,13 @@ SABRE_STARTS = (2, 10, 24, 64)
 WINDOWS_PER_ROUTED_GATE = 150  # For one job. Most of these gates go at once.
 SHARE_FOR_TRIAL = 0.06  # It shows whether there is anything to gain.
 SHARE_OF_CX_WINDOWS, SHARE_OF_PAULI_WINDOWS = 0.8, 0.3  # Where the one follows the other.
+SHARE_FOR_LADDERS = 0.8  # Their starts take the rest of the time.
 
 # Starts for Pauli networks. Two cores do 1e9 in about half a second.
 PAULI_TREES = (1, 2, 3, 8)  # Lines, and as many regions.
 PAULI_PLACEMENT_WORK = (0.2e7, 0.5e7, 2e7, 6e7)  # For each tree.
-PAULI_BEAM_WORK = (0.1e9, 0.4e9, 1.5e9, 12e9)
-PAULI_BEAMS, WIDEST_PAULI_BEAM = (2, 2, 8, 20), (4, 16, 32, 128)
+PAULI_BEAM_WORK = (0.1e9, 0.4e9, 2.4e9, 16e9)
+PAULI_BEAMS, WIDEST_PAULI_BEAM = (2, 4, 12, 24), (4, 16, 32, 128)
 
 # At effort 2, where the rewriter makes up for most of what a shorter swap search loses. These
 # shares keep the gates within 1% of those with the whole search, on 24 graphs of 12 to 120 tokens.

@@ -63,7 +63,7 @@ class Race(JobRunner[BestNetwork]):
 
     def affordable(self, windows: float, gates: int) -> int:
         """How many starts of a size some windows can tell apart."""
-        per_gate = WINDOWS_PER_GATE if self.instance.terms else WINDOWS_PER_ROUTED_GATE
+        per_gate = WINDOWS_PER_ROUTED_GATE if self.instance.flips else WINDOWS_PER_GATE
         return int(windows * self.share / 3 / per_gate / gates)
 
     def run_share(self, starts: Sequence[Start], share: float) -> None:

@@ -67,7 +67,7 @@ def pauli_starts(race: Race, written: ParityNetwork, share: float, rival: int) -
     trees = trees[: max(1, int(states / 8))]
     build((tree, width, ()) for tree in trees for width in (1 + (states > 8), 0))
     best = list(dict.fromkeys(job.tree for job, _ in built))[: max(2, PAULI_BEAMS[effort] // 5)]
-    beams = min(PAULI_BEAMS[effort], int(states / 8) * 2)
+    beams = min(PAULI_BEAMS[effort], int(states / 8) * 2, len(support) // 4)
     if best and beams:
         width = min(WIDEST_PAULI_BEAM[effort], int(states * 0.8 / beams))
         build(islice(((tree, width, it) for it in cycle(TEMPERS) for tree in best), beams))

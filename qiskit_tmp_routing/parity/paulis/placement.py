@@ -113,7 +113,13 @@ def tree_for(device: Instance, placement: Sequence[int], support: np.ndarray) ->
     hardware = device.hardware
     if len({hardware.component_of[node] for node in placement}) > 1:
         return None
-    nodes = hardware.components[hardware.component_of[placement[0]]]
+    hops, is_between = (
+        hardware.distances[list(placement)].astype(int),
+        np.zeros(hardware.size, bool),
+    )
+    for node, own in zip(placement, hops):  # The tree needs only nodes on shortest paths.
+        is_between |= (own + hops == hops[:, [node]]).any(axis=0)
+    nodes = np.flatnonzero(is_between).tolist()
     sample = np.zeros((min(len(support), MOST_PAULIS), hardware.size), bool)
     sample[:, list(placement)] = support[np.linspace(0, len(support) - 1, len(sample)).astype(int)]
     graph, usual = rx.PyGraph(), float(np.median(list(device.gate_faults.values()))) or 1.0

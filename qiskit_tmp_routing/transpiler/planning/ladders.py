@@ -11,6 +11,7 @@ from qiskit.dagcircuit import DAGCircuit
 
 from ...problem.instance import Instance
 from ...runtime.budget import Clock
+from ...runtime.effort import SHARE_FOR_LADDERS
 from ..checking.check import check
 from ..price import Price
 from ..qiskit_stages import Routed, relabelled
@@ -70,7 +71,7 @@ def _routed(task: Task, clock: Clock) -> LadderPlan | None:
     sabre, theirs = _by_sabre(task)
     needs_no_swap = sabre is not None and not sabre.swaps
     bar = max(1, int(theirs.gates * (1 if needs_no_swap else FAR_AHEAD)))
-    results = router.results(task.options.search, clock, 1.0, merges_runs(task), bar)
+    results = router.results(task.options.search, clock, SHARE_FOR_LADDERS, merges_runs(task), bar)
     if (routed := next(results, None)) is None:
         return None
     plan = Plan(routed, rewriting=Rewriting(theirs.gates, PAULI_NETWORKS, router.was_cut_short))
