@@ -1,4 +1,4 @@
-"""The engines that build and rewrite parity networks.
+"""The engines that build and rewrite parity networks and, in `paulis`, Pauli networks.
 
 Imports `problem` and `runtime`.
 """

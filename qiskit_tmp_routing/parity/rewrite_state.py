@@ -40,7 +40,7 @@ class RewriteState(NetworkState):
 
     def __init__(self, instance: TermInstance, network: ParityNetwork, seed: int) -> None:
         super().__init__(instance, network)
-        self._tables, wire_of = TermTables.of(instance), self.wire_of
+        self._tables, wire_of = instance.derived(TermTables), self.wire_of
         rng, size, count = np.random.default_rng(seed), len(self.nodes) + 1, len(network.gates)
         self._ends = wire_of[list(network.final_placement)]
         word = rng.integers(1, 1 << 64, size, dtype=np.uint64)

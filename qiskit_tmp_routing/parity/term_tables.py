@@ -31,13 +31,6 @@ class TermTables:
         self._term_words, self.inputs = _sums(self.words, terms), _sums(self.words, inputs)
         self.keys = cuckoo_table(self._term_words)
 
-    @classmethod
-    def of(cls, instance: TermInstance) -> TermTables:
-        """Return the tables, which are kept on the instance."""
-        if "tables" not in vars(instance):
-            vars(instance).setdefault("tables", cls(instance))
-        return vars(instance)["tables"]
-
     @cached_property
     def spread(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return `reach` for each token, `ends` and `always_exposed`; see `noise_kernels.py`.

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from .graph import Graph, Pair
 from .instance import Instance
 from .noise import Noise
 
 Term = tuple[int, ...]
+Derived = TypeVar("Derived")
 
 MOST_TERMS = 100_000
 MOST_WEIGHT = 64
@@ -88,6 +89,11 @@ class TermInstance:
     def chains(self) -> Instance:
         """Each term as a path of connections: it tells which tokens must share a component."""
         return self._meeting(pair for term in self.terms for pair in pairwise(term))
+
+    def derived(self, make: Callable[[Any], Derived]) -> Derived:
+        """Return what a function makes of this instance. It is made once, for all runs."""
+        known = vars(self).setdefault("_derived", {})
+        return known[make] if make in known else known.setdefault(make, make(self))
 
     def part(self, nodes: Sequence[int], tokens: Sequence[int]) -> TermInstance:
         """Return the instance in which node ``i`` is ``nodes[i]`` and token ``p`` ``tokens[p]``."""

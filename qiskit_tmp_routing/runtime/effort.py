@@ -54,8 +54,10 @@ CIRCUIT_WINDOWS = (0.4e6, 1.8e6, 7e6, 48e6)
 SABRE_STARTS = (2, 10, 24, 64)
 WINDOWS_PER_ROUTED_GATE = 150  # For one job. Most of these gates go at once.
 SHARE_FOR_TRIAL = 0.06  # It shows whether there is anything to gain.
-SHARE_OF_CX_WINDOWS, SHARE_OF_PAULI_WINDOWS = 0.8, 0.3  # Where the one follows the other.
+# Factors on those windows.
 SHARE_FOR_LADDERS = 0.8  # Their starts take the rest of the time.
+SHARE_OF_CX_WINDOWS = 0.6  # Where a routing by Pauli networks has been tried already.
+SHARE_OF_PAULI_WINDOWS = 0.3  # For the best routing, last of all.
 
 # Starts for Pauli networks. Two cores do 1e9 in about half a second.
 PAULI_TREES = (1, 2, 3, 8)  # Lines, and as many regions.

@@ -48,7 +48,7 @@ def pauli_starts(race: Race, written: ParityNetwork, share: float, rival: int) -
     instance, effort = race.instance, race.options.effort
     assert isinstance(instance, PauliInstance)
     compile_elsewhere(window_kernels.sweep, warm_up.compile_windows)
-    support, device = Letters.of(instance).support, instance.chains
+    support, device = instance.derived(Letters).support, instance.chains
     stays = instance.start or all(instance.hardware.has_edge(*it) for it in set(written.gates))
     trees = [it for it in [stays and tree_for(device, written.placement, support)] if it]
     if instance.start is None:
@@ -88,7 +88,7 @@ def common_placement(
     clock: Clock,
 ) -> list[int]:
     """Place the tokens of several instances, each of which has some of them; or return ``[]``."""
-    supports = [Letters.of(instance).support for instance, _ in parts]
+    supports = [instance.derived(Letters).support for instance, _ in parts]
     tokens, first = 1 + max(max(own) for _, own in parts), 0
     support = np.zeros((sum(map(len, supports)), tokens), bool)
     for rows, (_, own) in zip(supports, parts):

@@ -45,6 +45,7 @@ class TMPRouting(TransformationPass):
 
     Blocks of commuting gates are routed in the order that suits the device, and the rest by SABRE.
     Gates and swaps are then rewritten together as networks of CX, if that costs less on the target.
+    Products of Pauli rotations, as in chemistry, become networks that need no swap at all.
 
     The circuit may be laid out already, or have no layout yet. The pass sets ``layout`` and
     ``final_layout``, and leaves a :class:`Report` in ``property_set["tmp_report"]``. Qiskit does

@@ -22,13 +22,6 @@ class Letters:
         self.rotations = _letters(instance.rotations, instance.tokens)
         self.outputs = _letters([it for pair in instance.outputs for it in pair], instance.tokens)
 
-    @classmethod
-    def of(cls, instance: PauliInstance) -> Letters:
-        """Return the letters, which are kept on the instance."""
-        if "letters" not in vars(instance):
-            vars(instance).setdefault("letters", cls(instance))
-        return vars(instance)["letters"]
-
     @cached_property
     def support(self) -> np.ndarray:
         """[Pauli, token] -> whether it has a letter, for the rotations and outputs with several."""

@@ -48,7 +48,7 @@ def work_of_state(instance: PauliInstance) -> int:
     """About the work of a whole network, for each state of its beam."""
     wires = instance.tokens
     gate = _columns(wires, len(instance.rotations)) * (20 + wires / 8) + 2000
-    return int(gate * Letters.of(instance).support.sum())
+    return int(gate * instance.derived(Letters).support.sum())
 
 
 def _columns(wires: int, rotations: int) -> int:
@@ -125,7 +125,7 @@ def _finish(
 
 
 def _arrays(job: StartJob) -> tuple[kernels.Problem, kernels.Beam]:
-    letters, wires, width = Letters.of(job.instance), len(job.tree.nodes), max(1, job.width)
+    letters, wires, width = job.instance.derived(Letters), len(job.tree.nodes), max(1, job.width)
     (count, tokens), wire_of = letters.in_outputs.shape, list(job.tree.wire_of)
     columns = _columns(wires, count)
     weight = np.array([0, job.restraint, *(1 + np.arange(columns) / job.patience) ** -2]) * UNIT

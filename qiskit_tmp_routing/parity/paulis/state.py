@@ -40,7 +40,7 @@ class PauliState(NetworkState):
         gates[:count, :2] = self.wire_of[np.array(network.gates, int).reshape(-1, 2)]
         gates[:count, 2:] = np.frombuffer(network.letters, np.uint8).reshape(-1, 2)
         stack, top, ceiling = self.stacks(gates[:count, :2], size)
-        keys = _key_table(instance)
+        keys = instance.derived(_key_table)
         self._ends = self.wire_of[list(network.final_placement)]
         self._faults = None if instance.noise is None else self._wire_faults()
         extra, turn = np.zeros((0, 0)), np.zeros(size)
@@ -140,7 +140,4 @@ def _keys(paulis: Sequence[Held]) -> np.ndarray:
 
 
 def _key_table(instance: PauliInstance) -> np.ndarray:
-    """It is built once for all runs, and kept on the instance."""
-    if "keys" not in vars(instance):
-        vars(instance)["keys"] = cuckoo_table([it & KEY for it in instance.rotations])
-    return vars(instance)["keys"]
+    return cuckoo_table([it & KEY for it in instance.rotations])

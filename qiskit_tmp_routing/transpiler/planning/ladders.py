@@ -46,7 +46,7 @@ class LadderPlan(NamedTuple):
 
 
 def by_pauli_networks(task: Task, clock: Clock) -> LadderPlan | None:
-    """Route a circuit that has ladders, unless some instruction needs a swap."""
+    """Route a circuit that has ladders, unless a fence would need a swap."""
     if not rewrites_loose_gates(task) or len(task.pairs) > rewriting.MOST_REWRITTEN_GATES:
         return None
     if _share_undone(task.unmarked) < LEAST_UNDONE:

@@ -14,7 +14,7 @@ from ...problem.graph import Graph
 from ...problem.instance import Instance
 from ...problem.schedule import SWAP_COST
 from ...runtime.budget import Clock, is_interruption
-from ...runtime.effort import SHARE_OF_CX_WINDOWS, SHARE_OF_PAULI_WINDOWS
+from ...runtime.effort import SHARE_OF_PAULI_WINDOWS
 from ..checking.check import WrongCircuit, check
 from ..qiskit_stages import Routed
 from ..rewriting.rewriter import CircuitRewriter, PauliRewriter
@@ -36,13 +36,13 @@ def rewrites_loose_gates(task: Task) -> bool:
     return not task.would_lose_angles(task.dag.named_nodes("rzz"))
 
 
-def rewritten(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
+def rewritten(task: Task, plans: Sequence[Plan], clock: Clock, share: float) -> Plan:
     """Rewrite some routings, and return the cheapest result; or the first, if that is cheaper."""
     if (gates := len(task.pairs) + SWAP_COST * plans[0].routed.swaps) > MOST_REWRITTEN_GATES:
         counted = f"{gates:,} two-qubit gates, with each added swap as three,"
         limit = f"{counted} are past the limit of {MOST_REWRITTEN_GATES:,}"
         return plans[0].noting(f"the circuit was not rewritten: {limit}")
-    best, notes = unless_rejected(partial(_cheapest, task, plans, clock, CircuitRewriter))
+    best, notes = unless_rejected(partial(_cheapest, task, plans, clock, share, CircuitRewriter))
     return (best or plans[0]).noting(*notes)
 
 
@@ -51,16 +51,16 @@ def polished(task: Task, plan: Plan, clock: Clock) -> Plan:
     if (gates := task.count(plan.routed).gates) > MOST_POLISHED_GATES:
         limit = f"{gates:,} two-qubit gates are past the limit of {MOST_POLISHED_GATES:,}"
         return plan.noting(f"no Pauli windows followed the first rewriting: {limit}")
-    best, notes = unless_rejected(partial(_cheapest, task, [plan], clock, PauliRewriter))
+    best, notes = unless_rejected(
+        partial(_cheapest, task, [plan], clock, SHARE_OF_PAULI_WINDOWS, PauliRewriter)
+    )
     return (best or plan).noting(*notes)
 
 
 def is_better(task: Task, new: Plan, old: Plan, promise: Plan) -> bool:
     """Tell whether a plan costs less than another, and keeps the promise that a third keeps."""
-    pricing, (ours, theirs, promised) = (
-        task.pricing,
-        (task.price(it.routed) for it in (new, old, promise)),
-    )
+    pricing = task.pricing
+    ours, theirs, promised = (task.price(it.routed) for it in (new, old, promise))
     keeps_promise = pricing.promised(ours) <= pricing.promised(promised)
     return keeps_promise and pricing.rank(ours) < pricing.rank(theirs)
 
@@ -90,11 +90,12 @@ def _is_own_fault(error: BaseException) -> bool:
     return (is_panic or is_refusal) and not is_interruption(error)
 
 
-def _cheapest(task: Task, plans: Sequence[Plan], clock: Clock, kind: type[CircuitRewriter]) -> Plan:
+def _cheapest(
+    task: Task, plans: Sequence[Plan], clock: Clock, share: float, kind: type[CircuitRewriter]
+) -> Plan:
     best = plain = origin = plans[0]
     before, form, was_cut_short = plain.rewriting or (0, "", False)
-    usable, is_pauli = usable_part(task), kind is PauliRewriter
-    share = SHARE_OF_PAULI_WINDOWS if is_pauli else SHARE_OF_CX_WINDOWS
+    usable = usable_part(task)
     for plan in plans:
         rewriter = kind(plan.routed, usable, task.device.gates, task.may_move)
         for routed in rewriter.results(
@@ -110,7 +111,7 @@ def _cheapest(task: Task, plans: Sequence[Plan], clock: Clock, kind: type[Circui
         as_given = Routed(task.unmarked, task.start, task.start, 0)
         check(origin.routed if is_checked else as_given, best.routed)
         before = before if form else task.price(plain.routed).gates
-        form = PAULI_NETWORKS if is_pauli else "networks of CX"
+        form = PAULI_NETWORKS if kind is PauliRewriter else "networks of CX"
     return best._replace(rewriting=Rewriting(before, form, was_cut_short))
 
 

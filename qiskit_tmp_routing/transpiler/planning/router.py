@@ -12,6 +12,7 @@ from ...problem.graph import Graph
 from ...problem.instance import Instance
 from ...problem.packing import assign_components
 from ...runtime.budget import Clock, without_collecting
+from ...runtime.effort import SHARE_OF_CX_WINDOWS
 from ..checking.check import WrongCircuit
 from ..qiskit_stages import Routed, relabelled
 from ..report import BlockReport
@@ -65,7 +66,7 @@ def _best_plan(task: Task) -> Plan:
     ladders, notes = unless_rejected(partial(by_pauli_networks, task, clock))
     if ladders and ladders.is_final:
         return ladders.plan
-    plan = _by_blocks_or_sabre(task, clock).noting(*notes)
+    plan = _by_blocks_or_sabre(task, clock, SHARE_OF_CX_WINDOWS if ladders else 1.0).noting(*notes)
     if ladders and is_better(task, ladders.plan, plan, plan):
         if plan.is_as_written and not improves_on(task, ladders.plan.routed, plan.routed):
             return plan
@@ -74,8 +75,9 @@ def _best_plan(task: Task) -> Plan:
     return polished(task, plan, clock) if has_more_to_gain else plan
 
 
-def _by_blocks_or_sabre(task: Task, clock: Clock) -> Plan:
-    options = task.options
+def _by_blocks_or_sabre(task: Task, clock: Clock, share: float) -> Plan:
+    """``share`` is the part of the effort for rewriting the routed circuit."""
+    options, finished = task.options, partial(_finished, task, clock, share)
     needs_no_swap = task.fits(task.usable) and task.suits(task.start)
     stays_at_level_0 = options.at_level_0 and not (options.ask_for_changes or task.has_layers)
     # A placement that needs no swap stays, unless nobody has priced it yet: Qiskit ignores T1, T2.
@@ -84,27 +86,27 @@ def _by_blocks_or_sabre(task: Task, clock: Clock) -> Plan:
     if needs_no_swap and (
         stays_at_level_0 or (stays and is_best_as_written(task)) or not task.circuit.blocks
     ):
-        return _finished(task, [_as_written(task, task.start)], clock)
+        return finished([_as_written(task, task.start)])
     if not task.circuit.blocks and not task.has_exit:
         note = "SABRE routed the circuit: it has no block of commuting gates"
-        return _finished(task, [_by_sabre(task)._replace(notes=[note])], clock)
+        return finished([_by_sabre(task)._replace(notes=[note])])
 
     plan = _by_blocks(task, task.may_move and not stays, clock)
     if not (needs_no_swap or task.fits(task.usable, plan.routed.start)):
-        return _finished(task, _with_sabres(task, on_better_qubits(task, plan)), clock)
+        return finished(_with_sabres(task, on_better_qubits(task, plan)))
     if options.synthesis == "parity":
-        return _finished(task, [plan], clock)
+        return finished([plan])
     return _unless_as_written(task, plan)
 
 
-def _finished(task: Task, plans: Sequence[Plan], clock: Clock) -> Plan:
+def _finished(task: Task, clock: Clock, share: float, plans: Sequence[Plan]) -> Plan:
     """Return the first routing, or a rewriting of one if it has gates that no block has solved."""
     first = plans[0]
     if first.only_blocks and first.routed.swaps == sum(block.swaps for block in first.blocks):
         return first
     if task.fits(task.usable, first.routed.start) and task.options.synthesis != "parity":
         return first  # It needs no swap, so its layers may be deliberate.
-    return rewritten(task, plans, clock) if rewrites_loose_gates(task) else first
+    return rewritten(task, plans, clock, share) if rewrites_loose_gates(task) else first
 
 
 def _qiskits(task: Task) -> Plan:
