@@ -114,8 +114,9 @@ def transpiled(circuit: QuantumCircuit, router: str, **settings: Any) -> Quantum
         return generate_tmp_pass_manager(2, effort=OURS[router], **settings).run(circuit)
     if router == PLUGIN:
         return transpile(circuit, routing_method="tmp", optimization_level=2, **settings)
-    if router != QISKIT:
-        settings["hls_config"] = HLSConfig(PauliEvolution=[(router, {"preserve_order": True})])
+    if router != QISKIT:  # Keeping the global phase would cost them half as many gates again.
+        options = {"preserve_order": True, "upto_phase": True}
+        settings["hls_config"] = HLSConfig(PauliEvolution=[(router, options)])
     return transpile(circuit, optimization_level=3, **settings)
 
 
