@@ -188,7 +188,7 @@ def test_steps_between_fences_share_one_placement(between):
     for _ in range(3):
         circuit.box(step, range(8), []) if between == "box" else circuit.compose(step, inplace=True)
         circuit.measure(range(8), range(8)) if between == "measure" else circuit.barrier()
-    target = target_of([*CZ_BASIS, "measure"], line(9), *FLOW.items())
+    target = target_of(CZ_BASIS, line(9), *FLOW.items())
     routed, report = run(circuit, target)
     assert PAULI in str(report) and not report.swaps
     assert count_gates(routed) < 3 * 1.2 * count_gates(run(step, target)[0])
