@@ -130,14 +130,14 @@ class _Found:
 
     def _read_run(self, run: Sequence[RoutedNode]) -> None:
         pairs, fresh = [node for node, wires in run if len(wires) == 2], self._fresh
-        is_clifford = all(map(_may_be_kept, pairs)) and all(_image(it.node) for it in run)
-        if is_clifford and not _has_spelled_rotation(run) and not _makes_graph_state(run, fresh):
+        are_clifford = all(map(_may_be_kept, pairs)) and all(_image(it.node) for it in run)
+        if are_clifford and not _has_spelled_rotation(run) and not _makes_graph_state(run, fresh):
             self._nodes += pairs
         elif pairs:
             self.others = True
         for node, wires in run if fresh else ():
             for wire in wires:
-                if (letter := fresh.pop(wire, None)) and is_clifford and not pairs:
+                if (letter := fresh.pop(wire, None)) and are_clifford and not pairs:
                     fresh[wire] = _image(node)[letter]
 
     def _read_fence(self, node: DAGOpNode, wires: Sequence[int]) -> None:

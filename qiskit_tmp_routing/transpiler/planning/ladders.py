@@ -14,7 +14,7 @@ from ...runtime.budget import Clock
 from ...runtime.effort import SHARE_FOR_LADDERS
 from ..checking.check import check
 from ..price import Price
-from ..qiskit_stages import Routed, relabelled
+from ..qiskit_stages import Routed
 from ..rewriting.pauli_form import PauliForm, are_diagonal
 from ..rewriting.pauli_router import PauliRouter
 from . import rewriting
@@ -102,8 +102,7 @@ def _by_sabre(task: Task) -> tuple[Routed | None, Price]:
 
 
 def _router(task: Task, usable: Instance, start: Sequence[int]) -> PauliRouter:
-    placed = Routed(relabelled(task.unmarked, task.start, start), start, start, 0)
-    return PauliRouter(placed, usable, task.device.gates, task.may_move)
+    return PauliRouter(task.placed(start), usable, task.device.gates, task.may_move)
 
 
 def _share_undone(dag: DAGCircuit) -> float:

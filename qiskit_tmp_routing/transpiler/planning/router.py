@@ -14,7 +14,6 @@ from ...problem.packing import assign_components
 from ...runtime.budget import Clock, without_collecting
 from ...runtime.effort import SHARE_OF_CX_WINDOWS
 from ..checking.check import WrongCircuit
-from ..qiskit_stages import Routed, relabelled
 from ..report import BlockReport
 from .better_qubits import moved_as_by_qiskit, on_better_qubits
 from .block_router import BlockRouter
@@ -151,8 +150,7 @@ def _unless_as_written(task: Task, plan: Plan) -> Plan:
 
 
 def _as_written(task: Task, start: Sequence[int]) -> Plan:
-    routed = Routed(relabelled(task.unmarked, task.start, start), start, start, 0)
-    return Plan(routed, is_as_written=True)
+    return Plan(task.placed(start), is_as_written=True)
 
 
 def _by_blocks(task: Task, may_move: bool, clock: Clock) -> Plan:

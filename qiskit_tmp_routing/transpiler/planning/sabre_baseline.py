@@ -10,7 +10,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler.passes import VF2Layout
 
 from ..device import coupling_map_of
-from ..qiskit_stages import Routed, relabelled, run_pass
+from ..qiskit_stages import Routed, run_pass
 from ..reading.control_flow import coupled_pairs
 from ..writing.gate_list import append_all, instructions_of
 from .better_qubits import moved_as_by_qiskit, moved_to
@@ -47,8 +47,7 @@ def sabre_baseline(task: Task, lays_out: bool | None = None, quick: bool = False
 
 def route_from(task: Task, start: Sequence[int], quick: bool = False) -> Routed:
     """Route by SABRE from a placement, on the usable couplers."""
-    dag = relabelled(task.unmarked, task.start, start)
-    return task.qiskit.route(dag, coupling_map_of(task.usable), start, quick)
+    return task.qiskit.route(task.placed(start).dag, coupling_map_of(task.usable), start, quick)
 
 
 def _around_dead_parts(task: Task, blind: Routed, quick: bool) -> Routed:

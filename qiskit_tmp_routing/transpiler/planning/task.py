@@ -196,6 +196,10 @@ class Task:
 
         return _once(self._prices, routed.dag, price)
 
+    def placed(self, start: Sequence[int]) -> Routed:
+        """Return the circuit as it was written, with its tokens on some physical qubits."""
+        return Routed(relabelled(self.unmarked, self.start, start), start, start, 0)
+
     def count(self, routed: Routed) -> Price:
         """Return its two-qubit gates and layers as it stands."""
         return _once(self._counts, routed.dag, partial(self.pricing.count_circuit, routed.dag))
