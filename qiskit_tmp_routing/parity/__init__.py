@@ -1,4 +1,4 @@
-"""The engines that build and rewrite parity networks and, in `paulis`, Pauli networks.
+"""The engines that build and rewrite parity networks and, in `paulis` and `steps`, Pauli networks.
 
 Imports `problem` and `runtime`.
 """

@@ -49,6 +49,11 @@ PAULI_DEPTH = DepthPenalty((0.38, 0.2), (0.05, 0.3), 0.1, 0.03)
 PAULI_PRICE = DepthPenalty((0.34, 0.17), (0.5, 2.0), 0.0, 0.01, by_waiting=True)
 
 
+def pauli_penalty(goal: Goal) -> DepthPenalty:
+    """The one for a Pauli network."""
+    return PAULI_PRICE if goal.by_price else PAULI_DEPTH if goal.shallow else PAULI_GATES
+
+
 @dataclass(frozen=True)
 class RewriteJob:
     """What to rewrite, and how.
@@ -62,6 +67,7 @@ class RewriteJob:
         seed: of the run's random numbers.
         depth_penalty: how hard the cap is held.
         free_end: whether the final placement may change.
+        free_start: whether the first may, unless the instance pins it.
     """
 
     instance: TermInstance
@@ -72,6 +78,7 @@ class RewriteJob:
     seed: int = 0
     depth_penalty: DepthPenalty = KEEP_DEPTH
     free_end: bool = True
+    free_start: bool = True
 
 
 def rewrite(run: RewriteJob, clock: Clock) -> ParityNetwork:
@@ -80,7 +87,7 @@ def rewrite(run: RewriteJob, clock: Clock) -> ParityNetwork:
     if not seconds or not run.origin.cx:
         return run.origin
     state, penalty = state_of(run.instance, run.origin, run.seed), run.depth_penalty
-    free_start = run.instance.start is None
+    free_start = run.free_start and run.instance.start is None
     least = run.goal.rank(state.gates, run.origin.depth, state.price())
     unit = state.waiting_price() if penalty.by_waiting else 1.0
     layers = np.arange(len(state.wires.gates) + 2 * MOST_WALKED, dtype=float)

@@ -12,9 +12,11 @@ of its wire's other Paulis, so a rotation shows only after the earlier ones that
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
+from operator import xor
 
 from .network import ParityNetwork, Trace, check_shape
 from .terms import TermInstance
@@ -40,6 +42,57 @@ def mark_of(rotation: int) -> int:
     return mixed ^ mixed >> 32
 
 
+def pauli_of(letters: str, tokens: Sequence[int]) -> int:
+    """The Pauli with an X, Y or Z on each of some tokens."""
+    pauli = 0
+    for letter, token in zip(letters, tokens):
+        x, z = own_paulis(token)
+        pauli ^= x * (letter != "Z") ^ z * (letter != "X")
+    return pauli
+
+
+def bits_of(pauli: int) -> Iterator[int]:
+    """Yield ``2 * token`` for each X or Y of a Pauli, and one more for each Z or Y."""
+    rest = pauli >> KEY_BITS
+    while rest:
+        yield (rest & -rest).bit_length() - 1
+        rest &= rest - 1
+
+
+def letters_of(pauli: int) -> dict[int, str]:
+    """The X, Y or Z on each token that has one."""
+    letters: dict[int, str] = {}
+    for bit in bits_of(pauli):
+        letters[bit // 2] = "Y" if bit // 2 in letters else "XZ"[bit % 2]
+    return letters
+
+
+class Order:
+    """Gives Paulis their keys as rotations run, with no gates between them.
+
+    Attributes:
+        rotations: those that have run. One that can meet an earlier one of its Pauli is left out.
+    """
+
+    def __init__(self, paulis: Iterable[int] = ()) -> None:
+        self.rotations: dict[int, None] = {}
+        self._marks: dict[int, int] = defaultdict(int)
+        for pauli in paulis:
+            self.run(pauli)
+
+    def keyed(self, pauli: int) -> int:
+        """A Pauli with the marks of all rotations so far that anticommute with it."""
+        return reduce(xor, map(self._marks.__getitem__, bits_of(pauli)), pauli)
+
+    def run(self, pauli: int) -> int:
+        """Add a rotation, and return it with its key."""
+        if (rotation := self.keyed(pauli)) not in self.rotations:
+            self.rotations[rotation], mark = None, mark_of(rotation)
+            for bit in bits_of(pauli):
+                self._marks[bit ^ 1] ^= mark
+        return rotation
+
+
 @dataclass(frozen=True)
 class PauliInstance(TermInstance):
     """Rotations and then a Clifford.
@@ -47,10 +100,16 @@ class PauliInstance(TermInstance):
     Attributes:
         rotations: in an order in which they can run. Each has the key with which it shows.
         outputs: what each token's wire must hold at the end, under any letters.
+        inputs: what it holds at the start, if not its own X and Z.
     """
 
     rotations: tuple[int, ...] = ()
     outputs: tuple[Held, ...] = ()
+    inputs: tuple[Held, ...] = ()
+
+    def held_at_start(self, wires: int) -> list[Held]:
+        """For the tokens, and then for spare wires."""
+        return [*self.inputs, *map(own_paulis, range(len(self.inputs), wires))]
 
 
 @dataclass(frozen=True)
@@ -88,7 +147,7 @@ def verify_pauli_network(instance: TermInstance, network: ParityNetwork) -> Trac
     assert isinstance(instance, PauliInstance) and isinstance(network, PauliNetwork)
     check_shape(instance, network)
     order = network.token_order
-    own = [own_paulis(token) for token in range(len(order))]
+    own = instance.held_at_start(len(order))
     held = {node: [0, x, z, x ^ z] for node, (x, z) in zip(order, own)}
     waiting, shown = set(instance.rotations), {}
 

@@ -24,6 +24,7 @@ EMBEDDING_WORK = (0.2e9, 0.3e9, 0.8e9, 3e9)  # For a placement that needs no swa
 RELOCATION_WORK = (0.01e9, 0.02e9, 0.06e9, 0.3e9)  # For a copy of a result with lower error.
 OFF_DEAD_PARTS_WORK = 20_000_000  # For a copy of a proven routing that avoids dead parts.
 LINE_WORK = 1e8  # For a path through the device.
+PATH_MOVES_PER_NODE = 2_500  # For a long one, if that search has found none.
 
 SCHEDULING_WORK = (2_000, 5_000, 40_000, 200_000)  # Operations times starting orders.
 # Variables, and solver work in rough seconds, of the scheduling IP.
@@ -57,6 +58,9 @@ SHARE_FOR_TRIAL = 0.06  # It shows whether there is anything to gain.
 # Factors on those windows.
 SHARE_FOR_LADDERS = 0.8  # Their starts take the rest of the time.
 SHARE_OF_CX_WINDOWS = 0.6  # Where a routing by Pauli networks has been tried already.
+SHARE_OUTSIDE_STEPS = 0.1  # For each segment that is not the step that repeats.
+SHARE_BESIDE_STEPS = 0.3  # For the routing of the whole circuit, with which that competes.
+SHARE_FOR_SEAMS = 0.25  # Where those steps meet.
 SHARE_OF_PAULI_WINDOWS = 0.3  # For the best routing, last of all.
 
 # Starts for Pauli networks. Two cores do 1e9 in about half a second.
@@ -64,6 +68,13 @@ PAULI_TREES = (1, 2, 3, 8)  # Lines, and as many regions.
 PAULI_PLACEMENT_WORK = (0.2e7, 0.5e7, 2e7, 6e7)  # For each tree.
 PAULI_BEAM_WORK = (0.1e9, 0.4e9, 2.4e9, 16e9)
 PAULI_BEAMS, WIDEST_PAULI_BEAM = (2, 4, 12, 24), (4, 16, 32, 128)
+
+# A step whose terms may run in any order.
+LINE_ROUTINGS = (4, 8, 16, 48)  # Annealing jobs for swaps on a line.
+SHARE_FOR_LINE_ROUTINGS = 0.7  # Of the swap search's work.
+STEP_STARTS = (2, 2, 4, 16)  # Those that race.
+SHARE_FOR_TREES_BESIDE_SWAPS = 0.1  # Of the Pauli starts.
+SHARE_FOR_OUTER_PASSES = 0.3  # Of the windows.
 
 # At effort 2, where the rewriter makes up for most of what a shorter swap search loses. These
 # shares keep the gates within 1% of those with the whole search, on 24 graphs of 12 to 120 tokens.

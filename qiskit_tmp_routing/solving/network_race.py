@@ -13,12 +13,10 @@ from ..parity.rewrite import (
     LOWER_DEPTH_GENTLY,
     LOWER_DEPTH_HOT,
     LOWER_DEPTH_WITH_FLIPS,
-    PAULI_DEPTH,
-    PAULI_GATES,
-    PAULI_PRICE,
     PRICE_DEPTH,
     PRICE_DEPTH_COOL,
     RewriteJob,
+    pauli_penalty,
     rewrite,
 )
 from ..problem.network import ParityNetwork
@@ -40,14 +38,24 @@ Start = tuple[ParityNetwork, str]  # A network to rewrite, and the name of what 
 
 
 class Race(JobRunner[BestNetwork]):
-    """The job runner of the rewriter. With ``free_end``, the final placement may change."""
+    """The job runner of the rewriter.
+
+    With ``free_end``, the final placement may change. With ``is_closed``, windows move neither end.
+    """
 
     def __init__(
-        self, best: BestNetwork, options: Options, clock: Clock, share: float, free_end: bool = True
+        self,
+        best: BestNetwork,
+        options: Options,
+        clock: Clock,
+        share: float,
+        free_end: bool = True,
+        is_closed: bool = False,
     ) -> None:
         super().__init__(best, options, clock, share)
         self.share *= SHARE_OF_WINDOWS_UNDER_NOISE if best.goal.by_price else 1.0
         self.instance, self.goal, self.free_end = best.instance, best.goal, free_end
+        self.is_closed = is_closed
         if best.entry is not None:
             best.offer(*best.entry[:2])  # It may have no rank yet.
         self.finalists: list[Start] = []  # What each round gave: the last round and the best first.
@@ -100,8 +108,7 @@ class Race(JobRunner[BestNetwork]):
         await_compilation(self.clock)
         goal, cap = self.goal, origin.depth
         if isinstance(self.instance, PauliInstance):
-            by_counts = PAULI_DEPTH if goal.shallow else PAULI_GATES
-            depth_penalty = PAULI_PRICE if goal.by_price else by_counts
+            depth_penalty = pauli_penalty(goal)
         elif goal.by_price:
             is_good = origin in self._stuck or (variant % 2 and origin in dict(self.finalists))
             depth_penalty = PRICE_DEPTH_COOL if is_good else PRICE_DEPTH
@@ -117,6 +124,7 @@ class Race(JobRunner[BestNetwork]):
             )
             cap = int(min(goal.most_layers, goal.enough_layers))
         budget = max(FEWEST_WINDOWS, int(windows))
+        ends = self.free_end, not self.is_closed
         return RewriteJob(
-            self.instance, origin, goal, budget, cap, self.seed(), depth_penalty, self.free_end
+            self.instance, origin, goal, budget, cap, self.seed(), depth_penalty, *ends
         )

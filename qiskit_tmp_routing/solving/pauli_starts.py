@@ -13,7 +13,6 @@ from ..parity.paulis.placement import PlacementJob, Tree, place, spanning_tree, 
 from ..parity.paulis.starts import StartJob, build_start, work_of_state
 from ..problem.graph import Graph
 from ..problem.instance import Instance
-from ..problem.network import ParityNetwork
 from ..problem.paulis import PauliInstance, PauliNetwork
 from ..runtime.budget import Clock, Work
 from ..runtime.early_compilation import compile_elsewhere
@@ -37,11 +36,11 @@ HOPELESS = 8  # Times the gates that a trial must get below.
 TEMPERS = (4.0, 1.0, 12.0), (4.0, 0.2, 12.0), (4.0, 3.0, 12.0), (12.0, 0.5, 24.0), (3.0, 0.1, 6.0)
 
 
-def pauli_starts(race: Race, written: ParityNetwork, share: float, rival: int) -> list[Start]:
+def pauli_starts(race: Race, placement: Sequence[int], share: float, rival: float) -> list[Start]:
     """Return networks in which no qubit moves, the likeliest first; none if no tree fits.
 
     Args:
-        written: the segment as it stands. Its placement is tried if it is pinned or needs no swap.
+        placement: one to try, or none. A pinned one must be given.
         share: of the effort.
         rival: the gates that a trial must get below.
     """
@@ -49,8 +48,7 @@ def pauli_starts(race: Race, written: ParityNetwork, share: float, rival: int) -
     assert isinstance(instance, PauliInstance)
     compile_elsewhere(window_kernels.sweep, warm_up.compile_windows)
     support, device = instance.derived(Letters).support, instance.chains
-    stays = instance.start or all(instance.hardware.has_edge(*it) for it in set(written.gates))
-    trees = [it for it in [stays and tree_for(device, written.placement, support)] if it]
+    trees = [it for it in [placement and tree_for(device, placement, support)] if it]
     if instance.start is None:
         trees += _placed_trees(device, support, race.options, race.clock, race.rng)
     built: list[tuple[StartJob, PauliNetwork]] = []

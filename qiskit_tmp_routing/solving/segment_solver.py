@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,6 +10,7 @@ from ..parity.best_network import BestNetwork
 from ..parity.goal import WORTH_OF_DEPTH_IN_CIRCUITS, Goal
 from ..problem.network import ParityNetwork
 from ..problem.noise import is_priced
+from ..problem.paulis import PauliInstance
 from ..problem.schedule import SWAP_COST
 from ..problem.terms import TermInstance
 from ..runtime.budget import Clock
@@ -30,6 +32,10 @@ class SegmentTask(NamedTuple):
         free_end: whether its final placement may change.
         starts: what makes other routings of it from some seeds, if anything.
         merges: whether a run of gates on one pair will cost at most three.
+        is_routed: whether ``first`` is on the couplers. If not, a Pauli instance gets starts in
+            which no qubit moves.
+        is_closed: whether it must end as it began, wherever that is.
+        copies: the segments that its network will serve.
     """
 
     instance: TermInstance
@@ -37,6 +43,9 @@ class SegmentTask(NamedTuple):
     free_end: bool
     starts: Callable[[Sequence[int]], Iterator[ParityNetwork]] | None
     merges: bool
+    is_routed: bool = True
+    is_closed: bool = False
+    copies: int = 1
 
     def cost(self, network: ParityNetwork) -> int:
         """The CX that will be left of a network."""
@@ -74,13 +83,16 @@ class _AllSegments(list[_Segment]):
 
 
 def rewrite_segments(
-    tasks: Sequence[SegmentTask], options: Options, clock: Clock, share: float, rival: int = 0
+    tasks: Sequence[SegmentTask],
+    options: Options,
+    clock: Clock,
+    share: float,
+    rival: float = math.inf,
 ) -> list[list[ParityNetwork]]:
     """Return up to two choices of a network for each segment; none if nothing was found.
 
     Args:
-        rival: if the segments are not routed, the gates that a trial must get below. They are
-            then Pauli instances, and get starts in which no qubit moves.
+        rival: for segments that are not routed, the gates that a trial must get below.
     """
     segments = _AllSegments()
     for task in tasks:
@@ -90,31 +102,33 @@ def rewrite_segments(
             worth_of_depth=WORTH_OF_DEPTH_IN_CIRCUITS,
         )
         best = BestNetwork(task.instance, goal)
-        if not rival:
+        if task.is_routed:
             best.begin_with(task.first, "routed")
-        segments.append(_Segment(task, best, [] if rival else [task.first]))
+        segments.append(_Segment(task, best, [task.first] * task.is_routed))
 
     def search() -> None:
         from .network_race import Race  # It loads numba, which counts against the time limit.
 
-        races = [Race(it.best, options, clock, 1.0, it.task.free_end) for it in segments]
-        gates = sum(task.first.num_cx for task in tasks)
-        starts = [
-            _new_starts(it.task.first, race, gates, rival)
-            if rival
-            else _routings(it, race, len(tasks))
-            for it, race in zip(segments, races)
+        races = [
+            Race(it.best, options, clock, 1.0, it.task.free_end, it.task.is_closed)
+            for it in segments
         ]
+        starts = [_starts(it, race, tasks, rival) for it, race in zip(segments, races)]
         if not all(starts):
-            return
+            return None
         windows = share * circuit_windows(options.effort, segments.standing()[0])
         if len(segments) == 1:
-            _race(segments[0], races[0], starts[0], windows, rival)
-        else:
-            _side_by_side(segments, races, windows)
+            return _race(segments[0], races[0], starts[0], windows, rival)
+        main = max(range(len(tasks)), key=lambda it: _weight(tasks[it]))
+        if tasks[main].copies == 1:
+            return _side_by_side(segments, races, windows)
+        part = _weight(tasks[main]) / sum(map(_weight, tasks))
+        _race(segments[main], races.pop(main), starts[main], windows * part, rival)
+        return _side_by_side([*segments[:main], *segments[main + 1 :]], races, windows * (1 - part))
 
-    if segments:
-        run_search(search, segments, options, clock)
+    if not segments:
+        return []
+    run_search(search, segments, options, clock)
     first = [task.first for task in tasks]
     found = [it.best.entry.network for it in segments if it.best.entry]
     if len(found) < len(tasks):
@@ -123,12 +137,13 @@ def rewrite_segments(
         segment.note(network)
     merged = [it.merged[0] for it in segments]
     merges_better = any(task.cost(a) < task.cost(b) for task, a, b in zip(tasks, merged, found))
-    return [it for it in ([found, merged] if merges_better else [found]) if it != first]
+    choices = [found, merged] if merges_better else [found]
+    return [it for it in choices if it != first or not tasks[0].is_routed]
 
 
 def _routings(segment: _Segment, race: Race, segments: int) -> list[Start]:
     """A circuit of one segment can afford rival starts."""
-    task, networks = segment.task, [segment.task.first]
+    task, networks = segment.task, list(segment.merged)
     if task.starts is not None and segments == 1:
         count = SABRE_STARTS[race.options.effort] * min(1.0, 1_000 / task.first.num_cx)
         for network in task.starts([race.seed() for _ in range(max(1, int(count)))]):
@@ -136,29 +151,44 @@ def _routings(segment: _Segment, race: Race, segments: int) -> list[Start]:
             networks.append(network)
             segment.note(network)
     networks.sort(key=lambda it: race.goal.rank(task.cost(it), it.depth, task.cost(it)))
+    for network in () if task.is_routed else networks[:1]:
+        race.best.offer(network, "routed")
     return [(network, "routed") for network in networks]
 
 
-def _new_starts(written: ParityNetwork, race: Race, all_gates: int, rival: int) -> list[Start]:
+def _weight(task: SegmentTask) -> float:
+    return task.first.num_cx * math.sqrt(task.copies)
+
+
+def _starts(
+    segment: _Segment, race: Race, tasks: Sequence[SegmentTask], rival: float
+) -> list[Start]:
+    task, instance = segment.task, race.instance
+    if not isinstance(instance, PauliInstance) or (task.is_routed and task.copies == 1):
+        return _routings(segment, race, len(tasks))
     from .pauli_starts import pauli_starts
 
-    starts = pauli_starts(race, written, written.num_cx / all_gates, rival)
+    fits = all(instance.hardware.has_edge(*it) for it in set(task.first.gates))
+    placement = instance.start or (task.first.placement if fits else ())
+    share = _weight(task) / sum(map(_weight, tasks))
+    starts = pauli_starts(race, placement, share / (1 + task.is_routed), rival)
     for start in starts[:2]:
         race.best.offer(*start)
-    return starts
+    return [(task.first, "routed")] * task.is_routed + starts
 
 
-def _race(segment: _Segment, race: Race, starts: list[Start], windows: float, rival: int) -> None:
+def _race(segment: _Segment, race: Race, starts: list[Start], windows: float, rival: float) -> None:
     from .network_engines import relocate
 
     task = segment.task
-    if race.goal.by_price and race.free_end:
+    may_move = race.free_end or task.is_closed
+    if race.goal.by_price and may_move:
         starts = [relocate(race, it) for it in starts[: max(2, len(starts) // 2)]]
-    bar = rival or (1 - LEAST_GAIN) * task.cost(segment.merged[0])
+    bar = (1 - LEAST_GAIN) * task.cost(segment.merged[0]) if task.is_routed else rival
     race.run(starts[:2], windows * SHARE_FOR_TRIAL)
-    if task.cost(race.finalists[0][0]) <= bar:
+    if task.copies > 1 or task.cost(race.finalists[0][0]) <= bar:
         race.run([*race.finalists[:2], *starts[2:]], windows * (1 - SHARE_FOR_TRIAL))
-    if race.free_end and race.best.entry is not None:
+    if may_move and race.best.entry is not None:
         relocate(race, race.best.entry[:2])
 
 
@@ -169,10 +199,13 @@ def _side_by_side(segments: Sequence[_Segment], races: Sequence[Race], windows: 
     field = [
         (it, race, it.best.entry.network) for it, race in zip(segments, races) if it.best.entry
     ]
-    per_gate = windows / max(1, sum(first.num_cx for *_, first in field))
+    per_gate = windows / max(1, sum(first.num_cx for it, _, first in field))
     for share in SHARE_FOR_TRIAL, 1 - SHARE_FOR_TRIAL:
         jobs = [
-            race.new_job(it.best.entry.network, share * per_gate * first.num_cx * race.share)
+            race.new_job(
+                it.best.entry.network,
+                share * per_gate * first.num_cx * race.share,
+            )
             for it, race, first in field
             if it.best.entry is not None
         ]

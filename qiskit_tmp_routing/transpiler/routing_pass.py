@@ -29,11 +29,13 @@ from .layouts import lay_out, node_of_token, record_layouts, with_ancillas
 from .lazy import Lazy
 from .planning import cliffords
 from .planning.all_coupled import coloured
+from .planning.any_order import route_in_any_order
 from .planning.notes import notes_on
 from .planning.plan import Plan
-from .planning.router import block_reports, route
+from .planning.router import block_reports
 from .planning.task import LayoutOrigin, PassOptions, Synthesis, Task
 from .qiskit_stages import QiskitStages, run_pass
+from .reordering.evolutions import CHANGED
 from .report import Report
 from .wide_gates import check_wide_gates, wide_gates_are_native
 
@@ -135,11 +137,13 @@ class TMPRouting(TransformationPass):
             properties["tmp_report"] = Report((), 0, seconds, (*done, *reordered))
             return dag
         task, has_cliffords = self._task(dag, device)
-        plan = route(task)
+        task, plan, is_reordered = route_in_any_order(task)
+        if not is_reordered:
+            reordered = [it for it in reordered if not it.startswith(CHANGED)]
         if not wide_gates_are_native(plan.routed.dag, device):
             unrolled = run_pass(Unroll3qOrMore(), task.dag)[0]
             task = replace(task, dag=unrolled, before_layout=None, before_marks=None)
-            plan = route(task)
+            task, plan, _ = route_in_any_order(task)
         if has_cliffords:
             plan = plan.noting(cliffords.NOTE)
         routed = plan.routed

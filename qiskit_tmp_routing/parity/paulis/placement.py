@@ -37,6 +37,11 @@ class Tree(NamedTuple):
         """Whether it is no line."""
         return bool(np.bincount([*self.parent[1:], *range(1, len(self.parent))]).max() > 2)
 
+    @property
+    def walk(self) -> list[int]:
+        """Its nodes along its longest path, with each leg where it branches off."""
+        return _legs_first([(it, self.nodes[k]) for it, k in zip(self.nodes, self.parent)][1:])[0]
+
     @classmethod
     def through(cls, edges: Iterable[Pair], placement: Sequence[int], cost: float = 0.0) -> Tree:
         """Return the part of a tree that joins the nodes of a placement."""

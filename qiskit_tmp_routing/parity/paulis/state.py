@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.paulis import KEY, Held, PauliInstance, PauliNetwork, own_paulis
+from ...problem.paulis import KEY, Held, PauliInstance, PauliNetwork
 from ..network_state import NetworkState
 from ..term_tables import cuckoo_table
 from ..wires import GATES, MOST_WALKED, RewriteSettings
@@ -35,7 +35,7 @@ class PauliState(NetworkState):
         tokens = self.wire_of[list(network.placement)]
         self._order = list(dict.fromkeys([*tokens.tolist(), *range(size)]))
         held = np.zeros((size, 4, 2), np.uint64)
-        held[self._order, 1:] = _keys([own_paulis(k) for k in range(size)])[:, :, None]
+        held[self._order, 1:] = _keys(instance.held_at_start(size))[:, :, None]
         gates = np.zeros((2 * count + 100, 4), np.uint16)
         gates[:count, :2] = self.wire_of[np.array(network.gates, int).reshape(-1, 2)]
         gates[:count, 2:] = np.frombuffer(network.letters, np.uint8).reshape(-1, 2)
@@ -109,7 +109,7 @@ class PauliState(NetworkState):
 
     def network(self, snapshot: Snapshot) -> PauliNetwork:
         """Return a copied network on the instance's nodes, with each wire's X and Z as 1 and 2."""
-        gates, own = snapshot.gates, [own_paulis(k) for k in range(len(self.nodes))]
+        gates, own = snapshot.gates, self.instance.held_at_start(len(self.nodes))
         starts = self._wires_with(snapshot.at_start, own)
         letter_of = np.zeros((len(starts), 4), np.uint8)
         is_same = snapshot.at_start[starts][:, :, None] == _keys(own)[:, None, :]

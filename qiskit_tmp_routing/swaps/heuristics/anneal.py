@@ -40,6 +40,7 @@ class AnnealJob:
         origin: a routing to start from instead of a random placement.
         heat: 1 starts at the full temperature; less keeps more of ``origin``.
         placement_only: whether the swaps of ``origin`` stay as they are.
+        fusing: for each connection, how many times that bonus a swap with its gate earns.
     """
 
     instance: Instance
@@ -51,6 +52,7 @@ class AnnealJob:
     origin: Routing | None = None
     heat: float = 1.0
     placement_only: bool = False
+    fusing: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -116,7 +118,7 @@ def starting_tracks(run: AnnealJob) -> Tracks:
     ends = np.array(algorithm.edges, np.uint16)
     links = np.argsort(ends.ravel(), kind="stable")
     connected = np.zeros((hardware.size, hardware.size), np.int8)
-    connected[ends[:, 0], ends[:, 1]] = connected[ends[:, 1], ends[:, 0]] = 1
+    connected[ends[:, 0], ends[:, 1]] = connected[ends[:, 1], ends[:, 0]] = run.fusing or 1
     gaps = gap_between[node_of[ends[:, 0]], node_of[ends[:, 1]]]
     gap = gaps.min(axis=1).astype(np.int16) + np.int16(run.slots)
     when = np.full(len(ends), NO_SLOT) if run.slots else gaps.argmin(axis=1)

@@ -30,7 +30,7 @@ class Tracks(NamedTuple):
     link_partner: np.ndarray
     link_connection: np.ndarray
     ends: np.ndarray  # [connection, 2]
-    connected: np.ndarray  # [token, token] -> 0 or 1
+    connected: np.ndarray  # [token, token] -> 0, or the fuse bonuses that their swap earns
     node_of: np.ndarray  # [token, time]
     token_at: np.ndarray  # [time, node]
     gap: np.ndarray  # [connection] -> 0 if met, else how far from it

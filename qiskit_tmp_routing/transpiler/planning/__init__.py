@@ -1,5 +1,5 @@
 """Choosing between blocks and SABRE, and for each block between solving and replaying.
 
 Imports `reading`, `writing`, `checking`, the device, its `gate_set`, `price`, `qiskit_stages`,
-`rewriting`, `stand_ins`, the report, and all below `transpiler`.
+`reordering`, `rewriting`, `stand_ins`, `token_swapping`, the report, and all below `transpiler`.
 """

@@ -12,6 +12,7 @@ from ..price import Observable, Price
 from ..reading.outline import Block
 from ..report import BlockReport
 from ..stand_ins import without_stand_ins
+from ..token_swapping import swaps_back
 from ..writing.builder import CircuitBuilder
 from ..writing.gate_list import GateList, append_all, empty_on_nodes
 from ..writing.network_gates import write_network
@@ -22,7 +23,6 @@ from .candidate import Candidate
 from .replay_cache import ReplayCache, starts_at
 from .solutions import BlockSolutions
 from .task import Task
-from .token_swapping import swaps_back
 
 TIME_FOR_MAIN_BLOCK = 0.6  # Of a time limit, if other blocks will need a search too.
 

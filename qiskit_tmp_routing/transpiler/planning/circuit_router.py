@@ -16,6 +16,7 @@ from ..checking.check import check
 from ..qiskit_stages import SEEDS, Routed
 from ..reading.outline import Block, Body, ControlFlowNode, Stretch
 from ..stand_ins import without_stand_ins
+from ..token_swapping import swaps_back
 from ..writing.bodies import with_bodies
 from ..writing.builder import CircuitBuilder, SwapCounts
 from ..writing.gate_list import GateList, append_all, empty_on_nodes
@@ -25,7 +26,6 @@ from ..writing.swap_gates import write_schedule
 from .block_router import BlockRouter
 from .candidate import Candidate
 from .plan import Plan
-from .token_swapping import swaps_back
 
 Section = Stretch | Block | ControlFlowNode
 
@@ -78,10 +78,7 @@ class CircuitRouter:
         dag.global_phase += gates.phase
         check(Routed(task.dag, task.start, task.start, 0), Routed(dag, start, end, 0))
         if counts.sabre_gates:
-            notes.append(
-                f"SABRE added {counts.sabre_swaps} swaps for {counts.sabre_gates} two-qubit "
-                "gates that are in no commuting block"
-            )
+            notes.append(counts.note)
         reports = [self.blocks.reports[it] for it in circuit.blocks if it in self.blocks.reports]
         routed = Routed(without_stand_ins(dag), start, end, counts.swaps)
         return Plan(routed, reports, notes, only_blocks=not counts.sabre_gates)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 from qiskit.converters import circuit_to_dag
@@ -11,7 +13,7 @@ from qiskit.dagcircuit import DAGCircuit
 
 from ...problem.instance import Instance
 from ...runtime.budget import Clock
-from ...runtime.effort import SHARE_FOR_LADDERS
+from ...runtime.effort import SHARE_BESIDE_STEPS, SHARE_FOR_LADDERS
 from ..checking.check import check
 from ..price import Price
 from ..qiskit_stages import Routed
@@ -21,7 +23,15 @@ from . import rewriting
 from .better_qubits import on_better_qubits
 from .comparison import LONG_CIRCUIT, improves_on, why_sabre_wins
 from .plan import Plan, Rewriting
-from .rewriting import PAULI_NETWORKS, merges_runs, rewrites_loose_gates, usable_part
+from .rewriting import (
+    PAULI_NETWORKS,
+    by_one_step,
+    is_better,
+    merges_runs,
+    rewrites_loose_gates,
+    step_router,
+    usable_part,
+)
 from .sabre_baseline import sabre_baseline
 from .task import Task
 
@@ -47,6 +57,8 @@ class LadderPlan(NamedTuple):
 
 def by_pauli_networks(task: Task, clock: Clock) -> LadderPlan | None:
     """Route a circuit that has ladders, unless a fence would need a swap."""
+    if task.has_marks:  # It is routed without them too.
+        return None
     if not rewrites_loose_gates(task) or len(task.pairs) > rewriting.MOST_REWRITTEN_GATES:
         return None
     if _share_undone(task.unmarked) < LEAST_UNDONE:
@@ -58,6 +70,26 @@ def by_pauli_networks(task: Task, clock: Clock) -> LadderPlan | None:
 
 
 def _routed(task: Task, clock: Clock) -> LadderPlan | None:
+    """Solve a step that repeats once, and the whole circuit if that may do better."""
+    by_sabre = cache(partial(_by_sabre, task))
+    if not (steps := step_router(task, len(task.pairs))):
+        return _as_a_whole(task, clock, by_sabre, SHARE_FOR_LADDERS)
+    if not _has_ladders([PauliForm(steps.step, False)]):
+        return None
+    plan = by_one_step(task, steps, PauliForm, clock, SHARE_FOR_LADDERS, by_sabre()[1].gates)
+    once = plan and _judged(task, plan, *by_sabre(), math.inf)
+    if plan and not steps.may_gain_by_drifting:
+        return once
+    share = SHARE_FOR_LADDERS * (SHARE_BESIDE_STEPS if plan else 1.0)
+    whole = _as_a_whole(task, clock, by_sabre, share)
+    return (
+        whole if whole and (not once or is_better(task, whole.plan, once.plan, once.plan)) else once
+    )
+
+
+def _as_a_whole(
+    task: Task, clock: Clock, by_sabre: Callable[[], tuple[Routed | None, Price]], share: float
+) -> LadderPlan | None:
     usable, start = usable_part(task), task.room or task.start
     router = _router(task, usable, start)
     if not _has_ladders(list(router.forms.values())):
@@ -68,10 +100,10 @@ def _routed(task: Task, clock: Clock) -> LadderPlan | None:
     if not router.fences_fit:
         return None
 
-    sabre, theirs = _by_sabre(task)
+    sabre, theirs = by_sabre()
     needs_no_swap = sabre is not None and not sabre.swaps
     bar = max(1, int(theirs.gates * (1 if needs_no_swap else FAR_AHEAD)))
-    results = router.results(task.options.search, clock, SHARE_FOR_LADDERS, merges_runs(task), bar)
+    results = router.results(task.options.search, clock, share, merges_runs(task), bar)
     if (routed := next(results, None)) is None:
         return None
     plan = Plan(routed, rewriting=Rewriting(theirs.gates, PAULI_NETWORKS, router.was_cut_short))
@@ -79,11 +111,18 @@ def _routed(task: Task, clock: Clock) -> LadderPlan | None:
     plan = plan if task.is_long else on_better_qubits(task, plan)
     check(Routed(task.unmarked, task.start, task.start, 0), plan.routed)
 
+    return _judged(task, plan, sabre, theirs, bar)
+
+
+def _judged(
+    task: Task, plan: Plan, sabre: Routed | None, theirs: Price, bar: float
+) -> LadderPlan | None:
+    """Hold a plan against SABRE's. It got the whole effort if it has at most ``bar`` gates."""
     ours, promised = task.count(plan.routed), task.pricing.promised
     is_ahead = ours.gates <= FAR_AHEAD * theirs.gates
-    is_final = is_ahead and promised(ours) <= FAR_AHEAD * promised(theirs) and not task.has_marks
+    is_final = is_ahead and promised(ours) <= FAR_AHEAD * promised(theirs)
     if sabre is not None:
-        stays = needs_no_swap and task.options.synthesis != "parity"
+        stays = not sabre.swaps and task.options.synthesis != "parity"
         if stays and not improves_on(task, plan.routed, sabre):
             return None
         is_final = is_final and why_sabre_wins(task, plan.routed, sabre) is None

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ...problem.graph import Graph, Pair
 from ...problem.terms import Term
 from ..reading.outline import Block
+from ..token_swapping import swaps_for
 from .candidate import Candidate
-from .token_swapping import swaps_for
 
 SOLUTIONS_TRIED = 3
 

@@ -14,16 +14,20 @@ from ...problem.graph import Graph
 from ...problem.instance import Instance
 from ...problem.schedule import SWAP_COST
 from ...runtime.budget import Clock, is_interruption
-from ...runtime.effort import SHARE_OF_PAULI_WINDOWS
+from ...runtime.effort import SHARE_BESIDE_STEPS, SHARE_OF_PAULI_WINDOWS
 from ..checking.check import WrongCircuit, check
 from ..qiskit_stages import Routed
+from ..rewriting.copies import Form
+from ..rewriting.flip_form import FlipForm
 from ..rewriting.rewriter import CircuitRewriter, PauliRewriter
+from ..rewriting.step_router import StepRouter
 from .better_qubits import on_better_qubits
 from .plan import Plan, Rewriting
 from .task import Task
 
 MOST_REWRITTEN_GATES, MOST_POLISHED_GATES = 600_000, 30_000
-PAULI_NETWORKS = "Pauli networks"
+FEWEST_GATES_FOR_STEPS = 1_500  # A shorter circuit gains more from a search over all of it.
+CX_NETWORKS, PAULI_NETWORKS = "networks of CX", "Pauli networks"
 
 Result = TypeVar("Result")
 
@@ -42,8 +46,42 @@ def rewritten(task: Task, plans: Sequence[Plan], clock: Clock, share: float) -> 
         counted = f"{gates:,} two-qubit gates, with each added swap as three,"
         limit = f"{counted} are past the limit of {MOST_REWRITTEN_GATES:,}"
         return plans[0].noting(f"the circuit was not rewritten: {limit}")
-    best, notes = unless_rejected(partial(_cheapest, task, plans, clock, share, CircuitRewriter))
-    return (best or plans[0]).noting(*notes)
+    best, repeated = plans[0], None
+    notes: list[str] = []
+    if steps := step_router(task, gates):
+        solve = partial(by_one_step, task, steps, FlipForm, clock, share)
+        repeated, notes = unless_rejected(partial(solve, task.price(best.routed).gates))
+    if not (steps and repeated) or steps.may_gain_by_drifting:
+        share *= SHARE_BESIDE_STEPS if repeated else 1.0
+        found, more = unless_rejected(
+            partial(_cheapest, task, plans, clock, share, CircuitRewriter)
+        )
+        best, notes = found or best, notes + more
+    return (repeated if repeated and is_better(task, repeated, best, best) else best).noting(*notes)
+
+
+def step_router(task: Task, gates: int) -> StepRouter | None:
+    """Return the router for a circuit that repeats a step, if it has many gates as it stands."""
+    if gates < FEWEST_GATES_FOR_STEPS or task.has_marks:
+        return None
+    placed = task.placed(task.room or task.start)
+    router = StepRouter(placed, usable_part(task), task.device.gates, task.may_move)
+    return router if router.steps else None
+
+
+def by_one_step(
+    task: Task, router: StepRouter, kind: type[Form], clock: Clock, share: float, before: int
+) -> Plan | None:
+    """Route a circuit by one network for its step; ``before`` is what it takes otherwise."""
+    own_clock = Clock(clock.remaining / 2)
+    routed = router.result(kind, task.options.search, own_clock, share, merges_runs(task))
+    clock.hurried |= own_clock.affected_result
+    if routed is None:
+        return None
+    form = CX_NETWORKS if kind is FlipForm else PAULI_NETWORKS
+    gates, times = router.step.pairs, len(router.steps)
+    note = f"{gates} two-qubit gates repeat {times} times, and were solved once"
+    return Plan(routed, notes=[note], rewriting=Rewriting(before, form, clock.affected_result))
 
 
 def polished(task: Task, plan: Plan, clock: Clock) -> Plan:
@@ -111,7 +149,7 @@ def _cheapest(
         as_given = Routed(task.unmarked, task.start, task.start, 0)
         check(origin.routed if is_checked else as_given, best.routed)
         before = before if form else task.price(plain.routed).gates
-        form = PAULI_NETWORKS if kind is PauliRewriter else "networks of CX"
+        form = PAULI_NETWORKS if kind is PauliRewriter else CX_NETWORKS
     return best._replace(rewriting=Rewriting(before, form, was_cut_short))
 
 

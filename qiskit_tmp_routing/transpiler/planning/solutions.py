@@ -15,11 +15,11 @@ from ...results.outcome import NetworkOutcome, Outcome
 from ...results.solved import Solved
 from ...solving.network_solver import line_networks
 from ..reading.outline import Block
+from ..token_swapping import swaps_back
 from ..writing.network_gates import is_cz_angle
 from .cached_search import CachedSearch
 from .candidate import Candidate, needed_part
 from .task import Task
-from .token_swapping import swaps_back
 
 SECOND_SEARCH = 0.5  # The part of a block's work for a search that follows a whole one.
 

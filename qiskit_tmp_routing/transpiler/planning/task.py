@@ -32,7 +32,7 @@ from ..reading.sampling import seems_blockless
 from .cliffords import hide_cliffords, with_cliffords_shown
 from .dead_parts import Demands
 from .fresh import Fresh, fresh_tokens
-from .unmarking import has_marks, unmarked
+from .unmarking import has_marks, inlined, marks_of_terms, on_nodes, unmarked
 
 MOST_GATES_TO_FINISH = 15_000
 
@@ -139,14 +139,19 @@ class Task:
     @cached_property
     def unmarked(self) -> DAGCircuit:
         """The same on physical qubits."""
-        if not self.has_marks:
-            return self.dag
-        dag = self.dag.copy_empty_like()
-        dag.global_phase = self.virtual.global_phase
-        for node in self.virtual.topological_op_nodes():
-            on = [dag.qubits[self.start[self.virtual.find_bit(q).index]] for q in node.qargs]
-            dag.apply_operation_back(node.op, on, node.cargs, check=False)
-        return dag
+        return on_nodes(self.virtual, self.start) if self.has_marks else self.dag
+
+    def as_listed(self) -> Task:
+        """Return the task that the pass would have had without marks."""
+        before_layout = None if self.before_layout is None else self.virtual
+        return replace(self, dag=self.unmarked, before_layout=before_layout, before_marks=None)
+
+    def with_pair_marks(self) -> Task:
+        """Return the task in which only the gates on pairs may change places, as blocks do."""
+        if not marks_of_terms(self.dag):
+            return self
+        before_layout = self.before_layout and inlined(self.before_layout, keeps_pairs=True)
+        return replace(self, dag=inlined(self.dag, keeps_pairs=True), before_layout=before_layout)
 
     @cached_property
     def has_marks(self) -> bool:
@@ -229,9 +234,9 @@ class Task:
 
         def read(dag: DAGCircuit) -> Outline:
             with without_collecting(True):
-                return read_outline(dag, self._token_of, may_replace, obstacle)
+                return read_outline(dag, self.token_of, may_replace, obstacle)
 
-        if self.is_all_kept:
+        if self.is_all_kept or marks_of_terms(self.dag):
             return Outline(Body(self.dag, [], 0.0), [], False)
         if not self.has_marks and seems_blockless(self.dag, lambda it: read(it).circuit):
             note = "only samples of this long circuit were searched for blocks, and they had few"
@@ -239,7 +244,8 @@ class Task:
         return read(self.dag)
 
     @cached_property
-    def _token_of(self) -> dict[Qubit, int]:
+    def token_of(self) -> dict[Qubit, int]:
+        """The token that each qubit of ``dag`` begins with."""
         qubits = self.dag.qubits
         return {qubits[node]: token for token, node in enumerate(self.start)}
 
@@ -276,7 +282,7 @@ class Task:
 
     def _busy_tokens(self, ignore: Sequence[str] = ()) -> list[int]:
         idle = set(self.dag.idle_wires(list(ignore) or None))
-        return [token for qubit, token in self._token_of.items() if qubit not in idle]
+        return [token for qubit, token in self.token_of.items() if qubit not in idle]
 
     @cached_property
     def fresh(self) -> dict[Block, Fresh]:
@@ -288,7 +294,7 @@ class Task:
     def pairs(self) -> list[Pair]:
         """The tokens of each two-qubit gate, as the circuit is written."""
         pairs: list[Pair] = []
-        token_of = self._token_of
+        token_of = self.token_of
         for node in *self.dag.two_qubit_ops(), *self.dag.multi_qubit_ops():
             tokens = [token_of[qubit] for qubit in node.qargs]
             if len(tokens) == 2 and (node.is_standard_gate() or isinstance(node.op, Gate)):
@@ -307,7 +313,7 @@ class Task:
         """What a placement must offer so that the circuit can do without dead parts."""
         links = set(self.pairs)
         for node in self.dag.control_flow_op_nodes():  # SABRE cannot split a body.
-            links.update(pairwise(self._token_of[qubit] for qubit in node.qargs))
+            links.update(pairwise(self.token_of[qubit] for qubit in node.qargs))
         return Demands(self.device, self._busy_tokens(["barrier"]), links)
 
     @cached_property
@@ -344,6 +350,14 @@ class Task:
         """Return two tokens with a gate that no swaps can bring together from a placement."""
         part = self.device.graph.component_of
         return next(((p, q) for p, q in self.pairs if part[start[p]] != part[start[q]]), None)
+
+    def around(self, node_of: dict[int, int]) -> list[int]:
+        """Extend a placement of some tokens. The others go close by, and the ancillas last."""
+        hops, size = self.usable.spread(node_of.values()), len(self.start)
+        free = iter(
+            sorted(set(range(size)) - set(node_of.values()), key=lambda it: hops.get(it, size))
+        )
+        return [node_of[token] if token in node_of else next(free) for token in range(size)]
 
     def filled(self, placement: Sequence[int]) -> list[int]:
         """Extend a placement of the first tokens to the ancillas."""

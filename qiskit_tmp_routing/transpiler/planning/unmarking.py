@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from copy import copy
 
+from qiskit.circuit import QuantumCircuit, Qubit
 from qiskit.converters import circuit_to_dag
-from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import AnalysisPass, Layout
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
+from qiskit.transpiler import AnalysisPass, Layout, PropertySet
+from qiskit.transpiler.passes import ApplyLayout
 
 from ..qiskit_stages import QiskitStages, run_pass
 from ..reading.control_flow import coupled_pairs
-from ..reading.layers import is_marked
+from ..reading.layers import Mark, is_marked, mark_of
 from ..stand_ins import replace_nodes
 
 
@@ -30,6 +33,11 @@ def has_marks(dag: DAGCircuit) -> bool:
     return any(map(is_marked, dag.op_nodes())) or any(map(has_marks, map(circuit_to_dag, bodies)))
 
 
+def marks_of_terms(dag: DAGCircuit) -> list[Mark]:
+    """Return the marks, going by their names, that are not those of a pair's gates."""
+    return [mark for name in dag.count_ops() if (mark := Mark.named(name)) and not mark.is_pair]
+
+
 def unmarked(
     virtual: DAGCircuit, original: DAGCircuit | None, elided: Layout | None, stages: QiskitStages
 ) -> DAGCircuit:
@@ -41,15 +49,32 @@ def unmarked(
         elided: the permutation of the swaps that the stage left out of ``virtual``.
     """
     if original is not None and original.num_qubits() == virtual.num_qubits():
-        dag, permutation = stages.prepared(_inlined(original))
+        dag, permutation = stages.prepared(inlined(original))
         # The layouts were chosen and recorded for the marked circuit, and must suit this one.
         if _moves(permutation) == _moves(elided) and coupled_pairs(dag) <= coupled_pairs(virtual):
             return run_pass(stages.guard, dag)[0] if "measure" in dag.count_ops() else dag
-    return stages.changed(routing_method="none").prepared(_inlined(virtual))[0]
+    return stages.changed(routing_method="none").prepared(inlined(virtual))[0]
 
 
-def _inlined(dag: DAGCircuit) -> DAGCircuit:
-    return replace_nodes(copy(dag), lambda node: node.op.definition if is_marked(node) else None)
+def inlined(dag: DAGCircuit, keeps_pairs: bool = False) -> DAGCircuit:
+    """Return a circuit with the gates of its marks in their place; perhaps not those of pairs."""
+
+    def gates_for(node: DAGOpNode) -> QuantumCircuit | None:
+        mark = mark_of(node)
+        return node.op.definition if mark and not (keeps_pairs and mark.is_pair) else None
+
+    return replace_nodes(copy(dag), gates_for)
+
+
+def on_nodes(virtual: DAGCircuit, start: Sequence[int]) -> DAGCircuit:
+    """Lay a circuit on tokens out as Qiskit does, since SABRE breaks ties by the DAG's order."""
+    dag = copy(virtual)
+    dag.add_qubits([Qubit() for _ in start[dag.num_qubits() :]])
+    indices = {qubit: token for token, qubit in enumerate(dag.qubits)}
+    layout = Layout(dict(zip(dag.qubits, start)))
+    return run_pass(ApplyLayout(), dag, PropertySet(layout=layout, original_qubit_indices=indices))[
+        0
+    ]
 
 
 def _moves(permutation: Layout | None) -> object:

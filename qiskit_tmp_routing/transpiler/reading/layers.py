@@ -1,10 +1,11 @@
-"""Finding the layers of pair gates that were marked as free in their order."""
+"""Finding the layers of gates that were marked as free in their order."""
 
 from __future__ import annotations
 
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from functools import lru_cache
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ import rustworkx as rx
 from qiskit.circuit import Instruction
 from qiskit.dagcircuit import DAGCircuit
 
-from ...problem.graph import Pair, ordered
+from ...problem.graph import ordered
 from ...problem.terms import in_order
 from .blocks import SMALLEST_BLOCK
 from .instructions import classical_wires
@@ -21,53 +22,64 @@ from .matrices import definition_of
 from .outline import Block
 
 _ID = "([0-9a-f]{12})"
-_NAME = re.compile(rf"any_order_{_ID}_(\d+)_on_(\d+)_(\d+)(?:_(with|against)_{_ID})?")
+_NAME = re.compile(rf"any_order_{_ID}_(\d+)_(on|term)((?:_\d+)+)(?:_(with|against)_{_ID})?")
+
+Layer = list[TokenInstruction]  # One use of a layer: its marked instructions, in order.
 
 
 class Mark(NamedTuple):
     """What a marked instruction says of itself, in its name: Qiskit's unrolling drops labels.
 
     Attributes:
-        pair: its qubits, as numbered in the layer.
+        qubits: as numbered in the layer.
+        is_pair: whether it has all gates of a pair. If not, it is a term or a part of one.
     """
 
     layer: str
     position: int
-    pair: Pair
+    qubits: tuple[int, ...]
+    is_pair: bool
     tie: str | None
     mirrored: bool
 
     @property
     def name(self) -> str:
         """The instruction's name."""
-        text = f"any_order_{self.layer}_{self.position}_on_{self.pair[0]}_{self.pair[1]}"
-        return f"{text}_{'against' if self.mirrored else 'with'}_{self.tie}" if self.tie else text
+        words = [self.layer, self.position, "on" if self.is_pair else "term", *self.qubits]
+        words += ["against" if self.mirrored else "with", self.tie] if self.tie else []
+        return "_".join(["any_order", *map(str, words)])
+
+    @staticmethod
+    @lru_cache(maxsize=1 << 16)
+    def named(name: str) -> Mark | None:
+        """Return what a name says, if it is that of a mark."""
+        if (found := _NAME.fullmatch(name)) is None:
+            return None
+        layer, position, kind, qubits, way, tie = found.groups()
+        on = tuple(map(int, qubits.split("_")[1:]))
+        return Mark(layer, int(position), on, kind == "on", tie, way == "against")
+
+
+def mark_of(instruction: Any) -> Mark | None:
+    """Return the mark of a DAG node or an operation, if it belongs to a layer in any order."""
+    if (mark := Mark.named(instruction.name)) is None:
+        return None
+    operation = getattr(instruction, "op", instruction)
+    fits = (operation.num_qubits, operation.num_clbits) == (len(mark.qubits), 0)
+    is_ours = fits and type(operation) is Instruction and definition_of(operation) is not None
+    return mark if is_ours else None
 
 
 def is_marked(instruction: Any) -> bool:
-    """Tell whether a DAG node or an operation is a pair gate of a layer in any order."""
-    if not _NAME.fullmatch(instruction.name):
-        return False
-    operation = getattr(instruction, "op", instruction)
-    shape = operation.num_qubits, operation.num_clbits
-    return (
-        type(operation) is Instruction and shape == (2, 0) and definition_of(operation) is not None
-    )
-
-
-def _mark_of(part: TokenInstruction) -> Mark | None:
-    found = _NAME.fullmatch(part.node.name) if len(part.tokens) == 2 else None
-    if found is None or not is_marked(part.node):
-        return None
-    layer, position, first, second, way, tie = found.groups()
-    return Mark(layer, int(position), (int(first), int(second)), tie, way == "against")
+    """Tell whether it has one."""
+    return mark_of(instruction) is not None
 
 
 def with_layers(
     dag: DAGCircuit, parts: list[TokenInstruction]
 ) -> Sequence[TokenInstruction | Block]:
-    """Return a circuit's instructions, with a block in the place of each marked layer."""
-    marks = {index: mark for index, part in enumerate(parts) if (mark := _mark_of(part))}
+    """Return a circuit's instructions, with a block in the place of each layer of pair gates."""
+    marks = {k: it for k, part in enumerate(parts) if (it := mark_of(part.node)) and it.is_pair}
     if not marks:
         return parts
     pieces = _connected_pieces(parts, marks)
@@ -79,8 +91,24 @@ def with_layers(
             if len(group) >= SMALLEST_BLOCK and (groups is not pieces or not marks[group[0]].tie)
         ]
         if (contracted := _contract(dag, parts, marks, layers)) is not None:
-            return contracted
+            return [_block(it) if isinstance(it, list) else it for it in contracted]
     return parts
+
+
+def with_whole_layers(
+    dag: DAGCircuit, parts: list[TokenInstruction]
+) -> list[TokenInstruction | Layer] | None:
+    """The same with all marks of each layer, or ``None`` if some other gate is amid one."""
+    marks = {index: mark for index, part in enumerate(parts) if (mark := mark_of(part.node))}
+    layers = _whole_layers(parts, _connected_pieces(parts, marks), marks)
+    return _contract(dag, parts, marks, layers)
+
+
+def _block(layer: Layer) -> Block:
+    gates = {ordered(*part.tokens): [Item((part,), part.tokens)] for part in layer}
+    mark = mark_of(layer[0].node)
+    assert mark is not None
+    return Block(in_order(gates), gates, None, mark.tie, mark.mirrored)
 
 
 def _connected_pieces(parts: Sequence[TokenInstruction], marks: dict[int, Mark]) -> list[list[int]]:
@@ -96,7 +124,7 @@ def _connected_pieces(parts: Sequence[TokenInstruction], marks: dict[int, Mark])
             if (
                 mark
                 and (other := marks.get(earlier))
-                and (other.layer, other.pair[its_side]) == (mark.layer, mark.pair[side])
+                and (other.layer, other.qubits[its_side]) == (mark.layer, mark.qubits[side])
                 and other.position < mark.position
             ):
                 graph.add_edge(earlier, index, None)
@@ -125,16 +153,14 @@ def _contract(
     parts: Sequence[TokenInstruction],
     marks: dict[int, Mark],
     layers: list[list[int]],
-) -> list[TokenInstruction | Block] | None:
+) -> list[TokenInstruction | Layer] | None:
     """Return ``None`` if something must run in the middle of a layer."""
-    units: dict[int, TokenInstruction | Block] = dict(enumerate(parts))
+    units: dict[int, TokenInstruction | Layer] = dict(enumerate(parts))
     leader = {index: layer[0] for layer in layers for index in layer}
     for layer in layers:
-        gates = {ordered(*parts[k].tokens): [Item((parts[k],), parts[k].tokens)] for k in layer}
-        if len(gates) < len(layer):
+        if len({marks[index].position for index in layer}) < len(layer):
             return None  # Two uses of the layer got mixed.
-        mark = marks[layer[0]]
-        units[layer[0]] = Block(in_order(gates), gates, None, mark.tie, mark.mirrored)
+        units[layer[0]] = [parts[index] for index in layer]
     order = rx.PyDiGraph()
     order.add_nodes_from(range(len(parts)))
     last: dict[Hashable, int] = {}

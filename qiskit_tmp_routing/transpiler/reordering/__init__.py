@@ -1,4 +1,7 @@
-"""Marking the pair gates whose order the user leaves open, before Qiskit decomposes them.
+"""Marking the terms whose order the user leaves open, before Qiskit decomposes them.
 
-Imports `reading`, which finds the marks again, and `problem`.
+`runs.py` reads the marked layers back as Pauli rotations.
+
+Imports `reading`, which finds the marks again, `rewriting`, `writing`, `checking`, `qiskit_stages`
+and `problem`.
 """

@@ -13,9 +13,11 @@ from qiskit.synthesis import LieTrotter, SuzukiTrotter
 from qiskit.transpiler import TransformationPass
 
 from ..reading.matrices import definition_of
-from .formulas import PauliTerm, product_formula, share_axes
+from .formulas import PauliTerm, product_formula, rotations_of, share_axes
 from .marks import any_order
+from .terms import conserves_as_listed
 
+CHANGED = "reorder_terms changed the order of the terms"
 _ROTATIONS = "rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx"
 # What Qiskit's library calls the ansatzes that it makes from operators, and their angles.
 _ANSATZ_NAMES = "HVA", "EvolvedOps"
@@ -26,6 +28,7 @@ class MarkEvolutionSteps(TransformationPass):
     """Write each step of each ``PauliEvolutionGate`` so that the router may order its terms.
 
     It must run before the init stage. What it did is left in ``property_set["tmp_reordered"]``.
+    It drops ``property_set["tmp_original"]`` if that order would change the number of particles.
     """
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
@@ -33,6 +36,8 @@ class MarkEvolutionSteps(TransformationPass):
         marker = _Marker()
         marker.mark(dag)
         self.property_set["tmp_reordered"] = marker.remarks()
+        if not marker.may_return_listed:
+            self.property_set["tmp_original"] = None
         return dag
 
 
@@ -41,6 +46,7 @@ class _Marker:
         self.gates = self.steps = 0
         self.obstacles: Counter[str] = Counter()
         self.met_loose_terms = False
+        self.may_return_listed = True
 
     def remarks(self) -> tuple[str, ...]:
         remarks = [
@@ -49,7 +55,7 @@ class _Marker:
         ]
         if self.gates:
             remarks.append(
-                f"reorder_terms changed the order of the terms in {_counted(self.steps, 'step')} "
+                f"{CHANGED} in {_counted(self.steps, 'step')} "
                 f"of {_counted(self.gates, 'evolution gate')}"
             )
         remarks = remarks or ["reorder_terms found no PauliEvolutionGate whose order matters"]
@@ -75,7 +81,9 @@ class _Marker:
                     dag.substitute_node(node, operation.replace_blocks(map(dag_to_circuit, bodies)))
             elif isinstance(operation, PauliEvolutionGate):
                 if (formula := self._formula(operation)) is not None:
-                    dag.substitute_node_with_dag(node, circuit_to_dag(formula))
+                    dag.substitute_node_with_dag(
+                        node, circuit_to_dag(formula, copy_operations=False)
+                    )
             elif type(operation) in (Gate, Instruction) and len(node.qargs) > 2:
                 definition = definition_of(operation)
                 inner = None if definition is None else circuit_to_dag(definition)
@@ -95,6 +103,7 @@ class _Marker:
         if obstacle := _obstacle(gate.synthesis, terms):
             self.obstacles[obstacle] += 1
             return None
+        self.may_return_listed &= conserves_as_listed(rotations_of(terms))
         order, steps = gate.synthesis.order, gate.synthesis.reps
         self.gates, self.steps = self.gates + 1, self.steps + steps
         return product_formula(gate.num_qubits, terms, gate.time, order, steps)
@@ -127,6 +136,7 @@ class _Marker:
                 continue
             dag.substitute_node_with_dag(whole, circuit_to_dag(any_order(layer)))
             self.gates, self.steps = self.gates + 1, self.steps + 1
+            self.may_return_listed &= conserves_as_listed(rotations_of(terms))
 
 
 def _counted(count: int, noun: str) -> str:
@@ -144,11 +154,9 @@ def _ansatz_angle(rotation: DAGOpNode, circuit_name: str | None) -> ParameterVec
 
 
 def _order_matters(terms: list[PauliTerm]) -> bool:
-    """Tell whether another order could save gates: it is no block yet, and could become one."""
-    joint = [term for term in terms if len(term.qubits) > 1]
-    supports = {frozenset(term.qubits) for term in joint}
-    pairs = sum(len(support) == 2 for support in supports)
-    return not share_axes(terms) and (len(supports) > 1 if share_axes(joint) else pairs > 1)
+    """Tell whether another order could save gates: they are no block, nor all on one pair."""
+    supports = {frozenset(term.qubits) for term in terms if len(term.qubits) > 1}
+    return not share_axes(terms) and (len(supports) > 1 or any(len(it) > 2 for it in supports))
 
 
 def _obstacle(synthesis: Any, terms: list[PauliTerm]) -> str | None:

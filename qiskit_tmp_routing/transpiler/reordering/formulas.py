@@ -1,4 +1,4 @@
-"""Product formulas again, with the terms of each step sorted by the qubits that they act on."""
+"""Product formulas again, with the terms of each step free in their order."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp
 
-from ...problem.graph import Pair, ordered
-from .marks import append_layer, new_name
+from ...problem.paulis import pauli_of
+from .marks import append_layer, new_name, parts_of
+from .terms import Rotation
 
 
 class PauliTerm(NamedTuple):
@@ -31,32 +32,33 @@ def share_axes(terms: Iterable[PauliTerm]) -> bool:
     )
 
 
+def rotations_of(terms: Iterable[PauliTerm], time: Any = 1.0) -> list[Rotation]:
+    """Return the terms' rotations, less those that are only a phase."""
+    return [Rotation(pauli_of(it, on), 2 * weight * time) for it, on, weight in terms if it]
+
+
 def product_formula(
     width: int, terms: Sequence[PauliTerm], time: Any, order: int, steps: int
 ) -> QuantumCircuit:
-    """Return the Lie (order 1) or Suzuki formula, with the pair terms in the middle of a step."""
-    outer = [term for term in terms if len(term.qubits) < 2]
-    inner = [term for term in terms if len(term.qubits) >= 2]
-    is_block = share_axes(inner)
-    if not is_block:
-        outer += [term for term in inner if len(term.qubits) > 2]
-        inner = [term for term in inner if len(term.qubits) == 2]
+    """Return the Lie (order 1) or Suzuki formula, with the terms of each step marked."""
+    singles = [term for term in terms if len(term.qubits) < 2]
+    joint = [term for term in terms if len(term.qubits) >= 2]
+    # Suzuki's errors cancel only if all parts of a step have their terms in the same order.
+    step, tie = QuantumCircuit(width), None if order == 1 else new_name()
+    for share in _shares(order):
+        whole = time * (share / steps)
+        part = whole if order == 1 else whole / 2
+        if share_axes(joint):  # They are one block, which needs no marks.
+            _append_terms(step, singles, part)
+            _append_terms(step, joint, whole)
+            _append_terms(step, singles[::-1] if order > 1 else [], part)
+            continue
+        step.global_phase -= whole * sum(it.coefficient for it in terms if not it.paulis)
+        for mirrored in [False] if order == 1 else [False, True]:
+            append_layer(step, parts_of(rotations_of(terms, part), {}, mirrored), tie, mirrored)
     circuit = QuantumCircuit(width)
     for _ in range(steps):
-        # Suzuki's errors cancel only if all parts of a step have their terms in the same order.
-        tie = None if order == 1 else new_name()
-        for share in _shares(order):
-            whole = time * (share / steps)
-            part = whole if order == 1 else whole / 2
-            _append_terms(circuit, outer, part)
-            if is_block:
-                _append_terms(circuit, inner, whole)
-            else:
-                append_layer(circuit, _by_pair(inner, part), tie)
-            if order > 1 and not is_block:
-                append_layer(circuit, _mirror(inner, part), tie, mirrored=True)
-            if order > 1:
-                _append_terms(circuit, outer[::-1], part)
+        circuit.compose(step, inplace=True, copy=False)
     return circuit
 
 
@@ -73,31 +75,3 @@ def _append_terms(circuit: QuantumCircuit, terms: Sequence[PauliTerm], time: Any
     if terms:
         operator = SparsePauliOp.from_sparse_list(terms, circuit.num_qubits)
         circuit.compose(PauliEvolutionGate(operator, time).definition, inplace=True)
-
-
-def _mirror(terms: Sequence[PauliTerm], time: Any) -> dict[Pair, QuantumCircuit]:
-    gates = _by_pair(terms[::-1], time)
-    forwards = dict.fromkeys(ordered(*term.qubits) for term in terms)
-    return {pair: gates[pair] for pair in reversed(forwards)}
-
-
-def _by_pair(terms: Sequence[PauliTerm], time: Any) -> dict[Pair, QuantumCircuit]:
-    gates: dict[Pair, QuantumCircuit] = {}
-    for paulis, qubits, coefficient in terms:
-        if (pair := ordered(*qubits)) not in gates:
-            gates[pair] = QuantumCircuit(2)
-        _rotate(
-            gates[pair], paulis if qubits[0] == pair[0] else paulis[::-1], 2 * coefficient * time
-        )
-    return gates
-
-
-def _rotate(gate: QuantumCircuit, paulis: str, angle: Any) -> None:
-    if paulis[0] == paulis[1]:
-        getattr(gate, "r" + paulis.lower())(angle, 0, 1)
-    elif "Y" in paulis:
-        gate.sdg(paulis.index("Y"))
-        _rotate(gate, paulis.replace("Y", "X"), angle)
-        gate.s(paulis.index("Y"))
-    else:
-        gate.rzx(angle, paulis.index("Z"), paulis.index("X"))

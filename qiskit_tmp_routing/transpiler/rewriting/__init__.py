@@ -7,8 +7,11 @@
 
 `pauli_reader.py` reads a segment as Pauli rotations and a Clifford, on the wires of
 `pauli_frame.py`. `pauli_form.py` is to that what `flip_form.py` is to flips, and `pauli_router.py`
-uses it on a circuit that is not routed.
+uses it on a circuit that is not routed. `pauli_writer.py` writes its networks.
 
-Imports `reading`, `writing`, `checking`, the device, its `gate_set`, `qiskit_stages`, and all below
-`transpiler`.
+`periods.py` finds a step that repeats, `copies.py` shares one network between its segments, and
+`step_router.py` routes a circuit by such a network.
+
+Imports `reading`, `writing`, `checking`, the device, its `gate_set`, `qiskit_stages`,
+`token_swapping`, and all below `transpiler`.
 """

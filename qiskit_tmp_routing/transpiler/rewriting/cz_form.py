@@ -47,7 +47,7 @@ class Cz(NamedTuple):
 
 
 class Unbound(NamedTuple):
-    """A rotation about Z by an expression."""
+    """A rotation about Z by an expression, or by a number that is kept apart like one."""
 
     contact: Contact
     angle: UnboundAngle
@@ -63,12 +63,16 @@ class Swap(NamedTuple):
 class CzForm:
     """Some gates in that form. A token is named after the node on which it starts.
 
+    Args:
+        keeps_angles: whether numbers are read as if unbound, so that any others give the same form.
+
     Attributes:
         pending: each token's one-qubit gates since its last contact.
         phase: what all that lacks of the gates' global phase.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, keeps_angles: bool = False) -> None:
+        self._keeps_angles = keeps_angles
         self.gates: list[Cz | Unbound | Swap] = []
         self.pending: dict[int, Turn] = defaultdict(lambda: IDENTITY)
         self.phase: Any = 0.0
@@ -88,12 +92,17 @@ class CzForm:
             self._swap(*nodes)
         elif name and len(nodes) == 2 and (coupling := standard_coupling(name, node.params)):
             self._coupling(coupling, tokens, is_controlled=name[0] == "c")
-        elif (matrix := matrix_of(node)) is None:
+        elif (name and any(map(self._is_kept, node.params))) or (matrix := matrix_of(node)) is None:
             self._defined(node, nodes)
         elif len(nodes) == 1:
             self._turn(tokens[0], turn_of(matrix))
         else:
             self._unitary(matrix, nodes)
+
+    def _is_kept(self, angle: Any) -> bool:
+        if isinstance(angle, ParameterExpression):
+            return True
+        return self._keeps_angles and quarter_turns(angle) is None
 
     def _add_phase(self, phase: Any) -> None:
         self.phase = add_angles(self.phase, phase)
@@ -116,7 +125,7 @@ class CzForm:
         self.pending[target] = HADAMARD
 
     def _rotate(self, token: int, axis: str, angle: Any, is_phase_gate: bool = False) -> None:
-        if not isinstance(angle, ParameterExpression):
+        if not self._is_kept(angle):
             self._add_phase(angle / 2 * is_phase_gate)
             return self._turn(token, about(axis, angle))
         self._turn(token, _INTO_Z[axis])

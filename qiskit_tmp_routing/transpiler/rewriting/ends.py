@@ -28,6 +28,7 @@ def new_ends(
     moves: Mapping[int, int],
     swaps: Sequence[Pair],
     free_end: bool,
+    entry: Mapping[int, int] | None,
 ) -> tuple[dict[int, int], dict[int, int]]:
     """Return the entry and the exit of a network.
 
@@ -35,10 +36,14 @@ def new_ends(
         homes: the nodes on which the tokens began.
         moves: where the network takes what starts on a node.
         swaps: those that the segment had, if its form leaves them out.
+        entry: where what was on each node is by now, if not there any more.
     """
     nodes = range(instance.hardware.size)
     old_end, new_end = moved(nodes, swaps), [moves.get(node, node) for node in nodes]
-    if free_end:
+    if entry is not None:
+        if tuple(entry.get(node, node) for node in homes) != network.placement:
+            raise WrongCircuit("a network does not begin where its qubits are")
+    elif free_end:
         entry = with_displaced(homes, network.placement)
     else:
         origin = {end: node for node, end in enumerate(new_end)}

@@ -8,7 +8,7 @@ shows every term, and begins and ends with the same parities is therefore the sa
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from qiskit.circuit.library import RXGate, RZGate
@@ -19,7 +19,7 @@ from ...problem.terms import Flips, TermInstance
 from ..gate_set import GateSet
 from ..writing.gate_list import GateList
 from ..writing.network_gates import quietest_showings
-from ..writing.phases import add_unbound
+from ..writing.phases import add_unbound, are_numbers
 from .cz_form import Swap
 from .ends import Rewritten, new_ends
 from .rotations import Rotation, Step, X, Z, steps_of
@@ -37,9 +37,11 @@ class FlipForm:
     """
 
     def __init__(self, segment: Segment, free_start: bool) -> None:
-        self.steps, self._phase = steps_of(segment.gates)
+        self.steps, self._phase = steps_of(segment.gates, segment.keeps_angles)
         self._leading, inner, self._trailing = _split(self.steps)
-        self.is_bound = not any(it.unbound for it in self.steps if isinstance(it, Rotation))
+        self.is_bound = all(
+            are_numbers(it.unbound) for it in self.steps if isinstance(it, Rotation)
+        )
         self.homes = sorted({name for it in inner if not isinstance(it, Rotation) for name in it})
         self._token_of = {name: token for token, name in enumerate(self.homes)}
         self._flips = [it for it in inner if isinstance(it, Rotation) and it.axis == X]
@@ -96,11 +98,19 @@ class FlipForm:
             tuple(placement), tuple(gates), tuple(node_of[it] for it in self.homes)
         )
 
-    def write(self, network: ParityNetwork, gate_set: GateSet, free_end: bool) -> Rewritten:
-        """Verify a network, and write it."""
+    def write(
+        self,
+        network: ParityNetwork,
+        gate_set: GateSet,
+        free_end: bool,
+        entry: Mapping[int, int] | None = None,
+    ) -> Rewritten:
+        """Verify a network, and write it; see :func:`new_ends`."""
         trace = verify_network(self.instance, network)
         swaps: list[Pair] = [it for it in self.steps if isinstance(it, Swap)]
-        start, exit_ = new_ends(self.instance, self.homes, network, trace.moves, swaps, free_end)
+        start, exit_ = new_ends(
+            self.instance, self.homes, network, trace.moves, swaps, free_end, entry
+        )
         out = GateList(gate_set, phase=self._phase)
         for name, rotations in self._leading.items():
             _add(out, rotations, start[name])

@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from qiskit.circuit.library import CZGate, RZGate, SXGate, XGate
-
 from ...problem.network import ParityNetwork
-from ...problem.paulis import KEY_BITS, PauliInstance, PauliNetwork, verify_pauli_network
+from ...problem.paulis import KEY_BITS, PauliNetwork
 from ..gate_set import GateSet
-from ..reading.couplings import add_angles
-from ..reading.turns import QUARTER
-from ..writing.gate_list import GateList
-from ..writing.phases import add_unbound
+from ..writing.gate_list import Placed
+from ..writing.phases import are_numbers
 from .ends import Rewritten, new_ends
-from .pauli_frame import PauliFrame, Signed, X, Z
-from .pauli_reader import Angle, PauliReader
+from .pauli_reader import PauliReader
+from .pauli_writer import write_network
 from .segments import Segment
-
-_CZ, _SX, _X = CZGate(), SXGate(), XGate()
 
 
 class PauliForm:
@@ -39,18 +31,12 @@ class PauliForm:
         self._apart = [it for it in segment.gates if it.nodes[0] not in token_of]
         own = (it for it in segment.gates if it.nodes[0] in token_of)
         self._read = read = PauliReader(
-            len(token_of), ((node, [token_of[it] for it in nodes]) for node, nodes in own)
-        )
-        self.is_bound = not any(angle.unbound for angle in read.angles.values())
-        self.instance = PauliInstance(
-            segment.device.hardware,
             len(token_of),
-            (),
-            None if free_start else tuple(self.homes),
-            segment.device.noise,
-            rotations=tuple(read.angles),
-            outputs=tuple((x[0], z[0]) for x, z in zip(read.frame.x, read.frame.z)),
+            ((node, [token_of[it] for it in nodes]) for node, nodes in own),
+            segment.keeps_angles,
         )
+        self.is_bound = all(are_numbers(it.unbound) for it in read.angles.values())
+        self.instance = read.instance(segment.device, None if free_start else tuple(self.homes))
 
     @cached_property
     def first(self) -> PauliNetwork:
@@ -83,96 +69,24 @@ class PauliForm:
             if tokens >> KEY_BITS + 2 * token & 1
         }
 
-    def write(self, network: ParityNetwork, gate_set: GateSet, free_end: bool) -> Rewritten:
-        """Verify a network, and write it."""
+    def write(
+        self,
+        network: ParityNetwork,
+        gate_set: GateSet,
+        free_end: bool,
+        entry: Mapping[int, int] | None = None,
+    ) -> Rewritten:
+        """Verify a network, and write it; see :func:`new_ends`."""
         assert isinstance(network, PauliNetwork)
-        trace, read = verify_pauli_network(self.instance, network), self._read
-        entry, exit_ = new_ends(self.instance, self.homes, network, trace.moves, (), free_end)
-        out = GateList(gate_set)
-        for node, (home,) in self._apart:
-            out.add(node.op, entry[home])
-        writer, due = _Writer(out, network.token_order), defaultdict(list)
-        for pauli, [(done, node)] in trace.showings.items():
-            due[done].append((pauli, node))
-        for done, gate in enumerate([None, *network.named_gates()]):
-            if gate:
-                writer.add_gate(*gate)
-            for pauli, node in due.get(done, ()):
-                writer.add_rotation(pauli, read.angles[pauli], node)
-
-        wanted = PauliFrame(len(network.token_order))
-        wanted.x[: len(self.homes)], wanted.z[: len(self.homes)] = read.frame.x, read.frame.z
-        ends = [trace.moves[node] for node in network.token_order]
-        for node, x, z in zip(ends, wanted.x, wanted.z):
-            writer.end_with(x, z, node)
-        token_on = {node: token for token, node in enumerate(ends)}
-        phase = read.frame.phase_over(writer.frame, [token_on[it] for it in network.token_order])
-        phase -= writer.eighths % 8 * math.pi / 4
-        out.phase = add_angles(add_angles(out.phase, read.phase), phase)
-        return Rewritten(out, entry, exit_)
+        gates = write_network(self.instance, network, self._read, gate_set)
+        entry, exit_ = new_ends(
+            self.instance, self.homes, network, gates.moves, (), free_end, entry
+        )
+        gates.placed[:0] = (Placed(node.op, [entry[home]]) for node, (home,) in self._apart)
+        return Rewritten(gates, entry, exit_)
 
 
 def are_diagonal(forms: Iterable[PauliForm]) -> bool:
     """Tell whether the rotations of several qubits are along one axis of each, as in QAOA."""
     axes = {it for form in forms for it in form.axes}
     return 0 < len(axes) == len(dict(axes))
-
-
-class _Writer:
-    """Writes CZ gates and rotations about Z. Bringing another Pauli onto Z takes one ``sx``.
-
-    Attributes:
-        eighths: of a turn, that ``sx`` and ``x`` have as phases over rotations.
-    """
-
-    def __init__(self, out: GateList, nodes: list[int]) -> None:
-        self._out, self._wire_of = out, {node: wire for wire, node in enumerate(nodes)}
-        self.frame, self.eighths = PauliFrame(len(nodes)), 0
-        self._quarter = RZGate(QUARTER)
-
-    def add_gate(self, a: int, b: int, p: int, q: int) -> None:
-        self._bring(p, a)
-        self._bring(q, b)
-        self.frame.cz(self._wire_of[a], self._wire_of[b])
-        self._out.add(_CZ, a, b)
-
-    def add_rotation(self, pauli: int, angle: Angle, node: int) -> None:
-        wire = self._bring(self._letter_of(pauli, node), node)
-        is_negated = self.frame.z[wire][1] & 2
-        number = -angle.number if is_negated else angle.number
-        if not angle.unbound:
-            self._out.add(RZGate(number), node)
-        for k, it in enumerate(angle.unbound):
-            add_unbound(
-                self._out, it.negated() if is_negated else it, 0.0 if k else number, False, node
-            )
-        self.frame.mark(Z, wire)
-
-    def end_with(self, x: Signed, z: Signed, node: int) -> None:
-        frame, wire = self.frame, self._bring(self._letter_of(z[0], node), node)
-        if frame.z[wire] != z:
-            frame.turn(X, wire, 2)
-            self._out.add(_X, node)
-            self.eighths += 2
-        quarters = 0
-        while frame.x[wire] != x and quarters < 3:
-            frame.turn(Z, wire, 1)
-            quarters += 1
-        if quarters:
-            self._out.add(RZGate(quarters * QUARTER), node)
-
-    def _letter_of(self, pauli: int, node: int) -> int:
-        frame, wire = self.frame, self._wire_of[node]
-        on_x, on_z = frame.on_x[wire], frame.on_z[wire]
-        return on_z if pauli == frame.z[wire][0] else on_x ^ on_z * (pauli != frame.x[wire][0])
-
-    def _bring(self, letter: int, node: int) -> int:
-        frame, wire = self.frame, self._wire_of[node]
-        if letter == frame.on_x[wire]:
-            frame.turn(Z, wire, 1)
-            self._out.add(self._quarter, node)
-        if letter != frame.on_z[wire]:
-            frame.turn(X, wire, 1)
-            self._out.add(_SX, node)
-            self.eighths += 1
-        return wire

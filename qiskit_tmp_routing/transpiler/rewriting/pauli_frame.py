@@ -36,6 +36,14 @@ class PauliFrame:
         """The tokens on which a Pauli has a letter."""
         return ((pauli | pauli >> 1) & self.x_bits).bit_count()
 
+    def held(self, letters: str, wires: Sequence[int]) -> Signed:
+        """What has become the Pauli with an X, Y or Z on each of some wires."""
+        total = 0, letters.count("Y")
+        for letter, wire in zip(letters, wires):
+            for factor in [self.x[wire]] * (letter != "Z") + [self.z[wire]] * (letter != "X"):
+                total = self._product(total, factor, 0)
+        return total
+
     def cz(self, a: int, b: int) -> None:
         """Apply a CZ."""
         x, z = self.x, self.z

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
 from typing import Any
 
+from qiskit.circuit import ParameterExpression
 from qiskit.dagcircuit import DAGOpNode
 
 from ...problem.graph import Pair
-from ...problem.paulis import KEY_BITS
+from ...problem.instance import Instance
+from ...problem.paulis import KEY_BITS, PauliInstance, bits_of, letters_of, mark_of
 from ..reading.couplings import add_angles
 from ..reading.rotations import ROUNDING as ROUNDING_IN_FILES
 from ..reading.turns import IDENTITY, QUARTER, ROUNDING, Turn, euler_angles
@@ -38,7 +41,7 @@ class _WithoutSwaps(CzForm):
 
 
 class PauliReader:
-    """Reads gates on the tokens 0, 1, ...
+    """Reads gates on the tokens 0, 1, ...; see :class:`CzForm`.
 
     Attributes:
         frame: the Clifford.
@@ -48,8 +51,13 @@ class PauliReader:
         phase: what all that lacks of the gates' global phase.
     """
 
-    def __init__(self, size: int, gates: Iterable[tuple[DAGOpNode, Sequence[int]]]) -> None:
-        self.frame, self.letters, form = PauliFrame(size), bytearray(), _WithoutSwaps()
+    def __init__(
+        self,
+        size: int,
+        gates: Iterable[tuple[DAGOpNode, Sequence[int]]],
+        keeps_angles: bool = False,
+    ) -> None:
+        self.frame, self.letters, form = PauliFrame(size), bytearray(), _WithoutSwaps(keeps_angles)
         self.angles: dict[int, Angle] = {}
         self.pairs: list[Pair] = []
         self.phase: Any = 0.0
@@ -75,6 +83,29 @@ class PauliReader:
             self._tilt(token, form.pending[token])
             self._split(Z, token, self._about_z[token], round(self._about_z[token] / QUARTER))
         self.phase = add_angles(form.phase, self.phase)
+
+    def instance(self, device: Instance, start: tuple[int, ...] | None) -> PauliInstance:
+        """Return what a network must do."""
+        outputs = tuple((x[0], z[0]) for x, z in zip(self.frame.x, self.frame.z))
+        common = device.hardware, len(outputs), (), start, device.noise
+        return PauliInstance(*common, rotations=tuple(self.angles), outputs=outputs)
+
+    def add_rotation(self, pauli: int, angle: Any) -> None:
+        """Read a rotation about a Pauli of any weight, where no gate has been read."""
+        letters = letters_of(pauli)
+        rotation, power = self.frame.held("".join(letters.values()), list(letters))
+        if (total := self.angles.get(rotation)) is None:
+            total = self.angles[rotation] = Angle()
+            for bit in bits_of(pauli):
+                other, wire = self.frame.x if bit % 2 else self.frame.z, bit // 2
+                other[wire] = other[wire][0] ^ mark_of(rotation), other[wire][1]
+        angle = -angle if power & 2 else angle
+        if not isinstance(angle, ParameterExpression):
+            total.number += angle
+        elif total.unbound and _is_unbound(both := add_angles(total.unbound[-1].value, angle)):
+            total.unbound = (*total.unbound[:-1], UnboundAngle(both, "rz"))
+        else:
+            total.unbound += (UnboundAngle(angle, "rz"),)
 
     def _tilt(self, token: int, turn: Turn) -> None:
         """Read a one-qubit gate, but for its last rotation about Z."""
@@ -128,6 +159,13 @@ class PauliReader:
             del self.angles[pauli]
             self.frame.mark(axis, token)
             self.frame.turn(axis, token, -quarters if power & 2 else quarters)
+
+
+def _is_unbound(angle: ParameterExpression) -> bool:
+    """Angles that cancel are not added up, or the circuit would lose their parameter."""
+    with suppress(TypeError):
+        return angle.numeric(strict=False) is None
+    return True
 
 
 def _unrounded(gate: DAGOpNode) -> DAGOpNode:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 
 from ...problem.instance import Instance
@@ -24,7 +25,7 @@ class PauliRouter(PauliRewriter):
     """
 
     def __init__(self, placed: Routed, device: Instance, gates: GateSet, may_move: bool) -> None:
-        super().__init__(placed, device, gates, may_move)
+        super().__init__(placed, device, gates, may_move, math.inf)
         self.chooses_placement = may_move and self._first is not None and self._first is self._last
         coupled = (it for it in self._cut.segments() if it.pairs)
         self.forms = {it: PauliForm(it, self.chooses_placement) for it in coupled}
@@ -60,6 +61,9 @@ class PauliRouter(PauliRewriter):
 
         with suppress(OutOfBudget):
             return run_aside(search, clock, abort=clock.stop)
+        return {}
+
+    def _alike(self) -> dict[Segment, list[Segment]]:
         return {}
 
     def _form_to_rewrite(self, segment: Segment) -> PauliForm | None:

@@ -47,9 +47,9 @@ class Rotation:
 Step = Rotation | Swap | Pair  # A plain pair is a CX on two tokens.
 
 
-def steps_of(gates: Iterable[RoutedNode]) -> tuple[list[Step], Any]:
+def steps_of(gates: Iterable[RoutedNode], keeps_angles: bool = False) -> tuple[list[Step], Any]:
     """Return the steps of some gates, and the global phase that they lack."""
-    form, writer = CzForm(), _StepWriter()
+    form, writer = CzForm(keeps_angles), _StepWriter()
     for node, nodes in gates:
         form.read(node, nodes)
     choose_roles(form.gates)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from ...problem.instance import Instance
 from ..reading.control_flow import needs_no_coupler
 from ..reading.matrices import definition_of, has_own_label, matrix_of
+from .periods import cut_into_steps
 
 # Two-qubit gates in one segment with flips. Its bit sets grow with the square of this.
 LONGEST_SEGMENT = 2_000
@@ -34,12 +36,24 @@ class Segment:
 
     Attributes:
         nodes: those of that device on the whole one, which differs in a body.
+        keeps_angles: as for :class:`CzForm`.
     """
 
     device: Instance
     nodes: Sequence[int]
     gates: list[RoutedNode] = field(default_factory=list)
     pairs: int = 0  # The gates on two qubits.
+    keeps_angles: bool = False
+
+    @cached_property
+    def skeleton(self) -> Hashable:
+        """Where its two-qubit gates are."""
+        return tuple(self.nodes), tuple(tuple(on) for _, on in self.gates if len(on) == 2)
+
+    @cached_property
+    def content(self) -> Hashable:
+        """Equal only for the very same gates."""
+        return self.skeleton, tuple((*_identity(node), *on) for node, on in self.gates)
 
 
 class Fence(NamedTuple):
@@ -77,14 +91,32 @@ class Cut(NamedTuple):
         return [it for it in self.parts if (it.pairs if isinstance(it, Segment) else _is_wide(it))]
 
 
-def cut(dag: DAGCircuit, device: Instance, native: frozenset[str], divides: bool = True) -> Cut:
-    """Cut a circuit on the nodes of a device; with ``divides``, a long segment into parts too."""
+def cut(
+    dag: DAGCircuit,
+    device: Instance,
+    native: frozenset[str],
+    divides: bool = True,
+    steps_from: float = math.inf,
+    midway: bool = False,
+) -> Cut:
+    """Cut a circuit on the nodes of a device.
+
+    Args:
+        divides: whether a long segment is cut into parts too.
+        steps_from: the two-qubit gates from which one that repeats a step is cut into those.
+        midway: as for :func:`cut_into_steps`.
+    """
 
     def cut_body(dag: DAGCircuit, nodes: Sequence[int], device: Instance) -> Cut:
         parts: list[Segment | Fence] = []
         for are_gates, members in stages_of(dag, native):
             if are_gates:
-                parts += _segments(members, partial(Segment, device, nodes), divides)
+                new, gates = partial(Segment, device, nodes), [it.nodes for _, it in members]
+                is_long = sum(len(it) == 2 for it in gates) >= steps_from
+                steps = cut_into_steps(gates, midway) if is_long else None
+                for step in steps or ():  # They are sorted already, and all in the same way.
+                    parts += _segments([(0, members[k][1]) for k in step], new, divides)
+                parts += () if steps else _segments(members, new, divides)
                 continue
             for _, (node, on) in members:
                 inside = [nodes[it] for it in on]
@@ -141,6 +173,12 @@ def _segments(
             segments[-1].pairs += 1
         segments[-1].gates.append(placed)
     return segments
+
+
+def _identity(gate: DAGOpNode) -> Sequence[Hashable]:
+    if gate.is_standard_gate():
+        return gate.name, *gate.params
+    return [gate if (matrix := matrix_of(gate)) is None else matrix.tobytes()]
 
 
 def _is_gate(node: DAGOpNode, native: frozenset[str]) -> bool:

@@ -12,8 +12,10 @@ from qiskit.transpiler.passes import SabreLayout, SabreSwap
 
 from ...problem.graph import Pair
 from ...problem.network import ParityNetwork
+from ...problem.routing import moved
 from ..device import coupling_map_of
 from ..qiskit_stages import run_pass
+from ..token_swapping import swaps_for
 from .cz_form import Swap
 from .flip_form import FlipForm
 from .linear import with_short_runs
@@ -23,11 +25,13 @@ LAYOUT_ITERATIONS, LAYOUT_TRIALS, SWAP_TRIALS = 3, 6, 4
 WORTH_SHORTENING = 0.9  # Runs from matrices join other pairs, which may be harder to route.
 
 
-def sabre_starts(form: FlipForm, seeds: Sequence[int]) -> Iterator[ParityNetwork]:
-    """Yield a network for each seed. Its end is free, and its start too unless that is pinned."""
-    hardware, start = form.instance.hardware, form.instance.start
-    nodes = hardware.components[hardware.component_of[form.homes[0]]]
-    if not set(nodes).issuperset(form.homes):
+def sabre_starts(
+    form: FlipForm, start: Sequence[int] | None, is_closed: bool, seeds: Sequence[int]
+) -> Iterator[ParityNetwork]:
+    """Yield a network for each seed, from a placement or from any. A closed one returns to it."""
+    hardware = form.instance.hardware
+    nodes = hardware.components[hardware.component_of[(start or form.homes)[0]]]
+    if not set(nodes).issuperset(start or form.homes):
         return
     coupling = coupling_map_of(hardware.induced(nodes))
     steps = [it for it in form.steps if not isinstance(it, Swap)]
@@ -45,7 +49,11 @@ def sabre_starts(form: FlipForm, seeds: Sequence[int]) -> Iterator[ParityNetwork
         routed, found = run_pass(sabre, skeleton)
         placement = start or [nodes[found["layout"][qubit]] for qubit in skeleton.qubits]
         node_of = dict(zip(routed.qubits, nodes))
-        gates = ((it.name, [node_of[q] for q in it.qargs]) for it in routed.topological_op_nodes())
+        gates = [(it.name, [node_of[q] for q in it.qargs]) for it in routed.topological_op_nodes()]
+        if is_closed:
+            ends = moved(nodes, ((on[0], on[1]) for name, on in gates if name == "swap"))
+            back = swaps_for(hardware, dict(zip(ends, nodes))) or ()
+            gates += (("swap", list(it.edge)) for it in back)
         yield form.network(_in_order(steps, gates, dict(zip(placement, form.homes))), placement)
 
 
@@ -64,7 +72,7 @@ def _skeleton(steps: Sequence[Rotation | Pair], wire_of: dict[int, int], size: i
 
 def _in_order(
     steps: Sequence[Rotation | Pair],
-    routed: Iterator[tuple[str, list[int]]],
+    routed: Sequence[tuple[str, list[int]]],
     name_at: dict[int, int],
 ) -> Iterator[Step]:
     """Put each rotation back before its token's next CX, so that a swap can fuse with the last."""

@@ -26,6 +26,14 @@ class SwapCounts:
     sabre_swaps: int = 0
     sabre_gates: int = 0
 
+    @property
+    def note(self) -> str:
+        """For the report."""
+        return (
+            f"SABRE added {self.sabre_swaps} swaps for {self.sabre_gates} two-qubit gates that are "
+            "in no commuting block"
+        )
+
 
 class CircuitBuilder:
     """Collects instructions from a placement on, forwards or backwards in time.

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
 from qiskit.circuit import ParameterExpression
@@ -27,6 +28,11 @@ class UnboundAngle(NamedTuple):
     def negated(self) -> UnboundAngle:
         """The same rotation about the opposite axis. A phase gate keeps its global phase."""
         return self._replace(is_negated=not self.is_negated)
+
+
+def are_numbers(angles: Iterable[UnboundAngle]) -> bool:
+    """Tell whether some angles were only read as if unbound."""
+    return not any(isinstance(it.value, ParameterExpression) for it in angles)
 
 
 def add_unbound(

@@ -18,7 +18,7 @@ from qiskit.transpiler import CouplingMap
 from qiskit_tmp_routing import generate_tmp_pass_manager
 from qiskit_tmp_routing.runtime import jobs
 from qiskit_tmp_routing.transpiler.planning import ladders, rewriting, router, task
-from qiskit_tmp_routing.transpiler.rewriting import pauli_form
+from qiskit_tmp_routing.transpiler.rewriting import pauli_writer
 from tests.calibrations import calibrated, count_by_hand
 from tests.circuits import (
     CZ_BASIS,
@@ -251,8 +251,10 @@ def test_tiny_angles_and_all_parameters_are_kept():
 
 
 def test_the_check_catches_a_wrong_sign(monkeypatch):
-    right, circuit = pauli_form.RZGate, rotations(5, excitations(5, 1), [0.3] * 8)
-    monkeypatch.setattr(pauli_form, "RZGate", lambda it: right(0.3 if abs(it + 0.3) < 1e-9 else it))
+    right, circuit = pauli_writer.RZGate, rotations(5, excitations(5, 1), [0.3] * 8)
+    monkeypatch.setattr(
+        pauli_writer, "RZGate", lambda it: right(0.3 if abs(it + 0.3) < 1e-9 else it)
+    )
     with pytest.warns(UserWarning, match="check rejected its own rewriting"):
         routed, report = run(circuit, synthesis="parity")
     assert PAULI not in str(report) and "given up" in str(report)

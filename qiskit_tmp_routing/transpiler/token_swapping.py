@@ -6,10 +6,10 @@ from collections.abc import Mapping, Set
 
 import rustworkx as rx
 
-from ...problem.graph import Graph, ordered
-from ...problem.routing import moved
-from ...problem.schedule import Operation, Schedule
-from ..device import Device
+from ..problem.graph import Graph, ordered
+from ..problem.routing import moved
+from ..problem.schedule import Operation, Schedule
+from .device import Device
 
 
 def swaps_for(hardware: Graph, moves: Mapping[int, int]) -> Schedule | None:

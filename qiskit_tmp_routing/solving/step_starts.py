@@ -1,0 +1,135 @@
+"""Start networks for a step whose terms may run in any order. Importing this loads numba."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import cycle, islice, product
+from typing import Any
+
+import numpy as np
+
+from ..parity.best_network import BestNetwork
+from ..parity.goal import Goal
+from ..parity.paulis.placement import tree_for
+from ..parity.steps.mirroring import Mirrored
+from ..parity.steps.swap_starts import LinePlan, line_start, path_of, plan_on_line
+from ..problem.graph import Graph
+from ..problem.instance import Instance
+from ..problem.paulis import Order, PauliNetwork, bits_of, own_paulis
+from ..problem.pieces import Piece, on_wires
+from ..problem.routing import Routing
+from ..problem.steps import PairTerms, Step
+from ..runtime.budget import Clock
+from ..runtime.effort import LINE_ROUTINGS, SHARE_FOR_LINE_ROUTINGS, STEP_STARTS, swap_search_work
+from ..runtime.jobs import JobRunner
+from ..swaps.heuristics.anneal import AnnealJob, anneal
+from ..swaps.placement.lines import line_with_legs
+from .network_race import Race
+from .pauli_starts import pauli_starts
+
+FUSE_BONUS = 0.4  # In swaps. A ZZ saves half of a fermionic swap, and a hop all of it.
+STEPS_FOR_EACH_HOP = 0.5, 1.0, 1.5, 2.5  # Between the two partners that start furthest apart.
+HEATS = 0.35, 0.7
+FOLLOW_UPS = (1.0, 0.5), (0.8, 0.65), (1.25, 0.5), (1.0, 0.8)  # Scale of the steps, and heat.
+MEMORY = 0.7  # What each earlier group counts against the last, in choosing the next.
+
+
+def line_starts(step: Step, terms: PairTerms, runner: JobRunner[Any]) -> list[Mirrored]:
+    """Let the tokens meet by swaps on a line. The likeliest start comes first."""
+    path, effort = path_of(step.tokens), runner.options.effort
+    if not (line := _line(step, path, runner.rng, runner.clock)):
+        return []
+    partners = Graph.of(step.tokens, terms.pairs)
+    instance, fusing = (
+        Instance(path, partners),
+        tuple(1 + (it in terms.hops) for it in partners.edges),
+    )
+    work = swap_search_work(effort, step.tokens, 2 * len(fusing)) * SHARE_FOR_LINE_ROUTINGS
+    plans: dict[Routing, LinePlan] = {}
+
+    def best_after(runs: Sequence[tuple[Routing, float, float]]) -> list[LinePlan]:
+        each = int(work * runner.share / 2 / len(runs))
+        jobs = [
+            AnnealJob(
+                instance,
+                max(1, math.ceil(steps)),
+                each,
+                runner.seed(),
+                origin=origin,
+                heat=heat,
+                fuse_bonus=FUSE_BONUS,
+                fusing=fusing,
+            )
+            for origin, steps, heat in runs
+        ]
+        for routing in (it.routing for it in runner.map(anneal, jobs) if it):
+            runner.clock.check()
+            plans[routing] = plans.get(routing) or plan_on_line(terms, routing, step.passes)
+        return sorted(plans.values(), key=lambda it: (it.price, it.routing.num_steps))
+
+    own_order = [token for order in terms.statistics[-1] for token in order]
+    rows = [_narrow_order(partners), list(dict.fromkeys([*own_order, *range(step.tokens)]))]
+    runs = []
+    for heat, scale, places in product(HEATS, STEPS_FOR_EACH_HOP, map(np.argsort, rows)):
+        widest = int(np.ptp(places[np.array(partners.edges)], axis=1).max())
+        runs.append((Routing(tuple(places.tolist())), scale * widest, heat))
+    leaders = [
+        it.routing for it in best_after(list(islice(cycle(runs), LINE_ROUTINGS[effort])))[:2]
+    ]
+    runs = [(it, scale * it.num_steps, heat) for scale, heat in FOLLOW_UPS for it in leaders]
+    best = best_after(runs[: LINE_ROUTINGS[effort] // 2]) if runs else []
+    return [line_start(terms, step.device, line, it) for it in best[: STEP_STARTS[effort]]]
+
+
+def _line(step: Step, path: Graph, rng: np.random.Generator, clock: Clock) -> list[int]:
+    device = Instance(step.device.hardware, path, None, step.device.noise)
+    if (pinned := step.device.start) is None:
+        return line_with_legs(device, clock, rng)
+    tree = tree_for(device, pinned, np.ones((1, step.tokens), bool))
+    return [node for node in tree.walk if node in pinned] if tree else []
+
+
+def _narrow_order(partners: Graph) -> list[int]:
+    """Sort each connected part by its Fiedler vector, which runs along a lattice's long side."""
+    order: list[int] = []
+    for part in partners.components:
+        adjacent = partners.induced(part).distances == 1
+        laplacian = np.diag(adjacent.sum(axis=1)) - adjacent
+        vectors = np.linalg.eigh(laplacian)[1]
+        order += (part[k] for k in np.argsort(vectors[:, min(1, len(part) - 1)], kind="stable"))
+    return order
+
+
+def tree_starts(step: Step, goal: Goal, runner: JobRunner[Any], share: float) -> list[Mirrored]:
+    """Gather the rotations along trees, in some orders of the groups."""
+    device, starts = step.device, []
+    own = Piece(tuple(map(own_paulis, range(step.tokens))), ())
+    orders = {frozenset(Order(it).rotations): it for it in _orders(step)}  # Many are the same.
+    for rotations in orders.values():
+        instance = replace(own.instance(device, rotations), start=device.start)
+        race = Race(BestNetwork(instance, goal), runner.options, runner.clock, 1.0)
+        found = pauli_starts(race, device.start or (), runner.share * share / len(orders), math.inf)
+        for network, _ in found[: STEP_STARTS[runner.options.effort]]:
+            assert isinstance(network, PauliNetwork)
+            starts.append(
+                Mirrored.around(network.token_order, device, rotations, on_wires(network))
+            )
+    return starts
+
+
+def _orders(step: Step) -> Iterator[list[int]]:
+    """The terms of Z alone come first, since at a turn they all merge."""
+    flips = np.zeros((len(step.groups), step.tokens), bool)
+    for row, group in zip(flips, step.groups):
+        row[[bit // 2 for bit in bits_of(group[0]) if bit % 2 == 0]] = True
+    listed = np.argsort(flips.any(axis=1), kind="stable").tolist()
+    nearest, remoteness = [k for k in listed if not flips[k].any()], np.zeros(len(flips))
+    remoteness[nearest] = np.inf
+    while len(nearest) < len(flips):
+        nearest.append(k := int(remoteness.argmin()))
+        remoteness = MEMORY * remoteness + (flips != flips[k]).sum(axis=1)
+        remoteness[k] = np.inf
+    for order in listed, nearest, np.lexsort(flips.T).tolist():
+        yield [pauli for k in order for pauli in step.groups[k]]

@@ -1,0 +1,190 @@
+"""Routing a circuit by its marked layers: one Pauli network for each run of equal steps."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
+from itertools import groupby
+from typing import Any
+
+from ...problem.graph import Graph, Pair
+from ...problem.instance import Instance
+from ...problem.paulis import PauliNetwork
+from ...problem.routing import Routing
+from ...problem.steps import Step
+from ...results.labels import Labelled
+from ...results.solution import Solution
+from ...results.solved import Solved
+from ...runtime.budget import Clock
+from ...runtime.effort import SHARE_OF_SWAPS_BEFORE_REWRITING
+from ...solving.step_solver import StepNetwork, solve_step
+from ..checking.check import check
+from ..qiskit_stages import SEEDS, Routed
+from ..reading.couplings import add_angles
+from ..reading.instructions import instructions_of
+from ..reading.items import Item, TokenInstruction
+from ..reordering.runs import Run, with_runs
+from ..reordering.terms import plain_ladder
+from ..report import BlockReport
+from ..rewriting.pauli_reader import PauliReader
+from ..rewriting.pauli_writer import write_network
+from ..token_swapping import swaps_for
+from ..writing.builder import CircuitBuilder, SwapCounts
+from ..writing.gate_list import GateList, Placed, append_all
+from ..writing.swap_gates import write_schedule
+from .better_qubits import on_better_qubits
+from .cached_search import CachedSearch
+from .plan import Plan
+from .rewriting import usable_part
+from .task import Task
+
+
+def by_steps(task: Task, clock: Clock) -> Plan | None:
+    """Route a circuit if all of its layers are Pauli rotations. SABRE gets the other gates."""
+    sections = with_runs(task.dag, instructions_of(task.dag, task.token_of))
+    runs = [it for it in sections or () if isinstance(it, Run)]
+    if not sections or not runs:
+        return None
+    router = _RunRouter(task, clock, runs)
+    if (start := router.place(runs[0])) is None:
+        return None
+    counts, first = SwapCounts(), sections.index(runs[0])
+    sabre = task.qiskit.changed(seed_transpiler=task.options.search.fixed_seed % SEEDS)
+    before, after = (
+        CircuitBuilder(task.dag, task.device, sabre, counts, start, it) for it in (True, False)
+    )
+    before.add_stretch(_items(sections[:first]))
+    for are_runs, members in groupby(sections[first:], lambda it: isinstance(it, Run)):
+        if not are_runs:
+            after.add_stretch(_items(list(members)))
+        elif not all(router.add(after, it) for it in members if isinstance(it, Run)):
+            return None
+
+    gates, dag = before.gates.then(after.gates), task.dag.copy_empty_like()
+    append_all(dag, gates.placed)
+    dag.global_phase += gates.phase
+    routed = Routed(dag, before.node_of, after.node_of, counts.swaps)
+    source = task.dag.copy_empty_like()
+    append_all(source, router.in_chosen_order(sections))
+    check(Routed(source, task.start, task.start, 0), routed)
+    passes = sum(len(it.passes) for it in runs)
+    notes = [
+        f"the terms of {passes} layer{'s' * (passes > 1)} were reordered, as was allowed, and run "
+        "forwards and backwards in turn as a Pauli network"
+    ]
+    notes += ["the time limit cut the search for that network short"] * clock.affected_result
+    notes += [counts.note] * bool(counts.sabre_gates)
+    plan = Plan(routed, router.reports, notes, only_blocks=not counts.sabre_gates)
+    return on_better_qubits(task, plan) if counts.sabre_gates else plan
+
+
+def _items(parts: Sequence[TokenInstruction | Run]) -> list[Item]:
+    return [Item((it,), it.tokens) for it in parts if isinstance(it, TokenInstruction)]
+
+
+class _RunRouter:
+    """Solves each kind of run once. A later one replays that, backwards if it has just ended.
+
+    Attributes:
+        reports: one for each pass that has only terms on one or two qubits.
+    """
+
+    def __init__(self, task: Task, clock: Clock, runs: Sequence[Run]) -> None:
+        self._task, self._clock, self._device = task, clock, usable_part(task)
+        self._left = len(set(map(_kind, runs)))
+        self._share = 1 / self._left
+        self._networks: dict[Hashable, StepNetwork] = {}
+        self._swaps: dict[Hashable, BlockReport] = {}
+        self._orders: dict[Run, Sequence[int]] = {}
+        self.reports: list[BlockReport] = []
+
+    def place(self, run: Run) -> Sequence[int] | None:
+        """Solve the first run, and return where all tokens must be before it."""
+        task, start = self._task, self._task.room or self._task.start
+        if (found := self._solve(run, None if task.may_move else start)) is None:
+            return None
+        if task.may_move:
+            start = task.around(dict(zip(run.tokens, found.network.placement)))
+        return start if task.suits(start) else None
+
+    def add(self, builder: CircuitBuilder, run: Run) -> bool:
+        """Write a run from where the tokens are, and tell whether that could be done."""
+        here = tuple(builder.node_of[it] for it in run.tokens)
+        if (found := self._networks.get(_kind(run)) or self._solve(run, builder.node_of)) is None:
+            return False
+        hops = self._device.hardware.distances
+        ways = found, found.backwards(len(run.passes))
+        order, network = min(ways, key=lambda it: hops[here, it.network.placement].sum())
+        if (swaps := swaps_for(self._device.hardware, dict(zip(here, network.placement)))) is None:
+            return False
+        builder.add(write_schedule(None, builder.node_of, swaps, self._task.device.gates))
+        builder.counts.swaps += len(swaps)
+        builder.add(self._gates(run, order, network))
+        self._orders[run], passes = order, len(run.passes)
+        if report := self._swaps.get(_kind(run)):
+            gates, depth = network.num_cx // passes, network.depth // passes
+            replay = replace(report, source="replayed", num_two_qubit_gates=gates, depth=depth)
+            self._swaps[_kind(run)] = replay
+            self.reports += [replace(replay, source=report.source), *[replay] * (passes - 1)]
+        return True
+
+    def in_chosen_order(self, sections: Sequence[TokenInstruction | Run]) -> Iterator[Placed]:
+        """Yield the input as it was placed, with ladders for the rotations of the runs."""
+        for section in sections:
+            nodes = [self._task.start[it] for it in section.tokens]
+            if isinstance(section, Run):
+                for rotation in section.rotations(self._orders[section]):
+                    yield from plain_ladder(rotation, nodes)
+            else:
+                yield Placed(section.node.op, nodes, section.node.cargs)
+
+    def _solve(self, run: Run, node_of: Sequence[int] | None) -> StepNetwork | None:
+        device = replace(
+            self._device, start=tuple(node_of[it] for it in run.tokens) if node_of else None
+        )
+        step = Step(device, len(run.tokens), run.passes[0].groups, len(run.passes))
+        clock, routing = Clock(self._clock.remaining / self._left), None
+        if step.pair_terms and step.pair_terms.needs_no_line:
+            pairs = [(run.tokens[p], run.tokens[q]) for p, q in step.pair_terms.pairs]
+            found = self._route_pairs(run, pairs, node_of, clock)
+            routing = replace(found, placement=tuple(found.placement[it] for it in run.tokens))
+        network = solve_step(step, self._task.options.search, clock, self._share, routing)
+        self._clock.hurried |= clock.affected_result
+        self._left -= 1
+        return network and self._networks.setdefault(_kind(run), network)
+
+    def _route_pairs(
+        self, run: Run, pairs: Sequence[Pair], node_of: Sequence[int] | None, clock: Clock
+    ) -> Routing:
+        """Let the pairs meet on the whole device, as those of a block do."""
+        task, options = self._task, self._task.options.search
+        start, size = tuple(node_of[: task.width]) if node_of else None, task.device.graph.size
+        instance = Instance(task.device.graph, Graph.of(task.width, pairs), start, task.noise(1))
+        search = CachedSearch(
+            SHARE_OF_SWAPS_BEFORE_REWRITING * self._share, options.seconds and clock.remaining / 3
+        )
+        objective: Any = "depth" if options.objective == "depth" else "gates"
+        outcome = search.swaps(instance, replace(options, method="anneal", objective=objective))
+        problem = Labelled(instance, tuple(range(size)), tuple(range(task.width)))
+        solution, source = (
+            Solution(Solved(problem, outcome, objective)),
+            "solved" if search.searched else "cached",
+        )
+        swaps = outcome.routing.num_swaps
+        self._swaps[_kind(run)] = BlockReport(
+            len(pairs), swaps, solution, source, False, None, len(pairs)
+        )
+        return outcome.routing
+
+    def _gates(self, run: Run, order: Sequence[int], network: PauliNetwork) -> GateList:
+        read = PauliReader(len(run.tokens), ())
+        for rotation in run.rotations(order):
+            read.add_rotation(*rotation)
+        read.phase = reduce(add_angles, (it.phase for it in run.passes))
+        instance = read.instance(self._device, None)
+        return write_network(instance, network, read, self._task.device.gates)
+
+
+def _kind(run: Run) -> Hashable:
+    return run.tokens, run.passes[0].shape, len(run.passes)
