@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .instance import Instance
+from .network import layer_of_gates
 from .paulis import (
     Held,
     Order,
@@ -81,13 +82,24 @@ class Piece:
         """Return it followed by others."""
         return Piece(self.held, self.gates + tuple(gate for it in later for gate in it.gates))
 
+    def showings(self, device: Instance, rotations: Sequence[int]) -> list[tuple[int, int, int]]:
+        """For each of some rotations, the gates before it first shows, its wire and its Pauli."""
+        order = Order()
+        shown = verify_pauli_network(self.instance(device, rotations), self.network).showings
+        return [(*shown[order.run(pauli)][0], pauli) for pauli in rotations]
+
+    def halves(self) -> tuple[Piece, Piece]:
+        """Split it between its two middle layers."""
+        layers = list(zip(layer_of_gates(self.network.gates), self.gates))
+        middle = self.network.depth // 2
+        front = Piece(self.held, tuple(gate for layer, gate in layers if layer <= middle))
+        return front, Piece(front.end, tuple(gate for layer, gate in layers if layer > middle))
+
     def trimmed(self, device: Instance, rotations: Sequence[int]) -> tuple[Piece, Piece]:
         """Split it into the gates that some rotations need, and those that can wait till after."""
-        instance, order = self.instance(device, rotations), Order()
-        bare = {order.run(pauli): pauli for pauli in rotations}
         due = defaultdict(list)
-        for rotation, [(done, wire)] in verify_pauli_network(instance, self.network)[0].items():
-            due[done].append((wire, bare[rotation]))
+        for done, wire, pauli in self.showings(device, rotations):
+            due[done].append((wire, pauli))
         later: list[set[int]] = [set() for _ in self.held]  # What a gate must commute with.
         needed, rest = [], []
         for done, gate in reversed(list(enumerate(self.gates, 1))):

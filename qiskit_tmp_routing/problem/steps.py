@@ -6,11 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from .graph import Graph, Pair, ordered
 from .instance import Instance
 from .paulis import letters_of
+
+TRIES_PER_TOKEN = 50
 
 Group = tuple[int, ...]  # Paulis that stay together, in this order or all in reverse.
 Species = Sequence[Sequence[int]]  # Jordan-Wigner orders. Tokens of one swap as fermions.
@@ -101,31 +104,29 @@ def _statistics(
 
 def _jordan_wigner_order(tokens: list[int], strings: dict[Pair, frozenset[int]]) -> list[int]:
     """Return an order in which each string is just what lies between its two ends, or ``[]``."""
-    spans: dict[int, list[frozenset[int]]] = defaultdict(list)
+    hops_at: dict[int, list[tuple[int, frozenset[int]]]] = defaultdict(list)
     inside: dict[int, list[Pair]] = defaultdict(list)
-    ends: dict[int, list[Pair]] = defaultdict(list)
-    for pair, string in strings.items():
+    for (p, q), string in strings.items():
+        hops_at[p].append((q, string))
+        hops_at[q].append((p, string))
         for middle in string:
-            inside[middle].append(pair)
-        for end in pair:
-            spans[end].append(string.union(pair))
-            ends[end].append(pair)
+            inside[middle].append((p, q))
 
-    def may_follow(token: int, order: dict[int, None]) -> bool:
-        is_in_open_strings = all(p in order or q in order for p, q in inside[token])
-        closed = (it for it in ends[token] if it[0] in order or it[1] in order)
-        return is_in_open_strings and all(strings[it] <= order.keys() for it in closed)
-
-    for first in (it for it in sorted(tokens) if not inside[it]):
-        order: dict[int, None] = {}
-        unfinished: list[frozenset[int]] = []
-        token: int | None = first
-        while token is not None:
-            order[token] = None
-            unfinished = [it for it in (*unfinished, *spans[token]) if not it <= order.keys()]
-            common = frozenset.intersection(*unfinished) if unfinished else ()
-            allowed = (it for it in common if it not in order and may_follow(it, order))
-            token = min(allowed, default=None)
-        if len(order) == len(tokens):
+    # Each entry is the tokens so far, and what each hop that has begun still spans.
+    stack: list[tuple[dict[int, None], list[frozenset[int]]]] = [({}, [frozenset(tokens)])]
+    for _ in range(TRIES_PER_TOKEN * len(tokens)):
+        if not stack:
+            break
+        order, spans = stack.pop()
+        if not spans:
             return list(order)
+        for token in sorted(spans[0], reverse=True):
+            if not all(p in order or q in order for p, q in inside[token]):
+                continue
+            if any(other in order and not it <= order.keys() for other, it in hops_at[token]):
+                continue
+            begun = (it | {other} for other, it in hops_at[token] if other not in order)
+            left = sorted({*begun, *(it - {token} for it in spans)} - {frozenset()}, key=len)
+            if all(inner <= outer for inner, outer in pairwise(left)):  # They all come next.
+                stack.append((order | {token: None}, left))
     return []

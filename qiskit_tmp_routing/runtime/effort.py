@@ -74,7 +74,7 @@ LINE_ROUTINGS = (4, 8, 16, 48)  # Annealing jobs for swaps on a line.
 SHARE_FOR_LINE_ROUTINGS = 0.7  # Of the swap search's work.
 STEP_STARTS = (2, 2, 4, 16)  # Those that race.
 SHARE_FOR_TREES_BESIDE_SWAPS = 0.1  # Of the Pauli starts.
-SHARE_FOR_OUTER_PASSES = 0.3  # Of the windows.
+SHARE_FOR_TURNS = 0.45  # Of the windows; for the turns and the two ends.
 
 # At effort 2, where the rewriter makes up for most of what a shorter swap search loses. These
 # shares keep the gates within 1% of those with the whole search, on 24 graphs of 12 to 120 tokens.

@@ -15,8 +15,8 @@ from ..problem.steps import Step
 from ..runtime.budget import Clock, Work
 from ..runtime.effort import (
     RELOCATION_WORK,
-    SHARE_FOR_OUTER_PASSES,
     SHARE_FOR_TREES_BESIDE_SWAPS,
+    SHARE_FOR_TURNS,
     STEP_STARTS,
     circuit_windows,
 )
@@ -77,7 +77,7 @@ def solve_step(
 
 def _search(runner: JobRunner[_BestStep], routing: Routing | None) -> None:
     # Imported here: loading numba takes time, which counts against the limit.
-    from ..parity.steps.mirroring import MirrorJob, rewrite_core, rewrite_piece
+    from ..parity.steps.mirroring import MirrorJob, rewrite_core, rewrite_part
     from ..parity.steps.swap_starts import device_start
     from .step_starts import line_starts, tree_starts
 
@@ -100,11 +100,14 @@ def _search(runner: JobRunner[_BestStep], routing: Routing | None) -> None:
     for _ in range(rounds):
         clock.check()
         field += field[: len(field) % 2]
-        each = windows * (1 - SHARE_FOR_OUTER_PASSES) / rounds / len(field)
+        each = windows * (1 - SHARE_FOR_TURNS) / rounds / len(field)
         jobs = [MirrorJob(it, goal, each, runner.seed()) for it in field]
         field = best.keep_first(runner.map(rewrite_core, jobs))[: len(field) // 2]
-    job = MirrorJob(field[0], goal, windows * SHARE_FOR_OUTER_PASSES / 2, runner.seed())
-    network = field[0].network(step, *runner.map(rewrite_piece, job.outer_passes(step)))
+    job = MirrorJob(field[0], goal, windows * SHARE_FOR_TURNS, runner.seed())
+    rewritten = field[0].network(step, runner.map(rewrite_part, job.for_parts(step)))
+    # Parts that are each no deeper may still be so together.
+    plain = field[0].network(step)
+    network = min(rewritten, plain, key=lambda it: goal.rank(it.num_cx, it.depth, it.num_cx))
     best.found = StepNetwork(field[0].rotations, network)
     if step.device.noise and step.device.start is None:
         best.found = StepNetwork(field[0].rotations, _relocated(network, step, effort, clock))

@@ -71,6 +71,19 @@ class _PresetRouting(TMPRouting):
         return QiskitStages(config, level), lays_out
 
 
+class _PerfectLayoutAsListed(PerfectLayout):
+    """Under ``reorder_terms`` it finds the layout that the circuit would have got without that."""
+
+    stages: QiskitStages
+
+    def run(self, dag: DAGCircuit) -> None:
+        """Search."""
+        original = self.property_set["tmp_original"]
+        if original is not None and original.qubits == dag.qubits:
+            dag = self.stages.prepared(original)[0]
+        super().run(dag)
+
+
 def routing_stage(config: PassManagerConfig, level: int, **options: Any) -> PassManager:
     """Return the pass, and what must follow it before translation."""
     routing = _PresetRouting(config, level, **options)
@@ -91,9 +104,10 @@ def prices_noise(stage: PassManager) -> bool:
 
 def perfect_layout_stage(config: PassManagerConfig, level: int) -> PassManager:
     """Return the half of Qiskit's layout stage that looks for a layout with no swap."""
-    search = PerfectLayout(
+    search = _PerfectLayoutAsListed(
         config.coupling_map, seed=-1, call_limit=PERFECT_LAYOUT_CALLS[level], target=config.target
     )
+    search.stages = QiskitStages(config, level)
     embed = common.generate_embed_passmanager(config.coupling_map).to_flow_controller()
     return PassManager([search, ConditionalController(embed, condition=_has_perfect_layout)])
 

@@ -221,9 +221,9 @@ def test_it_catches_a_wrong_final_layout_of_a_rewritten_circuit(monkeypatch):
 
 
 def test_it_catches_a_dropped_last_segment(monkeypatch):
-    right = rewriter._written
+    right = rewriter.joined
     monkeypatch.setattr(
-        rewriter, "_written", lambda cut, *it: right(cut._replace(parts=cut.parts[:-1]), *it)
+        rewriter, "joined", lambda cut, *it: right(cut._replace(parts=cut.parts[:-1]), *it)
     )
     assert_rewriting_is_caught(in_two_segments())
 

@@ -25,6 +25,13 @@ SHARES_OF_RUNS = 0.35, 0.2, 0.15, 0.1, 0.1, 0.1
 LEAST_WINDOWS_PER_GATE = 20
 
 
+class Part(NamedTuple):
+    """Some gates, and the Paulis that they must show in order."""
+
+    piece: Piece
+    rotations: Sequence[int]
+
+
 class Mirrored(NamedTuple):
     """Only the *core* is repeated. It begins with the first rotations and ends with the last.
 
@@ -76,44 +83,51 @@ class Mirrored(NamedTuple):
         depth = sum(times * piece.network.depth for piece, times in parts if times)
         return replace(goal, by_price=False).rank(gates, depth, gates)
 
-    def network(
-        self, step: Step, first: Piece | None = None, last: Piece | None = None
-    ) -> PauliNetwork:
-        """Return all passes, perhaps with other gates for the first and for a last forward one."""
-        if step.passes == 1:
-            whole = first or self.entry.then(self.core, self.exit)
-        else:
-            first, ways = first or self.entry.then(self.core), (self.core, self.core.reversed())
-            last = last or (self.core.then(self.exit) if step.passes % 2 else first.reversed())
-            whole = first.then(*(ways[k % 2] for k in range(1, step.passes - 1)), last)
-        return whole.on_tokens(step.tokens).on_nodes(self.nodes)
+    def parts(self, passes: int) -> list[Part]:
+        """Cut all passes in their middles: into the first half, the two turns and the last half.
+
+        Each can then be rewritten by itself. Only those are returned that the passes have.
+        """
+        if passes == 1:
+            return [Part(self.entry.then(self.core, self.exit), self.rotations)]
+        front, back = self.core.halves()
+        shown = front.then(back).showings(self.device, self.rotations)
+        early = [pauli for done, _, pauli in shown if done <= len(front.gates)]
+        late = [pauli for done, _, pauli in shown if done > len(front.gates)]
+        return [
+            Part(self.entry.then(front), early),
+            Part(back.then(back.reversed()), late + late[::-1]),
+            Part(front.reversed().then(front), early[::-1] + early),
+            Part(back.then(self.exit), late),
+        ][: 4 if passes % 2 else 3 if passes > 2 else 2]
+
+    def network(self, step: Step, pieces: Sequence[Piece] = ()) -> PauliNetwork:
+        """Return all passes, perhaps with other gates for their :meth:`parts`."""
+        first, *others = pieces or [it.piece for it in self.parts(step.passes)]
+        turns = [others[k % 2] for k in range(step.passes - 1)]
+        last = others[2:] if step.passes % 2 else [first.reversed()]
+        return first.then(*turns, *last).on_tokens(step.tokens).on_nodes(self.nodes)
 
 
 @dataclass(frozen=True)
 class MirrorJob:
-    """Rewrite some gates that run a step once; see :class:`RewriteJob`.
-
-    Attributes:
-        piece: those gates, if not the core.
-    """
+    """Rewrite the core of a step, or a part of its passes; see :class:`RewriteJob`."""
 
     origin: Mirrored
     goal: Goal
     windows: float
     seed: int
-    piece: Piece | None = None
+    part: Part | None = None
     free_start: bool = False
     free_end: bool = False
 
-    def outer_passes(self, step: Step) -> list[MirrorJob]:
-        """Return the jobs for the first pass with the entry, and for the last with the exit."""
-        entry, core, exit_ = self.origin[-3:]
-        first = replace(self, piece=entry.then(core), free_start=step.device.start is None)
-        if step.passes == 1:
-            whole = replace(first, piece=entry.then(core, exit_), free_end=True)
-            return [whole]
-        last = replace(self, piece=core.then(exit_), free_end=True)
-        return [first, last] if step.passes % 2 else [first]
+    def for_parts(self, step: Step) -> list[MirrorJob]:
+        """Share the job out among the parts, by their gates."""
+        parts = self.origin.parts(step.passes)
+        per_gate = self.windows / max(1, sum(len(it.piece.gates) for it in parts))
+        jobs = [replace(self, part=it, windows=per_gate * len(it.piece.gates)) for it in parts]
+        jobs[0] = replace(jobs[0], free_start=step.device.start is None)
+        return [*jobs[:-1], replace(jobs[-1], free_end=step.passes % 2 == 1)]
 
 
 def rewrite_core(job: MirrorJob, clock: Clock) -> Mirrored:
@@ -121,16 +135,16 @@ def rewrite_core(job: MirrorJob, clock: Clock) -> Mirrored:
     step, least = job.origin, LEAST_WINDOWS_PER_GATE * len(job.origin.core.gates)
     shares = SHARES_OF_RUNS if job.windows * SHARES_OF_RUNS[-1] > least else [1.0]
     for k, share in enumerate(shares):
-        run = replace(job, windows=job.windows * share, seed=job.seed + k, piece=step.core)
-        if (core := rewrite_piece(run, clock)) is not step.core:
+        run = replace(job, origin=step, windows=job.windows * share, seed=job.seed + k)
+        if (core := rewrite_part(run, clock)) is not step.core:
             step = step.with_core(core)
     return step
 
 
-def rewrite_piece(job: MirrorJob, clock: Clock) -> Piece:
-    """Carry out a job on other gates."""
-    piece, goal = job.piece or job.origin.core, job.goal
-    instance, origin = piece.instance(job.origin.device, job.origin.rotations), piece.network
+def rewrite_part(job: MirrorJob, clock: Clock) -> Piece:
+    """Return other gates for a part, or for the core between the same ends."""
+    (piece, rotations), goal = job.part or (job.origin.core, job.origin.rotations), job.goal
+    instance, origin = piece.instance(job.origin.device, rotations), piece.network
     instance = replace(instance, start=None) if job.free_start else instance
     windows = max(FEWEST_WINDOWS, int(job.windows))
     settings = windows, origin.depth, job.seed, pauli_penalty(goal), job.free_end

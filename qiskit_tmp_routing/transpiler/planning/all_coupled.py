@@ -14,11 +14,13 @@ from ..reading.control_flow import coupled_pairs
 from .cliffords import NOTE, Cliffords, hide_cliffords, with_cliffords_shown
 from .router import route
 from .task import LayoutOrigin, PassOptions, Task
+from .unmarking import inlined, marks_of_terms
 
 
 def coloured(dag: DAGCircuit, options: PassOptions) -> tuple[DAGCircuit, list[str]]:
     """Return the circuit, with its blocks in fewer layers if depth is the objective; and notes."""
     notes, size = ["all qubits are coupled"], dag.num_qubits()
+    dag = inlined(dag, keeps_pairs=True) if marks_of_terms(dag) else dag
     if options.objective != "depth" or not (pairs := coupled_pairs(dag)):
         return dag, notes
     kept = hide_cliffords(dag, frozenset(), False) if options.keeps_cliffords else Cliffords(dag)

@@ -46,7 +46,7 @@ def bonds_in_order(routed):
 @pytest.mark.parametrize("time", [0.4, Parameter("time")], ids=["bound", "symbolic"])
 def test_the_circuit_is_the_product_in_the_order_used(time, level):
     circuit = evolution(heisenberg(BONDS), time, LieTrotter(reps=2))
-    routed, report = route_and_report(circuit, line(6), level, **REORDER)
+    routed, report = route_and_report(circuit, line(6), level, synthesis="swaps", **REORDER)
     assert "2 layers were reordered" in str(report) and "changed the order" in str(report)
     manager = generate_tmp_pass_manager(
         0, coupling_map=coupling(line(6)), solution=report.solution, **REORDER
@@ -96,7 +96,7 @@ def test_a_square_lattice_on_heavy_hex():
     bonds = list(nx.convert_node_labels_to_integers(nx.grid_2d_graph(4, 4)).edges)
     circuit = evolution(heisenberg(bonds), 0.3, LieTrotter(reps=2))
     device = CouplingMap.from_heavy_hex(5)
-    assert count_gates(route_and_report(circuit, device, reorder_terms=True)[0]) == 2 * 24 * 3
+    assert count_gates(route_and_report(circuit, device, reorder_terms=True)[0]) < 2 * 24 * 3
 
 
 def test_nothing_is_reordered_unasked():

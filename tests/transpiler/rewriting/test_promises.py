@@ -300,7 +300,7 @@ def test_long_circuits_are_rewritten_in_stretches(longest, pinned, monkeypatch):
     monkeypatch.setattr(
         flip_form,
         "steps_of",
-        lambda gates: sizes.append(sum(len(it.nodes) == 2 for it in gates)) or read(gates),
+        lambda gates, _: sizes.append(sum(len(it.nodes) == 2 for it in gates)) or read(gates),
     )
     circuit = tangle(gates=50)
     routed, report = run(circuit, target_on(coupling(line(7))), initial_placement=pinned)
