@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp, Statevector
 from qiskit.synthesis import SuzukiTrotter
-from qiskit.transpiler import generate_preset_pass_manager
+from qiskit.transpiler import PassManager, generate_preset_pass_manager
 from scipy.sparse.linalg import expm_multiply
 
 from qiskit_tmp_routing import generate_tmp_pass_manager
@@ -62,12 +62,20 @@ def on_heavy_hex(router: str, circuit: QuantumCircuit) -> Row:
 
 
 def trotter_error(router: str, order: int, steps: int) -> Row:
-    """The routed formula's distance from the exact evolution, on a random state."""
+    """Route a small Heisenberg model."""
     manager = MANAGERS[router](**peers.settings_for(device(SIMULATED_DEVICE)))
-    routed, figures = transpile_and_count(manager, evolved(SIMULATED, order, steps))
-    start = np.random.default_rng(1).normal(size=(2 ** len(SIMULATED), 2)) @ [1, 1j]
+    circuit = evolved(SIMULATED, order, steps)
+    return distance_from_exact(manager, circuit, heisenberg(SIMULATED), TIME)
+
+
+def distance_from_exact(
+    manager: PassManager, circuit: QuantumCircuit, model: SparsePauliOp, time: float
+) -> Row:
+    """A routed formula's distance from the exact evolution, on a random state."""
+    routed, figures = transpile_and_count(manager, circuit)
+    start = np.random.default_rng(1).normal(size=(2**model.num_qubits, 2)) @ [1, 1j]
     start /= np.linalg.norm(start)
-    exact = expm_multiply(-1j * TIME * heisenberg(SIMULATED).to_matrix(sparse=True), start)
+    exact = expm_multiply(-1j * time * model.to_matrix(sparse=True), start)
     found = Statevector(_placed(start, figures.initial_layout)).evolve(routed).data
     error = np.linalg.norm(found - _placed(exact, figures.final_layout))
     return {"gates": figures.two_qubit_gates, "error": round(float(error), 5)}

@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import cycle, islice, product
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
 from ..parity.best_network import BestNetwork
@@ -92,14 +93,10 @@ def _line(step: Step, path: Graph, rng: np.random.Generator, clock: Clock) -> li
 
 
 def _narrow_order(partners: Graph) -> list[int]:
-    """Sort each connected part by its Fiedler vector, which runs along a lattice's long side."""
-    order: list[int] = []
-    for part in partners.components:
-        adjacent = partners.induced(part).distances == 1
-        laplacian = np.diag(adjacent.sum(axis=1)) - adjacent
-        vectors = np.linalg.eigh(laplacian)[1]
-        order += (part[k] for k in np.argsort(vectors[:, min(1, len(part) - 1)], kind="stable"))
-    return order
+    """Go through a lattice in waves from one corner, which keeps neighbours close."""
+    graph = nx.empty_graph(partners.size)
+    graph.add_edges_from(partners.edges)
+    return list(nx.utils.cuthill_mckee_ordering(graph))
 
 
 def tree_starts(step: Step, goal: Goal, runner: JobRunner[Any], share: float) -> list[Mirrored]:

@@ -12,7 +12,7 @@ from ..reading.control_flow import interacting_pairs
 from ..writing.gate_list import append_all, instructions_of
 from .plan import Plan
 from .rewriting import rewrites_loose_gates, step_router, unless_rejected
-from .router import route
+from .router import check_solvable, route
 from .steps import by_steps
 from .task import Task
 from .unmarking import marks_of_terms
@@ -36,6 +36,7 @@ def route_in_any_order(task: Task) -> Choice:
     if not task.has_marks or task.options.given is not None:
         task = task.with_pair_marks()
         return Choice(task, route(task))
+    check_solvable(task)
     clock, steps = Clock(task.options.search.seconds), None
     notes: list[str] = []
     if rewrites_loose_gates(task):

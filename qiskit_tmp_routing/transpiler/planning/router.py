@@ -61,7 +61,7 @@ def _best_plan(task: Task) -> Plan:
         if is_plain:
             return _unless_as_written(task, plan)._replace(blocks=plan.blocks)
         return on_better_qubits(task, plan)
-    _check_solvable(task)
+    check_solvable(task)
     ladders, notes = unless_rejected(partial(by_pauli_networks, task, clock))
     if ladders and ladders.is_final:
         return ladders.plan
@@ -174,7 +174,8 @@ def _by_blocks(task: Task, may_move: bool, clock: Clock) -> Plan:
     return CircuitRouter(blocks).route(start if task.suits(start) else task.room or start)
 
 
-def _check_solvable(task: Task) -> None:
+def check_solvable(task: Task) -> None:
+    """Refuse a circuit whose qubits cannot meet on the device."""
     if (pair := task.apart(task.start)) is None:
         return
     if task.origin in (LayoutOrigin.PINNED, LayoutOrigin.KEPT):

@@ -8,7 +8,7 @@ from functools import reduce
 from itertools import groupby
 from typing import Any
 
-from ...problem.graph import Graph, Pair
+from ...problem.graph import Graph
 from ...problem.instance import Instance
 from ...problem.paulis import PauliNetwork
 from ...problem.routing import Routing
@@ -44,7 +44,7 @@ def by_steps(task: Task, clock: Clock) -> Plan | None:
     """Route a circuit if all of its layers are Pauli rotations. SABRE gets the other gates."""
     sections = with_runs(task.dag, instructions_of(task.dag, task.token_of))
     runs = [it for it in sections or () if isinstance(it, Run)]
-    if not sections or not runs:
+    if not sections or not runs or not all(it.passes[0].has_couplings for it in runs):
         return None
     router = _RunRouter(task, clock, runs)
     if (start := router.place(runs[0])) is None:
@@ -104,6 +104,7 @@ class _RunRouter:
         task, start = self._task, self._task.room or self._task.start
         if (found := self._solve(run, None if task.may_move else start)) is None:
             return None
+        self._networks[_kind(run)] = found
         if task.may_move:
             start = task.around(dict(zip(run.tokens, found.network.placement)))
         return start if task.suits(start) else None
@@ -115,7 +116,8 @@ class _RunRouter:
             return False
         hops = self._device.hardware.distances
         ways = found, found.backwards(len(run.passes))
-        order, network = min(ways, key=lambda it: hops[here, it.network.placement].sum())
+        order, network = found = min(ways, key=lambda it: hops[here, it.network.placement].sum())
+        self._networks[_kind(run)] = found.backwards(len(run.passes))
         if (swaps := swaps_for(self._device.hardware, dict(zip(here, network.placement)))) is None:
             return False
         builder.add(write_schedule(None, builder.node_of, swaps, self._task.device.gates))
@@ -140,42 +142,37 @@ class _RunRouter:
                 yield Placed(section.node.op, nodes, section.node.cargs)
 
     def _solve(self, run: Run, node_of: Sequence[int] | None) -> StepNetwork | None:
-        device = replace(
-            self._device, start=tuple(node_of[it] for it in run.tokens) if node_of else None
-        )
-        step = Step(device, len(run.tokens), run.passes[0].groups, len(run.passes))
+        start = tuple(node_of[it] for it in run.tokens) if node_of else None
+        groups, passes = run.passes[0].groups, len(run.passes)
+        step = Step(replace(self._device, start=start), len(run.tokens), groups, passes)
         clock, routing = Clock(self._clock.remaining / self._left), None
         if step.pair_terms and step.pair_terms.needs_no_line:
             pairs = [(run.tokens[p], run.tokens[q]) for p, q in step.pair_terms.pairs]
-            found = self._route_pairs(run, pairs, node_of, clock)
-            routing = replace(found, placement=tuple(found.placement[it] for it in run.tokens))
+            routing = self._route_pairs(run, Graph.of(self._task.width, pairs), node_of, clock)
         network = solve_step(step, self._task.options.search, clock, self._share, routing)
         self._clock.hurried |= clock.affected_result
         self._left -= 1
-        return network and self._networks.setdefault(_kind(run), network)
+        return network
 
     def _route_pairs(
-        self, run: Run, pairs: Sequence[Pair], node_of: Sequence[int] | None, clock: Clock
-    ) -> Routing:
+        self, run: Run, pairs: Graph, node_of: Sequence[int] | None, clock: Clock
+    ) -> Routing | None:
         """Let the pairs meet on the whole device, as those of a block do."""
         task, options = self._task, self._task.options.search
-        start, size = tuple(node_of[: task.width]) if node_of else None, task.device.graph.size
-        instance = Instance(task.device.graph, Graph.of(task.width, pairs), start, task.noise(1))
-        search = CachedSearch(
-            SHARE_OF_SWAPS_BEFORE_REWRITING * self._share, options.seconds and clock.remaining / 3
-        )
+        start = tuple(node_of[: task.width]) if node_of else None
+        instance = Instance(task.device.graph, pairs, start, task.noise(1))
+        seconds = options.seconds and clock.remaining / 3
+        search = CachedSearch(SHARE_OF_SWAPS_BEFORE_REWRITING * self._share, seconds)
         objective: Any = "depth" if options.objective == "depth" else "gates"
         outcome = search.swaps(instance, replace(options, method="anneal", objective=objective))
-        problem = Labelled(instance, tuple(range(size)), tuple(range(task.width)))
-        solution, source = (
-            Solution(Solved(problem, outcome, objective)),
-            "solved" if search.searched else "cached",
-        )
-        swaps = outcome.routing.num_swaps
-        self._swaps[_kind(run)] = BlockReport(
-            len(pairs), swaps, solution, source, False, None, len(pairs)
-        )
-        return outcome.routing
+        problem = Labelled(instance, tuple(range(instance.hardware.size)), tuple(range(task.width)))
+        solution, routing = Solution(Solved(problem, outcome, objective)), outcome.routing
+        source, size = "solved" if search.searched else "cached", len(pairs.edges)
+        report = BlockReport(size, routing.num_swaps, solution, source, False, terms=size)
+        self._swaps[_kind(run)] = report
+        if not all(self._device.hardware.has_edge(*it.edge) for it in outcome.schedule):
+            return None  # It could not do without a dead part.
+        return replace(routing, placement=tuple(routing.placement[it] for it in run.tokens))
 
     def _gates(self, run: Run, order: Sequence[int], network: PauliNetwork) -> GateList:
         read = PauliReader(len(run.tokens), ())

@@ -12,6 +12,7 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
 
+from ...problem.paulis import letters_of
 from ...problem.steps import Group
 from ..checking.check import check
 from ..qiskit_stages import Routed
@@ -35,6 +36,11 @@ class Pass(NamedTuple):
         """What passes must share to have one network."""
         return frozenset(map(frozenset, self.groups))
 
+    @property
+    def has_couplings(self) -> bool:
+        """Whether some term is on several qubits."""
+        return any(len(letters_of(pauli)) > 1 for pauli in self.angles)
+
 
 @dataclass(eq=False)
 class Run:
@@ -42,6 +48,10 @@ class Run:
 
     tokens: tuple[int, ...]
     passes: list[Pass] = field(default_factory=list)
+
+    def is_like(self, tokens: tuple[int, ...], other: Pass) -> bool:
+        """Tell whether a pass on some tokens could be one of these."""
+        return (self.tokens, self.passes[0].shape) == (tokens, other.shape)
 
     def rotations(self, order: Sequence[int]) -> Iterator[Rotation]:
         """Yield those of all passes, which run an order of the Paulis and its reverse in turn."""
@@ -65,11 +75,8 @@ def with_runs(
             if (read := known.get(key) or known.setdefault(key, _read(unit, tokens))) is None:
                 return None
             run = last_on.get(tokens[0])
-            goes_on = isinstance(run, Run) and (run.tokens, run.passes[0].shape) == (
-                tokens,
-                read.shape,
-            )
-            if not (isinstance(run, Run) and goes_on and all(last_on[it] is run for it in tokens)):
+            is_last = all(last_on.get(it) is run for it in tokens)
+            if not (isinstance(run, Run) and is_last and run.is_like(tokens, read)):
                 found.append(run := Run(tokens))
             run.passes.append(read)
         else:

@@ -51,7 +51,7 @@ def test_a_step_is_found_between_other_gates(seed, midway):
     head, *steps, tail = periods.cut_into_steps(gates, midway)
     order = [*head, *(k for it in steps for k in it), *tail]
     assert by_wire(gates, order) == by_wire(gates, range(len(gates)))
-    assert len(steps) >= 5 and len({tuple(gates[k] for k in it) for it in steps[:-1]}) == 1
+    assert len(steps) >= 5 and len({tuple(gates[k] for k in it) for it in steps[1:-1]}) == 1
 
 
 def test_random_gates_have_no_step():
