@@ -199,13 +199,10 @@ def _side_by_side(segments: Sequence[_Segment], races: Sequence[Race], windows: 
     field = [
         (it, race, it.best.entry.network) for it, race in zip(segments, races) if it.best.entry
     ]
-    per_gate = windows / max(1, sum(first.num_cx for it, _, first in field))
+    per_gate = windows / max(1, sum(first.num_cx for *_, first in field))
     for share in SHARE_FOR_TRIAL, 1 - SHARE_FOR_TRIAL:
         jobs = [
-            race.new_job(
-                it.best.entry.network,
-                share * per_gate * first.num_cx * race.share,
-            )
+            race.new_job(it.best.entry.network, share * per_gate * first.num_cx * race.share)
             for it, race, first in field
             if it.best.entry is not None
         ]

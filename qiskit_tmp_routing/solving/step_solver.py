@@ -46,6 +46,7 @@ class _BestStep:
     def __init__(self, step: Step, goal: Goal) -> None:
         self.step, self.goal = step, goal
         self.found: StepNetwork | None = None
+        self._kept: Mirrored | None = None
 
     def standing(self) -> tuple[int, int]:
         return self.found.network.num_cx if self.found else 0, 0
@@ -53,7 +54,8 @@ class _BestStep:
     def keep_first(self, field: Iterable[Mirrored]) -> list[Mirrored]:
         """Return some networks, the best first, and keep that in case the time ends."""
         ranked = sorted(field, key=lambda it: it.rank(self.goal, self.step.passes))
-        if ranked:
+        if ranked and ranked[0] is not self._kept:
+            self._kept = ranked[0]
             self.found = StepNetwork(ranked[0].rotations, ranked[0].network(self.step))
         return ranked
 
@@ -91,8 +93,9 @@ def _search(runner: JobRunner[_BestStep], routing: Routing | None) -> None:
         if routing:
             field.append(device_start(terms, step.device, routing))
         best.keep_first(field)
-    field += tree_starts(step, goal, runner, SHARE_FOR_TREES_BESIDE_SWAPS if field else 1.0)
-    if not (field := best.keep_first(field)[:count]):
+    for starts in tree_starts(step, goal, runner, SHARE_FOR_TREES_BESIDE_SWAPS if field else 1.0):
+        field = best.keep_first(field + starts)[:count]
+    if not field:
         return
 
     windows = runner.share * circuit_windows(effort, 2 * len(field[0].core.gates))

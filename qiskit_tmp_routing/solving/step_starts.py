@@ -24,7 +24,7 @@ from ..problem.routing import Routing
 from ..problem.steps import PairTerms, Step
 from ..runtime.budget import Clock
 from ..runtime.effort import LINE_ROUTINGS, SHARE_FOR_LINE_ROUTINGS, STEP_STARTS, swap_search_work
-from ..runtime.jobs import JobRunner
+from ..runtime.jobs import JobRunner, run_jobs
 from ..swaps.heuristics.anneal import AnnealJob, anneal
 from ..swaps.placement.lines import line_with_legs
 from .network_race import Race
@@ -34,6 +34,7 @@ FUSE_BONUS = 0.4  # In swaps. A ZZ saves half of a fermionic swap, and a hop all
 STEPS_FOR_EACH_HOP = 0.5, 1.0, 1.5, 2.5  # Between the two partners that start furthest apart.
 HEATS = 0.35, 0.7
 FOLLOW_UPS = (1.0, 0.5), (0.8, 0.65), (1.25, 0.5), (1.0, 0.8)  # Scale of the steps, and heat.
+TIME_FOR_ANNEALING = 0.25
 MEMORY = 0.7  # What each earlier group counts against the last, in choosing the next.
 
 
@@ -65,8 +66,12 @@ def line_starts(step: Step, terms: PairTerms, runner: JobRunner[Any]) -> list[Mi
             )
             for origin, steps, heat in runs
         ]
-        for routing in (it.routing for it in runner.map(anneal, jobs) if it):
-            runner.clock.check()
+        # Under a time limit, annealing would take all that is left.
+        left = runner.clock.remaining
+        clock = runner.clock if left == math.inf else Clock(left * TIME_FOR_ANNEALING)
+        found = run_jobs(anneal, jobs, clock, runner.options.executor)
+        runner.clock.hurried |= clock.affected_result
+        for routing in (it.routing for it in found if it):
             plans[routing] = plans.get(routing) or plan_on_line(terms, routing, step.passes)
         return sorted(plans.values(), key=lambda it: (it.price, it.routing.num_steps))
 
@@ -99,21 +104,19 @@ def _narrow_order(partners: Graph) -> list[int]:
     return list(nx.utils.cuthill_mckee_ordering(graph))
 
 
-def tree_starts(step: Step, goal: Goal, runner: JobRunner[Any], share: float) -> list[Mirrored]:
-    """Gather the rotations along trees, in some orders of the groups."""
-    device, starts = step.device, []
-    own = Piece(tuple(map(own_paulis, range(step.tokens))), ())
+def tree_starts(
+    step: Step, goal: Goal, runner: JobRunner[Any], share: float
+) -> Iterator[list[Mirrored]]:
+    """Gather the rotations along trees, and yield the starts for each order of the groups."""
+    device, own = step.device, Piece(tuple(map(own_paulis, range(step.tokens))), ())
     orders = {frozenset(Order(it).rotations): it for it in _orders(step)}  # Many are the same.
     for rotations in orders.values():
         instance = replace(own.instance(device, rotations), start=device.start)
         race = Race(BestNetwork(instance, goal), runner.options, runner.clock, 1.0)
         found = pauli_starts(race, device.start or (), runner.share * share / len(orders), math.inf)
-        for network, _ in found[: STEP_STARTS[runner.options.effort]]:
-            assert isinstance(network, PauliNetwork)
-            starts.append(
-                Mirrored.around(network.token_order, device, rotations, on_wires(network))
-            )
-    return starts
+        networks = (it for it, _ in found if isinstance(it, PauliNetwork))
+        best = islice(networks, STEP_STARTS[runner.options.effort])
+        yield [Mirrored.around(it.token_order, device, rotations, on_wires(it)) for it in best]
 
 
 def _orders(step: Step) -> Iterator[list[int]]:

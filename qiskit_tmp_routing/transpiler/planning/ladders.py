@@ -82,9 +82,9 @@ def _routed(task: Task, clock: Clock) -> LadderPlan | None:
         return once
     share = SHARE_FOR_LADDERS * (SHARE_BESIDE_STEPS if plan else 1.0)
     whole = _as_a_whole(task, clock, by_sabre, share)
-    return (
-        whole if whole and (not once or is_better(task, whole.plan, once.plan, once.plan)) else once
-    )
+    if once and not (whole and is_better(task, whole.plan, once.plan, once.plan)):
+        return once
+    return whole
 
 
 def _as_a_whole(

@@ -51,8 +51,8 @@ def rewritten(task: Task, plans: Sequence[Plan], clock: Clock, share: float) -> 
     if steps := step_router(task, gates):
         solve = partial(by_one_step, task, steps, FlipForm, clock, share)
         repeated, notes = unless_rejected(partial(solve, task.price(best.routed).gates))
-    if not (steps and repeated) or steps.may_gain_by_drifting:
-        share *= SHARE_BESIDE_STEPS if repeated else 1.0
+    if not (steps and repeated) or steps.may_gain_by_drifting or best.blocks:
+        share *= SHARE_BESIDE_STEPS if repeated and not best.blocks else 1.0
         found, more = unless_rejected(
             partial(_cheapest, task, plans, clock, share, CircuitRewriter)
         )

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
-from functools import reduce
 from itertools import groupby
 from typing import Any
 
@@ -21,7 +20,6 @@ from ...runtime.effort import SHARE_OF_SWAPS_BEFORE_REWRITING
 from ...solving.step_solver import StepNetwork, solve_step
 from ..checking.check import check
 from ..qiskit_stages import SEEDS, Routed
-from ..reading.couplings import add_angles
 from ..reading.instructions import instructions_of
 from ..reading.items import Item, TokenInstruction
 from ..reordering.runs import Run, with_runs
@@ -32,6 +30,7 @@ from ..rewriting.pauli_writer import write_network
 from ..token_swapping import swaps_for
 from ..writing.builder import CircuitBuilder, SwapCounts
 from ..writing.gate_list import GateList, Placed, append_all
+from ..writing.phases import sum_of_phases
 from ..writing.swap_gates import write_schedule
 from .better_qubits import on_better_qubits
 from .cached_search import CachedSearch
@@ -63,7 +62,7 @@ def by_steps(task: Task, clock: Clock) -> Plan | None:
 
     gates, dag = before.gates.then(after.gates), task.dag.copy_empty_like()
     append_all(dag, gates.placed)
-    dag.global_phase += gates.phase
+    dag.global_phase = sum_of_phases([dag.global_phase, gates.phase])
     routed = Routed(dag, before.node_of, after.node_of, counts.swaps)
     source = task.dag.copy_empty_like()
     append_all(source, router.in_chosen_order(sections))
@@ -178,7 +177,7 @@ class _RunRouter:
         read = PauliReader(len(run.tokens), ())
         for rotation in run.rotations(order):
             read.add_rotation(*rotation)
-        read.phase = reduce(add_angles, (it.phase for it in run.passes))
+        read.phase = sum_of_phases([it.phase for it in run.passes])
         instance = read.instance(self._device, None)
         return write_network(instance, network, read, self._task.device.gates)
 

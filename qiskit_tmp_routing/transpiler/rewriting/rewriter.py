@@ -19,6 +19,7 @@ from ..gate_set import GateSet
 from ..qiskit_stages import Routed
 from ..reading.names import qiskit_name
 from ..writing.gate_list import append_all
+from ..writing.phases import sum_of_phases
 from .copies import Copies, Form, read_alike
 from .ends import Rewritten
 from .flip_form import FlipForm
@@ -158,12 +159,12 @@ def joined(
     circuit: Cut, write: Callable[[Segment], Rewritten | None], moves: Mapping[int, int]
 ) -> DAGCircuit:
     """Put a circuit together again. ``moves`` tells where each node's content is at the start."""
-    dag = circuit.dag.copy_empty_like()
+    dag, phases = circuit.dag.copy_empty_like(), [circuit.dag.global_phase]
     for part in circuit.parts:
         if isinstance(part, Segment) and (rewritten := write(part)):
             gates, _, moves = rewritten
             append_all(dag, gates.placed)
-            dag.global_phase += gates.phase
+            phases.append(gates.phase)
             continue
         for node, nodes in part.gates if isinstance(part, Segment) else [part.placed]:
             operation = node.op
@@ -171,4 +172,5 @@ def joined(
                 bodies = (dag_to_circuit(joined(it, write, {})) for it in part.bodies)
                 operation = operation.replace_blocks(list(bodies))
             append_all(dag, [(operation, [moves.get(it, it) for it in nodes], node.cargs)])
+    dag.global_phase = sum_of_phases(phases)
     return dag

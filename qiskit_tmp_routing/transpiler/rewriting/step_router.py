@@ -24,7 +24,7 @@ from .segments import LONGEST_SEGMENT, Fence, Segment, cut
 from .starts import sabre_starts
 
 WORTH_DRIFTING = 0.97  # Of the gates, after a short search.
-MOST_OTHER_FORMS = 6  # Steps that the network of the first does not serve.
+MOST_OTHER_FORMS = 6  # Segments that the step's network does not serve.
 
 
 class StepRouter:
@@ -87,10 +87,8 @@ class StepRouter:
             return None
         copies = Copies(partial(kind, free_start=self._may_move), self._gates)
         middle = len(self.steps) // 2
-        if (
-            len({copies.form_of(it).instance for it in self.steps[max(1, middle - 1) : middle + 1]})
-            > 1
-        ):
+        inner = self.steps[max(1, middle - 1) : middle + 1]
+        if len({copies.form_of(it).instance for it in inner}) > 1:
             return None  # Their gates are matrices, which read differently.
         moves: dict[int, int] = {}
         for segment in self.step, *self._coupled:

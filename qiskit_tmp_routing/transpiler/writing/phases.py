@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
-from qiskit.circuit import ParameterExpression
+from qiskit.circuit import Parameter, ParameterExpression
 from qiskit.circuit.library import HGate, PhaseGate, RXGate, RZGate, XGate
 
 from ..reading.couplings import add_angles
@@ -53,6 +54,26 @@ def add_unbound(
         gate = (RXGate if about_x or around else RZGate)(value + offset if offset else value)
     for written in *around, gate, *around[::-1]:
         out.add(written, node)
+
+
+def sum_of_phases(phases: Sequence[Any]) -> Any:
+    """Add linear phases by their slopes. Qiskit may take minutes to add two long expressions."""
+    symbolic = [it for it in phases if isinstance(it, ParameterExpression)]
+    constant = sum((it for it in phases if not isinstance(it, ParameterExpression)), 0.0)
+    if len(symbolic) < 2:
+        return sum(symbolic, constant)
+    slopes: dict[Parameter, float] = defaultdict(float)
+    others = []
+    for phase in symbolic:
+        try:
+            own = {it: float(phase.gradient(it)) for it in sorted(phase.parameters, key=str)}
+        except (TypeError, RuntimeError):  # It is not linear.
+            others.append(phase)
+            continue
+        constant += float(phase.bind_all(dict.fromkeys(own, 0.0)))
+        for symbol, slope in own.items():
+            slopes[symbol] += slope
+    return sum([*(it * slope for it, slope in slopes.items() if slope), *others, constant])
 
 
 def with_phase_gates(gates: GateList) -> GateList:

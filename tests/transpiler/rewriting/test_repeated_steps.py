@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter, library
@@ -14,6 +14,7 @@ from qiskit_tmp_routing import generate_tmp_pass_manager
 from qiskit_tmp_routing.solving import network_race
 from qiskit_tmp_routing.transpiler.planning import rewriting
 from qiskit_tmp_routing.transpiler.rewriting import periods
+from qiskit_tmp_routing.transpiler.writing.phases import sum_of_phases
 from tests.calibrations import calibrated
 from tests.circuits import (
     assert_on_device,
@@ -83,6 +84,7 @@ def random_steps(rng, size):
 
 @settings(max_examples=settings().max_examples // 12)
 @given(SEEDS)
+@example(10009)  # Qiskit takes minutes to add the phases of its steps.
 def test_random_steps_keep_their_unitary(seed):
     rng = np.random.default_rng(seed)
     circuit, edges = random_steps(rng, 5), [line(5), grid(2, 3)][rng.integers(2)]
@@ -124,3 +126,10 @@ def test_many_steps_are_as_good_as_two_and_take_no_more_search(build, monkeypatc
     assert ONCE in str(report) and count_gates(routed) / 30 <= 1.05 * two / 2
     assert max(sizes) <= max(count_gates(routed), 400) / (1 if build is ansatz else 2)
     assert_same_operator(circuit, routed)
+
+
+def test_phases_are_added_whether_they_are_linear_or_not():
+    a, b = Parameter("a"), Parameter("b")
+    phases = [0.3, 2 * a + 1, a - b / 2, a * b, b.sin() + a, (a - 1).abs(), a.sign()]
+    total = sum_of_phases(phases).bind_all({a: 0.7, b: 1.9})
+    assert total == pytest.approx(0.3 + 2.4 - 0.25 + 1.33 + np.sin(1.9) + 0.7 + 0.3 + 1)
