@@ -260,3 +260,21 @@ def test_no_time_still_gives_a_right_circuit():
         keeps_number(found)
         and np.linalg.norm(found - expm(-0.4j * hubbard(2).to_matrix()), 2) < 0.7
     )
+
+
+def test_the_real_and_the_imaginary_part_of_a_hop_do_not_mix():
+    weights = {"XZX": 0.5, "XZY": 0.3, "YZY": 0.5, "YZX": -0.3, "IZZ": 1.0}
+    circuit = evolved(SparsePauliOp(list(weights), list(weights.values())), 1.0)
+    assert not keeps_number(Operator(circuit.decompose()).data)
+    assert keeps_number(
+        Operator.from_circuit(route_and_report(circuit, line(3), **REORDER)[0]).data
+    )
+
+
+def test_the_phases_of_controlled_gates_are_kept(monkeypatch):
+    orders, layer = only_networks(monkeypatch), QuantumCircuit(4)
+    for k, pair in enumerate([*line(4), (0, 2)]):
+        layer.cp(TIME * (k + 1), *pair)
+    routed, _ = route_and_report(any_order(layer).compose(any_order(layer)), line(4), effort=0)
+    assert len(orders) == 1
+    assert_same_operator(layer.compose(layer), routed)
