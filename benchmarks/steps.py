@@ -83,7 +83,7 @@ def on_aer(router: str, steps: int) -> Row:
     manager = MANAGERS[router](target=target, seed_transpiler=1)
     events = list(simulation.events_of(manager.run(circuit.measure_all(False)), target))
     fidelity, report = (
-        simulation.on_aer([()], events, target)[1],
+        simulation.on_aer([(0, 0)], events, target)[1],
         manager.property_set["tmp_report"],
     )
     row = {"gates": sum(len(it.qubits) == 2 for it in events), "fidelity": round(fidelity, 4)}

@@ -271,10 +271,12 @@ def test_the_real_and_the_imaginary_part_of_a_hop_do_not_mix():
     )
 
 
-def test_the_phases_of_controlled_gates_are_kept(monkeypatch):
+def test_the_phases_of_a_layers_gates_are_kept(monkeypatch):
     orders, layer = only_networks(monkeypatch), QuantumCircuit(4)
     for k, pair in enumerate([*line(4), (0, 2)]):
-        layer.cp(TIME * (k + 1), *pair)
+        bond = QuantumCircuit(2, global_phase=0.1 + TIME * k)
+        bond.rzz(TIME * (k + 1), 0, 1)
+        layer.append(bond.to_gate(), pair)
     routed, _ = route_and_report(any_order(layer).compose(any_order(layer)), line(4), effort=0)
     assert len(orders) == 1
     assert_same_operator(layer.compose(layer), routed)
