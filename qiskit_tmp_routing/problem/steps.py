@@ -59,13 +59,15 @@ class Step:
                 return None
             pairs[pair].append(group)
         statistics = list(_statistics(self.tokens, strings, bosons))
-        return PairTerms(singles, pairs, set(strings), statistics) if statistics else None
+        graph = Graph.of(self.tokens, pairs)
+        return PairTerms(singles, pairs, graph, set(strings), statistics) if statistics else None
 
 
 class PairTerms(NamedTuple):
     """A step as a Token Meeting Problem.
 
     Attributes:
+        graph: of the pairs.
         hops: the pairs with a term that flips both tokens.
         statistics: the ways to swap the tokens such that each hop loses its string of Z when they
             meet on a line.
@@ -73,6 +75,7 @@ class PairTerms(NamedTuple):
 
     singles: dict[int, list[Group]]
     pairs: dict[Pair, list[Group]]
+    graph: Graph
     hops: set[Pair]
     statistics: list[Species]
 

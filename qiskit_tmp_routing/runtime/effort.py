@@ -59,7 +59,7 @@ SHARE_FOR_TRIAL = 0.06  # It shows whether there is anything to gain.
 SHARE_FOR_LADDERS = 0.8  # Their starts take the rest of the time.
 SHARE_OF_CX_WINDOWS = 0.6  # Where a routing by Pauli networks has been tried already.
 SHARE_OUTSIDE_STEPS = 0.1  # For each segment that is not the step that repeats.
-SHARE_BESIDE_STEPS = 0.3  # For the routing of the whole circuit, with which that competes.
+SHARE_BESIDE_STEPS = 0.6  # For the routing of the whole circuit, with which that competes.
 SHARE_FOR_SEAMS = 0.25  # Where those steps meet.
 SHARE_OF_PAULI_WINDOWS = 0.3  # For the best routing, last of all.
 
@@ -73,6 +73,7 @@ PAULI_BEAMS, WIDEST_PAULI_BEAM = (2, 4, 12, 24), (4, 16, 32, 128)
 LINE_ROUTINGS = (4, 8, 16, 48)  # Annealing jobs for swaps on a line.
 SHARE_FOR_LINE_ROUTINGS = 0.7  # Of the swap search's work.
 STEP_STARTS = (2, 2, 4, 16)  # Those that race.
+SHARE_FOR_LADDER_GRAPHS = 0.15  # Of the swap search on the device, as a line suits them.
 SHARE_FOR_TREES_BESIDE_SWAPS = 0.1  # Of the Pauli starts.
 SHARE_FOR_TURNS = 0.45  # Of the windows; for the turns and the two ends.
 

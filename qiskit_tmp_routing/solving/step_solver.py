@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..parity.goal import WORTH_OF_DEPTH_IN_CIRCUITS, Goal
 from ..problem.noise import is_priced
+from ..problem.orders import bandwidth
 from ..problem.paulis import PauliInstance, PauliNetwork
 from ..problem.pieces import played_backwards
 from ..problem.routing import Routing
@@ -25,6 +26,9 @@ from ..runtime.options import Options
 
 if TYPE_CHECKING:
     from ..parity.steps.mirroring import Mirrored
+
+
+DENSE, NARROW = 0.2, 6
 
 
 class StepNetwork(NamedTuple):
@@ -61,23 +65,23 @@ class _BestStep:
 
 
 def solve_step(
-    step: Step, options: Options, clock: Clock, share: float, routing: Routing | None = None
+    step: Step, options: Options, clock: Clock, share: float, routings: Sequence[Routing] = ()
 ) -> StepNetwork | None:
     """Return the best network that was found, if the tokens fit on a connected part in time.
 
     Args:
-        routing: one on the device in which all pairs meet, if they need no line.
+        routings: some on the device in which all pairs meet, if they need no line.
     """
     by_price, shallow = is_priced(step.device.noise), options.objective == "depth"
     best = _BestStep(
         step, Goal(shallow, by_price=by_price, worth_of_depth=WORTH_OF_DEPTH_IN_CIRCUITS)
     )
     runner = JobRunner(best, options, clock, share)
-    run_search(lambda: _search(runner, routing), best, options, clock)
+    run_search(lambda: _search(runner, routings), best, options, clock)
     return best.found
 
 
-def _search(runner: JobRunner[_BestStep], routing: Routing | None) -> None:
+def _search(runner: JobRunner[_BestStep], routings: Sequence[Routing]) -> None:
     # Imported here: loading numba takes time, which counts against the limit.
     from ..parity.steps.mirroring import MirrorJob, rewrite_core, rewrite_part
     from ..parity.steps.swap_starts import device_start
@@ -85,21 +89,21 @@ def _search(runner: JobRunner[_BestStep], routing: Routing | None) -> None:
 
     best, effort, clock = runner.best, runner.options.effort, runner.clock
     step, goal, count = best.step, best.goal, STEP_STARTS[effort]
-    field = []
-    if terms := step.pair_terms:
-        field = [
-            it.with_gathered_ends(step, goal, clock) for it in line_starts(step, terms, runner)
-        ]
-        if routing:
-            field.append(device_start(terms, step.device, routing))
-        best.keep_first(field)
-    for starts in tree_starts(step, goal, runner, SHARE_FOR_TREES_BESIDE_SWAPS if field else 1.0):
-        field = best.keep_first(field + starts)[:count]
+    terms = step.pair_terms
+    field = best.keep_first(device_start(terms, step.device, it) for it in routings if terms)
+    # A wide lattice of spins needs the whole coupling graph.
+    if not (terms and field and terms.graph.density < DENSE and bandwidth(terms.graph) > NARROW):
+        on_lines = line_starts(step, terms, runner) if terms else []
+        field = best.keep_first(
+            field + [it.with_gathered_ends(step, goal, clock) for it in on_lines]
+        )
+        for starts in tree_starts(step, goal, runner, SHARE_FOR_TREES_BESIDE_SWAPS if field else 1):
+            field = best.keep_first(field + starts)[:count]
     if not field:
         return
 
     windows = runner.share * circuit_windows(effort, 2 * len(field[0].core.gates))
-    rounds = math.ceil(math.log2(count))
+    rounds = math.ceil(math.log2(max(2, len(field))))
     for _ in range(rounds):
         clock.check()
         field += field[: len(field) % 2]

@@ -8,7 +8,6 @@ from dataclasses import replace
 from itertools import cycle, islice, product
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from ..parity.best_network import BestNetwork
@@ -18,6 +17,7 @@ from ..parity.steps.mirroring import Mirrored
 from ..parity.steps.swap_starts import LinePlan, line_start, path_of, plan_on_line
 from ..problem.graph import Graph
 from ..problem.instance import Instance
+from ..problem.orders import bandwidth, narrow_order
 from ..problem.paulis import Order, PauliNetwork, bits_of, own_paulis
 from ..problem.pieces import Piece, on_wires
 from ..problem.routing import Routing
@@ -43,7 +43,7 @@ def line_starts(step: Step, terms: PairTerms, runner: JobRunner[Any]) -> list[Mi
     path, effort = path_of(step.tokens), runner.options.effort
     if not (line := _line(step, path, runner.rng, runner.clock)):
         return []
-    partners = Graph.of(step.tokens, terms.pairs)
+    partners = terms.graph
     instance, fusing = (
         Instance(path, partners),
         tuple(1 + (it in terms.hops) for it in partners.edges),
@@ -76,11 +76,12 @@ def line_starts(step: Step, terms: PairTerms, runner: JobRunner[Any]) -> list[Mi
         return sorted(plans.values(), key=lambda it: (it.price, it.routing.num_steps))
 
     own_order = [token for order in terms.statistics[-1] for token in order]
-    rows = [_narrow_order(partners), list(dict.fromkeys([*own_order, *range(step.tokens)]))]
+    rows = [narrow_order(partners), list(dict.fromkeys([*own_order, *range(step.tokens)]))]
     runs = []
-    for heat, scale, places in product(HEATS, STEPS_FOR_EACH_HOP, map(np.argsort, rows)):
-        widest = int(np.ptp(places[np.array(partners.edges)], axis=1).max())
-        runs.append((Routing(tuple(places.tolist())), scale * widest, heat))
+    for heat, scale, row in product(HEATS, STEPS_FOR_EACH_HOP, rows):
+        runs.append(
+            (Routing(tuple(np.argsort(row).tolist())), scale * bandwidth(partners, row), heat)
+        )
     leaders = [
         it.routing for it in best_after(list(islice(cycle(runs), LINE_ROUTINGS[effort])))[:2]
     ]
@@ -95,13 +96,6 @@ def _line(step: Step, path: Graph, rng: np.random.Generator, clock: Clock) -> li
         return line_with_legs(device, clock, rng)
     tree = tree_for(device, pinned, np.ones((1, step.tokens), bool))
     return [node for node in tree.walk if node in pinned] if tree else []
-
-
-def _narrow_order(partners: Graph) -> list[int]:
-    """Go through a lattice in waves from one corner, which keeps neighbours close."""
-    graph = nx.empty_graph(partners.size)
-    graph.add_edges_from(partners.edges)
-    return list(nx.utils.cuthill_mckee_ordering(graph))
 
 
 def tree_starts(

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import Any
 
 from ...problem.graph import Graph
 from ...problem.instance import Instance
+from ...problem.orders import bandwidth
 from ...problem.paulis import PauliNetwork
 from ...problem.routing import Routing
 from ...problem.steps import Step
@@ -16,7 +16,7 @@ from ...results.labels import Labelled
 from ...results.solution import Solution
 from ...results.solved import Solved
 from ...runtime.budget import Clock
-from ...runtime.effort import SHARE_OF_SWAPS_BEFORE_REWRITING
+from ...runtime.effort import SHARE_FOR_LADDER_GRAPHS
 from ...solving.step_solver import StepNetwork, solve_step
 from ..checking.check import check
 from ..qiskit_stages import SEEDS, Routed
@@ -144,34 +144,39 @@ class _RunRouter:
         start = tuple(node_of[it] for it in run.tokens) if node_of else None
         groups, passes = run.passes[0].groups, len(run.passes)
         step = Step(replace(self._device, start=start), len(run.tokens), groups, passes)
-        clock, routing = Clock(self._clock.remaining / self._left), None
+        clock, routings = Clock(self._clock.remaining / self._left), []
         if step.pair_terms and step.pair_terms.needs_no_line:
             pairs = [(run.tokens[p], run.tokens[q]) for p, q in step.pair_terms.pairs]
-            routing = self._route_pairs(run, Graph.of(self._task.width, pairs), node_of, clock)
-        network = solve_step(step, self._task.options.search, clock, self._share, routing)
+            routings = list(
+                self._route_pairs(run, Graph.of(self._task.width, pairs), node_of, clock)
+            )
+        network = solve_step(step, self._task.options.search, clock, self._share, routings)
         self._clock.hurried |= clock.affected_result
         self._left -= 1
         return network
 
     def _route_pairs(
         self, run: Run, pairs: Graph, node_of: Sequence[int] | None, clock: Clock
-    ) -> Routing | None:
-        """Let the pairs meet on the whole device, as those of a block do."""
+    ) -> Iterator[Routing]:
+        """Let the pairs meet on the whole device. These are a block's searches, and so cached."""
         task, options = self._task, self._task.options.search
         start = tuple(node_of[: task.width]) if node_of else None
-        instance = Instance(task.device.graph, pairs, start, task.noise(1))
-        seconds = options.seconds and clock.remaining / 3
-        search = CachedSearch(SHARE_OF_SWAPS_BEFORE_REWRITING * self._share, seconds)
-        objective: Any = "depth" if options.objective == "depth" else "gates"
-        outcome = search.swaps(instance, replace(options, method="anneal", objective=objective))
+        instance = Instance(task.device.graph, pairs, start, task.noise(len(run.passes)))
         problem = Labelled(instance, tuple(range(instance.hardware.size)), tuple(range(task.width)))
-        solution, routing = Solution(Solved(problem, outcome, objective)), outcome.routing
-        source, size = "solved" if search.searched else "cached", len(pairs.edges)
-        report = BlockReport(size, routing.num_swaps, solution, source, False, terms=size)
-        self._swaps[_kind(run)] = report
-        if not all(self._device.hardware.has_edge(*it.edge) for it in outcome.schedule):
-            return None  # It could not do without a dead part.
-        return replace(routing, placement=tuple(routing.placement[it] for it in run.tokens))
+        counts_gates = options.objective == "swaps" and options.method in ("auto", "anneal")
+        share = self._share * (SHARE_FOR_LADDER_GRAPHS if bandwidth(pairs) <= 2 else 1.0)
+        for wanted in options, *[replace(options, objective="gates")] * counts_gates:
+            search = CachedSearch(share, options.seconds and clock.remaining / 4)
+            outcome = search.swaps(instance, wanted)
+            solution, routing = (
+                Solution(Solved(problem, outcome, wanted.objective)),
+                outcome.routing,
+            )
+            source, size = "solved" if search.searched else "cached", len(pairs.edges)
+            report = BlockReport(size, routing.num_swaps, solution, source, False, terms=size)
+            self._swaps[_kind(run)] = report
+            if all(self._device.hardware.has_edge(*it.edge) for it in outcome.schedule):
+                yield replace(routing, placement=tuple(routing.placement[it] for it in run.tokens))
 
     def _gates(self, run: Run, order: Sequence[int], network: PauliNetwork) -> GateList:
         read = PauliReader(len(run.tokens), ())
