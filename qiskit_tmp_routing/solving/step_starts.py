@@ -34,6 +34,7 @@ FUSE_BONUS = 0.4  # In swaps. A ZZ saves half of a fermionic swap, and a hop all
 STEPS_FOR_EACH_HOP = 0.5, 1.0, 1.5, 2.5  # Between the two partners that start furthest apart.
 HEATS = 0.35, 0.7
 FOLLOW_UPS = (1.0, 0.5), (0.8, 0.65), (1.25, 0.5), (1.0, 0.8)  # Scale of the steps, and heat.
+FEW_TOKENS = 64
 TIME_FOR_ANNEALING = 0.25
 MEMORY = 0.7  # What each earlier group counts against the last, in choosing the next.
 
@@ -49,6 +50,8 @@ def line_starts(step: Step, terms: PairTerms, runner: JobRunner[Any]) -> list[Mi
         tuple(1 + (it in terms.hops) for it in partners.edges),
     )
     work = swap_search_work(effort, step.tokens, 2 * len(fusing)) * SHARE_FOR_LINE_ROUTINGS
+    # A small case gains more from many routings, since the annealer does not price the sort.
+    count = LINE_ROUTINGS[effort] * max(1, FEW_TOKENS // max(step.tokens, FEW_TOKENS // 4))
     plans: dict[Routing, LinePlan] = {}
 
     def best_after(runs: Sequence[tuple[Routing, float, float]]) -> list[LinePlan]:
@@ -82,11 +85,9 @@ def line_starts(step: Step, terms: PairTerms, runner: JobRunner[Any]) -> list[Mi
         runs.append(
             (Routing(tuple(np.argsort(row).tolist())), scale * bandwidth(partners, row), heat)
         )
-    leaders = [
-        it.routing for it in best_after(list(islice(cycle(runs), LINE_ROUTINGS[effort])))[:2]
-    ]
+    leaders = [it.routing for it in best_after(list(islice(cycle(runs), count)))[:2]]
     runs = [(it, scale * it.num_steps, heat) for scale, heat in FOLLOW_UPS for it in leaders]
-    best = best_after(runs[: LINE_ROUTINGS[effort] // 2]) if runs else []
+    best = best_after(list(islice(cycle(runs), count // 2))) if runs else []
     return [line_start(terms, step.device, line, it) for it in best[: STEP_STARTS[effort]]]
 
 

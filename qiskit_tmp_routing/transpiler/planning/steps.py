@@ -164,7 +164,7 @@ class _RunRouter:
         instance = Instance(task.device.graph, pairs, start, task.noise(len(run.passes)))
         problem = Labelled(instance, tuple(range(instance.hardware.size)), tuple(range(task.width)))
         counts_gates = options.objective == "swaps" and options.method in ("auto", "anneal")
-        share = self._share * (SHARE_FOR_LADDER_GRAPHS if bandwidth(pairs) <= 2 else 1.0)
+        share = self._share * (SHARE_FOR_LADDER_GRAPHS if bandwidth(pairs) <= 3 else 1.0)
         for wanted in options, *[replace(options, objective="gates")] * counts_gates:
             search = CachedSearch(share, options.seconds and clock.remaining / 4)
             outcome = search.swaps(instance, wanted)
