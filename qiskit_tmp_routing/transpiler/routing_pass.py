@@ -138,18 +138,16 @@ class TMPRouting(TransformationPass):
             return dag
         task, has_cliffords = self._task(dag, device)
         task, plan, is_reordered = route_in_any_order(task)
-        if not is_reordered:
-            reordered = [it for it in reordered if not it.startswith(CHANGED)]
         if not wide_gates_are_native(plan.routed.dag, device):
             unrolled = run_pass(Unroll3qOrMore(), task.dag)[0]
             task = replace(task, dag=unrolled, before_layout=None, before_marks=None)
-            task, plan, _ = route_in_any_order(task)
+            task, plan, is_reordered = route_in_any_order(task)
         if has_cliffords:
             plan = plan.noting(cliffords.NOTE)
         routed = plan.routed
         record_layouts(task.dag, task.start, routed, properties)
 
-        make = partial(_report, task, plan, reordered, time.perf_counter() - began)
+        make = partial(_report, task, plan, reordered, is_reordered, time.perf_counter() - began)
         # Without a search, the report would be most of the work. An executor may not last, and an
         # integer program may refuse the circuit.
         search = self._options.search
@@ -272,10 +270,14 @@ class TMPRouting(TransformationPass):
         self.__dict__.update(state, _per_thread=threading.local())
 
 
-def _report(task: Task, plan: Plan, more_notes: Sequence[str], seconds: float) -> Report:
+def _report(
+    task: Task, plan: Plan, reordered: Sequence[str], is_reordered: bool, seconds: float
+) -> Report:
     routed = plan.routed
     price = task.count(routed)
-    notes = tuple(dict.fromkeys([*notes_on(task, plan), *more_notes]))
+    own = (it for it in notes_on(task, plan) if not (reordered and "pass reorder_terms" in it))
+    more = (it for it in reordered if is_reordered or not it.startswith(CHANGED))
+    notes = tuple(dict.fromkeys([*own, *more]))
     estimates = task.price(routed)[2:] if task.device.calibration else ()
     blocks = block_reports(task, plan)
     return Report(blocks, routed.swaps, seconds, notes, price.gates, price.depth, *estimates)

@@ -22,8 +22,7 @@ def notes_on(task: Task, plan: Plan) -> Iterator[str]:
     if not plan.is_as_written:
         yield from _on_synthesis(task, plan)
     if has_blocks or plan.blocks or plan.routed.swaps:
-        tried = task.before_marks is not None
-        yield from (it for it in task.outline.notes if not (tried and "pass reorder_terms" in it))
+        yield from task.outline.notes
     if task.device.calibration is not None:
         yield from task.device.calibration.notes
     if task.device.has_dead_parts:

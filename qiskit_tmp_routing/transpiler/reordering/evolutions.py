@@ -28,7 +28,8 @@ class MarkEvolutionSteps(TransformationPass):
     """Write each step of each ``PauliEvolutionGate`` so that the router may order its terms.
 
     It must run before the init stage. What it did is left in ``property_set["tmp_reordered"]``.
-    It drops ``property_set["tmp_original"]`` if that order would change the number of particles.
+    It drops ``property_set["tmp_original"]`` if nothing changed, or if that order would not keep
+    the number of particles.
     """
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
@@ -36,7 +37,7 @@ class MarkEvolutionSteps(TransformationPass):
         marker = _Marker()
         marker.mark(dag)
         self.property_set["tmp_reordered"] = marker.remarks()
-        if not marker.may_return_listed:
+        if not (marker.gates and marker.may_return_listed):
             self.property_set["tmp_original"] = None
         return dag
 
