@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ..problem.network import ParityNetwork, verify_network
+from ..problem.network import ParityNetwork
 from ..problem.network_bounds import depth_bound, gate_bound
-from ..problem.paulis import PauliInstance, verify_pauli_network
+from ..problem.paulis import verify_any_network
 from ..problem.terms import TermInstance
 from .goal import Goal, Rank
 
@@ -42,8 +42,7 @@ class BestNetwork:
         rank = rank or self.goal.rank_of(self.instance, network)
         if self.entry is None or rank < self.entry.rank:
             try:
-                is_pauli = isinstance(instance := self.instance, PauliInstance)
-                trace = (verify_pauli_network if is_pauli else verify_network)(instance, network)
+                trace = verify_any_network(self.instance, network)
             except ValueError as error:
                 raise AssertionError(f"{engine} gave an invalid network: {error}") from error
             self.entry = ScoredNetwork(network, engine, rank, trace.moves)

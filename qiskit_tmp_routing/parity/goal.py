@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ..problem.network import ParityNetwork
+from ..problem.noise import Noise, is_priced
 from ..problem.paulis import PauliInstance, PauliNetwork
 from ..problem.terms import TermInstance
 
@@ -38,6 +39,12 @@ class Goal:
     enough_layers: float = math.inf
     by_price: bool = False
     worth_of_depth: float = WORTH_OF_DEPTH
+
+    @classmethod
+    def in_circuits(cls, objective: str, noise: Noise | None) -> Goal:
+        """Return the goal for gates that are no block."""
+        by_price, worth = is_priced(noise), WORTH_OF_DEPTH_IN_CIRCUITS
+        return cls(objective == "depth", by_price=by_price, worth_of_depth=worth)
 
     def rank(self, gates: int, depth: int, price: float) -> Rank:
         """Lower is better. ``price`` is the gates, or what they cost under noise."""

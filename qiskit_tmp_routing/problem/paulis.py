@@ -18,7 +18,7 @@ from dataclasses import dataclass
 from functools import cache, reduce
 from operator import xor
 
-from .network import ParityNetwork, Trace, check_shape
+from .network import ParityNetwork, Trace, check_shape, verify_network
 from .terms import TermInstance
 
 KEY_BITS = 64
@@ -177,6 +177,12 @@ def verify_pauli_network(instance: TermInstance, network: ParityNetwork) -> Trac
     if tuple(ends[: instance.tokens]) != network.final_placement:
         raise ValueError("the tokens do not end on the final placement")
     return Trace(shown, dict(zip(order, ends)))
+
+
+def verify_any_network(instance: TermInstance, network: ParityNetwork) -> Trace:
+    """Replay a network with the verifier for its kind of instance."""
+    is_pauli = isinstance(instance, PauliInstance)
+    return (verify_pauli_network if is_pauli else verify_network)(instance, network)
 
 
 def _multiply_others(paulis: list[int], letter: int, factor: int) -> None:

@@ -63,6 +63,13 @@ class Clock:
         """Whether a result may differ from the one without a deadline."""
         return self.hurried or self.expired
 
+    @contextmanager
+    def part(self, share: float) -> Iterator[Clock]:
+        """Lend a share of the time that is left, and note if that cut a search short."""
+        own = self if self._deadline == math.inf else Clock(self.remaining * share)
+        yield own
+        self.hurried |= own.affected_result
+
     def hold_back(self, seconds: float) -> None:
         """Bring the deadline forward, to leave time for work that comes after it."""
         self._deadline -= seconds

@@ -7,9 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..parity.best_network import BestNetwork
-from ..parity.goal import WORTH_OF_DEPTH_IN_CIRCUITS, Goal
+from ..parity.goal import Goal
 from ..problem.network import ParityNetwork
-from ..problem.noise import is_priced
 from ..problem.paulis import PauliInstance
 from ..problem.schedule import SWAP_COST
 from ..problem.terms import TermInstance
@@ -96,12 +95,7 @@ def rewrite_segments(
     """
     segments = _AllSegments()
     for task in tasks:
-        goal = Goal(
-            options.objective == "depth",
-            by_price=is_priced(task.instance.noise),
-            worth_of_depth=WORTH_OF_DEPTH_IN_CIRCUITS,
-        )
-        best = BestNetwork(task.instance, goal)
+        best = BestNetwork(task.instance, Goal.in_circuits(options.objective, task.instance.noise))
         if task.is_routed:
             best.begin_with(task.first, "routed")
         segments.append(_Segment(task, best, [task.first] * task.is_routed))

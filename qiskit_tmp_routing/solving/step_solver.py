@@ -6,8 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..parity.goal import WORTH_OF_DEPTH_IN_CIRCUITS, Goal
-from ..problem.noise import is_priced
+from ..parity.goal import Goal
 from ..problem.orders import bandwidth
 from ..problem.paulis import PauliInstance, PauliNetwork
 from ..problem.pieces import played_backwards
@@ -28,7 +27,7 @@ if TYPE_CHECKING:
     from ..parity.steps.mirroring import Mirrored
 
 
-DENSE, NARROW = 0.2, 6
+DENSE, NARROW = 0.2, 6  # The density and the bandwidth of pairs that a line still suits.
 
 
 class StepNetwork(NamedTuple):
@@ -72,10 +71,7 @@ def solve_step(
     Args:
         routings: some on the device in which all pairs meet, if they need no line.
     """
-    by_price, shallow = is_priced(step.device.noise), options.objective == "depth"
-    best = _BestStep(
-        step, Goal(shallow, by_price=by_price, worth_of_depth=WORTH_OF_DEPTH_IN_CIRCUITS)
-    )
+    best = _BestStep(step, Goal.in_circuits(options.objective, step.device.noise))
     runner = JobRunner(best, options, clock, share)
     run_search(lambda: _search(runner, routings), best, options, clock)
     return best.found

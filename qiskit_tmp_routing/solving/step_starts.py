@@ -69,11 +69,8 @@ def line_starts(step: Step, terms: PairTerms, runner: JobRunner[Any]) -> list[Mi
             )
             for origin, steps, heat in runs
         ]
-        # Under a time limit, annealing would take all that is left.
-        left = runner.clock.remaining
-        clock = runner.clock if left == math.inf else Clock(left * TIME_FOR_ANNEALING)
-        found = run_jobs(anneal, jobs, clock, runner.options.executor)
-        runner.clock.hurried |= clock.affected_result
+        with runner.clock.part(TIME_FOR_ANNEALING) as clock:  # It would take all that is left.
+            found = run_jobs(anneal, jobs, clock, runner.options.executor)
         for routing in (it.routing for it in found if it):
             plans[routing] = plans.get(routing) or plan_on_line(terms, routing, step.passes)
         return sorted(plans.values(), key=lambda it: (it.price, it.routing.num_steps))

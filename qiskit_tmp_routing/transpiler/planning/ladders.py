@@ -63,10 +63,8 @@ def by_pauli_networks(task: Task, clock: Clock) -> LadderPlan | None:
         return None
     if _share_undone(task.unmarked) < LEAST_UNDONE:
         return None
-    own_clock = Clock(clock.remaining * SHARE_OF_TIME)
-    plan = _routed(task, own_clock)
-    clock.hurried |= own_clock.affected_result
-    return plan
+    with clock.part(SHARE_OF_TIME) as own_clock:
+        return _routed(task, own_clock)
 
 
 def _routed(task: Task, clock: Clock) -> LadderPlan | None:

@@ -73,9 +73,8 @@ def by_one_step(
     task: Task, router: StepRouter, kind: type[Form], clock: Clock, share: float, before: int
 ) -> Plan | None:
     """Route a circuit by one network for its step; ``before`` is what it takes otherwise."""
-    own_clock = Clock(clock.remaining / 2)
-    routed = router.result(kind, task.options.search, own_clock, share, merges_runs(task))
-    clock.hurried |= own_clock.affected_result
+    with clock.part(0.5) as own_clock:
+        routed = router.result(kind, task.options.search, own_clock, share, merges_runs(task))
     if routed is None:
         return None
     form = CX_NETWORKS if kind is FlipForm else PAULI_NETWORKS

@@ -115,8 +115,8 @@ class _RunRouter:
             return False
         hops = self._device.hardware.distances
         ways = found, found.backwards(len(run.passes))
-        order, network = found = min(ways, key=lambda it: hops[here, it.network.placement].sum())
-        self._networks[_kind(run)] = found.backwards(len(run.passes))
+        nearer, other = sorted(ways, key=lambda it: hops[here, it.network.placement].sum())
+        (order, network), self._networks[_kind(run)] = nearer, other
         if (swaps := swaps_for(self._device.hardware, dict(zip(here, network.placement)))) is None:
             return False
         builder.add(write_schedule(None, builder.node_of, swaps, self._task.device.gates))
@@ -144,16 +144,14 @@ class _RunRouter:
         start = tuple(node_of[it] for it in run.tokens) if node_of else None
         groups, passes = run.passes[0].groups, len(run.passes)
         step = Step(replace(self._device, start=start), len(run.tokens), groups, passes)
-        clock, routings = Clock(self._clock.remaining / self._left), []
-        if step.pair_terms and step.pair_terms.needs_no_line:
-            pairs = [(run.tokens[p], run.tokens[q]) for p, q in step.pair_terms.pairs]
-            routings = list(
-                self._route_pairs(run, Graph.of(self._task.width, pairs), node_of, clock)
-            )
-        network = solve_step(step, self._task.options.search, clock, self._share, routings)
-        self._clock.hurried |= clock.affected_result
-        self._left -= 1
-        return network
+        with self._clock.part(1 / self._left) as clock:
+            self._left -= 1
+            routings = []
+            if step.pair_terms and step.pair_terms.needs_no_line:
+                pairs = [(run.tokens[p], run.tokens[q]) for p, q in step.pair_terms.pairs]
+                graph = Graph.of(self._task.width, pairs)
+                routings = list(self._route_pairs(run, graph, node_of, clock))
+            return solve_step(step, self._task.options.search, clock, self._share, routings)
 
     def _route_pairs(
         self, run: Run, pairs: Graph, node_of: Sequence[int] | None, clock: Clock

@@ -72,9 +72,8 @@ def on_nodes(virtual: DAGCircuit, start: Sequence[int]) -> DAGCircuit:
     dag.add_qubits([Qubit() for _ in start[dag.num_qubits() :]])
     indices = {qubit: token for token, qubit in enumerate(dag.qubits)}
     layout = Layout(dict(zip(dag.qubits, start)))
-    return run_pass(ApplyLayout(), dag, PropertySet(layout=layout, original_qubit_indices=indices))[
-        0
-    ]
+    properties = PropertySet(layout=layout, original_qubit_indices=indices)
+    return run_pass(ApplyLayout(), dag, properties)[0]
 
 
 def _moves(permutation: Layout | None) -> object:

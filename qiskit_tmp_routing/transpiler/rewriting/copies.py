@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 
-from ...problem.network import ParityNetwork, verify_network
-from ...problem.paulis import PauliInstance, verify_pauli_network
+from ...problem.network import ParityNetwork
+from ...problem.paulis import verify_any_network
 from ..gate_set import GateSet
 from .ends import Rewritten
 from .flip_form import FlipForm
@@ -55,10 +55,9 @@ class Copies:
         if not (known := self._by_skeleton.get(segment.skeleton)):
             return None
         if (form := self.form_of(segment)) not in self._served:
-            is_pauli = isinstance(form.instance, PauliInstance)
             for network in (it for homes, it in known if homes == form.homes):
                 with suppress(ValueError):
-                    (verify_pauli_network if is_pauli else verify_network)(form.instance, network)
+                    verify_any_network(form.instance, network)
                     return self._served.setdefault(form, network)
         return self._served.get(form)
 
