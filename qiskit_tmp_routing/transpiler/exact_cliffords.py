@@ -9,8 +9,8 @@ from qiskit.transpiler import TransformationPass
 
 from .planning.cliffords import is_clifford
 from .qiskit_stages import QiskitStages
+from .reading.angles import QUARTER, quarter_turns
 from .reading.names import qiskit_name
-from .reading.turns import QUARTER, quarter_turns
 from .stand_ins import replace_nodes
 
 

@@ -7,7 +7,6 @@ change those sets; other rotations are taken to be small.
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -17,6 +16,7 @@ from ..problem.noise import FAULTS_OF_DEAD_PART, sample_ends
 from ..problem.terms import Term
 from .calibration import VIRTUAL, Calibration, GateNoise
 from .device import Device
+from .reading.angles import ROUNDING_IN_FILES, is_odd_quarter
 
 BITS_PER_END, MOST_ENDS = 4, 4096  # An end has more bits, the more it matters.
 LOSS_OF_FAULT = {1: 4 / 3, 2: 16 / 15}  # By qubits: twice the chance that it flips what it reaches.
@@ -103,7 +103,9 @@ class _Reach:
             by_x[a], by_z[a] = by_z[a], by_x[a]
         elif name in ("sx", "sxdg"):
             by_z[a] ^= by_x[a]
-        elif name in ("s", "sdg") or (name == "rz" and _is_quarter_turn(gate.value)):
+        elif name in ("s", "sdg") or (
+            name == "rz" and is_odd_quarter(gate.value, ROUNDING_IN_FILES)
+        ):
             by_x[a] ^= by_z[a]
         elif (name in VIRTUAL or a != b) and (
             term := self._to_run.get(by_z[a] ^ by_z[b] if a != b else by_z[a])
@@ -186,7 +188,3 @@ def _noise_of(gate: Timed, device: Device, calibration: Calibration, is_routed: 
     if is_routed or len(nodes) > 1 or name in VIRTUAL or name == "barrier":
         return _FREE
     return GateNoise(noise.rotation[nodes[0]], noise.rotation_time)
-
-
-def _is_quarter_turn(angle: Any) -> bool:
-    return isinstance(angle, float) and abs(math.cos(angle)) < 1e-9

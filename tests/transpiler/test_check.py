@@ -16,7 +16,8 @@ from qiskit_tmp_routing.transpiler.planning import circuit_router
 from qiskit_tmp_routing.transpiler.qiskit_stages import Routed
 from qiskit_tmp_routing.transpiler.reading import unitaries
 from qiskit_tmp_routing.transpiler.reading.items import Item
-from qiskit_tmp_routing.transpiler.rewriting import cz_form, rewriter
+from qiskit_tmp_routing.transpiler.reading.one_qubit import INTO_Z
+from qiskit_tmp_routing.transpiler.rewriting import rewriter
 from qiskit_tmp_routing.transpiler.writing import builder, network_gates
 from tests.circuits import assert_same_operator, qaoa, route_and_report
 from tests.reference import complete, line
@@ -198,7 +199,7 @@ def assert_rewriting_is_caught(circuit):
 
 
 def test_it_catches_a_misread_gate(monkeypatch):
-    monkeypatch.setitem(cz_form._INTO_Z, "Y", cz_form._INTO_Z["X"])
+    monkeypatch.setitem(INTO_Z, "Y", INTO_Z["X"])
     circuit = tangle()
     circuit.ry(Parameter("a"), 2)
     assert_rewriting_is_caught(circuit.compose(tangle(1)))

@@ -15,8 +15,7 @@ from qiskit.transpiler import CouplingMap
 
 from qiskit_tmp_routing import Report, generate_tmp_pass_manager
 from qiskit_tmp_routing.transpiler.planning import router, task
-from qiskit_tmp_routing.transpiler.reading.frames.chains import are_open_chains
-from qiskit_tmp_routing.transpiler.reading.frames.search import rewritings
+from qiskit_tmp_routing.transpiler.reading import hidden_blocks
 from qiskit_tmp_routing.transpiler.reading.instructions import instructions_of, items_of
 from tests.processes import run_python
 
@@ -103,7 +102,9 @@ def test_a_report_that_is_read_late_is_of_the_circuit_as_routed(first_use):
     assert other.swaps and other.num_two_qubit_gates == 2 * 15 + 3 * other.swaps
 
 
-def test_open_chains_hide_no_block():
+def test_chains_hide_no_block(monkeypatch):
+    may_hide_blocks = hidden_blocks._may_hide_blocks
+    monkeypatch.setattr(hidden_blocks, "_may_hide_blocks", lambda _: True)
     rng, ruled_out, found = random.Random(1), 0, 0
     for _ in range(300):
         circuit = QuantumCircuit(6)
@@ -116,7 +117,9 @@ def test_open_chains_hide_no_block():
                     getattr(circuit, name)(Parameter(f"a{layer}{k}{qubit}"), qubit)
         dag = circuit_to_dag(circuit)
         parts = instructions_of(dag, {qubit: k for k, qubit in enumerate(dag.qubits)})
-        is_ruled_out, has_block = are_open_chains(items_of(dag, parts)), any(rewritings(dag, parts))
+        items = items_of(dag, parts)
+        is_ruled_out = not may_hide_blocks(items)
+        has_block = any(hidden_blocks.with_hidden_blocks(items))
         assert not (is_ruled_out and has_block)
         ruled_out, found = ruled_out + is_ruled_out, found + has_block
     assert ruled_out > 30 and found > 10

@@ -11,7 +11,7 @@ from __future__ import annotations
 import random
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 
-from ..reading.turns import QUARTER
+from ..reading.angles import QUARTER
 from .steps import CX, CZ, H, Step, X, Y, Z
 
 TAG_BITS = 64

@@ -13,8 +13,8 @@ from itertools import product
 
 import numpy as np
 
+from ..reading.angles import QUARTER
 from ..reading.cartan import cartan_form
-from ..reading.turns import QUARTER
 from .steps import CX, OTHER, H, Step, X, Y, Z, coupling_steps, matrix_of_steps, pair_steps
 from .undoing import Undoing
 

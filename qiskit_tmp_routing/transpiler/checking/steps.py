@@ -16,9 +16,9 @@ from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.synthesis import QDrift
 
+from ..reading.angles import QUARTER
 from ..reading.couplings import Coupling
 from ..reading.matrices import definition_of, matrix_of
-from ..reading.turns import QUARTER
 from ..reading.unitaries import Controlled, Local, pieces_of
 from ..stand_ins import StandIn
 
@@ -159,7 +159,7 @@ def _pair_steps(entries: bytes) -> Sequence[Step]:
     matrix, steps = np.frombuffer(entries, complex).reshape(4, 4), []
     for piece in pieces_of(matrix):
         if isinstance(piece, Local):
-            steps += _euler_steps(piece.turn, piece.qubit)
+            steps += _euler_steps(piece.gate, piece.qubit)
         elif isinstance(piece, Controlled):
             steps.append((CX, piece.control, 1 - piece.control))
         elif isinstance(piece, Coupling):

@@ -13,7 +13,7 @@ import math
 from itertools import islice
 from typing import Any
 
-from ..reading.turns import QUARTER
+from ..reading.angles import QUARTER
 from .fingerprint import Fingerprint
 from .steps import CX, SWAP, H, X, Y, Z
 

@@ -10,9 +10,9 @@ import numpy as np
 from qiskit.circuit import Barrier, Delay, Reset
 from qiskit.dagcircuit import DAGOpNode
 
-from ..reading.couplings import AXIS_OF_GATE, TURNS, is_along
 from ..reading.items import Item
 from ..reading.matrices import matrix_of
+from ..reading.one_qubit import AXIS_OF_GATE, INTO_Z, is_along
 from ..reading.outline import Block, Body, ControlFlowNode
 
 TOLERANCE = 1e-10
@@ -87,7 +87,7 @@ def _evolved(qubit: _Prepared, node: DAGOpNode) -> _Prepared | None:
 
 
 def _angle(qubit: _Prepared, axis: str) -> Any:
-    low, high = TURNS[axis][0].to_matrix() @ qubit.state if axis in TURNS else qubit.state
+    low, high = np.reshape(INTO_Z[axis], (2, 2)) @ qubit.state
     if qubit.axis not in (None, axis) or abs(abs(low) - abs(high)) > TOLERANCE:
         return None
     return qubit.angle + cmath.phase(high / low)

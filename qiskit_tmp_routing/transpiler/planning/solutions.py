@@ -14,9 +14,9 @@ from ...results.labels import Labelled
 from ...results.outcome import NetworkOutcome, Outcome
 from ...results.solved import Solved
 from ...solving.network_solver import line_networks
+from ..reading.angles import is_odd_quarter
 from ..reading.outline import Block
 from ..token_swapping import swaps_back
-from ..writing.network_gates import is_cz_angle
 from .cached_search import CachedSearch
 from .candidate import Candidate, needed_part
 from .task import Task
@@ -139,7 +139,7 @@ class BlockSolutions:
         options, search, block = self.options, self.search, self.block
         assert block.polynomial is not None
         angles, only_pairs = block.polynomial.angles, not block.has_higher_terms
-        like_cz = only_pairs and any(is_cz_angle(angles[term]) for term in block.terms)
+        like_cz = only_pairs and any(is_odd_quarter(angles[term]) for term in block.terms)
         # Where a coupling or a swap is one gate, the best swaps are hard to beat, so seek them.
         swaps_compete = like_cz or (only_pairs and not self.task.device.gates.counts_cx)
         asks_for_swaps = options.method not in ("auto", "anneal") or options.objective == "steps"

@@ -20,17 +20,17 @@ from ...runtime.effort import SHARE_FOR_LADDER_GRAPHS
 from ...solving.step_solver import StepNetwork, solve_step
 from ..checking.check import check
 from ..qiskit_stages import SEEDS, Routed
+from ..reading.angles import sum_of_phases
 from ..reading.instructions import instructions_of
 from ..reading.items import Item, TokenInstruction
+from ..reading.pauli_reader import PauliReader
 from ..reordering.runs import Run, with_runs
 from ..reordering.terms import plain_ladder
 from ..report import BlockReport
-from ..rewriting.pauli_reader import PauliReader
 from ..rewriting.pauli_writer import write_network
 from ..token_swapping import swaps_for
 from ..writing.builder import CircuitBuilder, SwapCounts
 from ..writing.gate_list import GateList, Placed, append_all
-from ..writing.phases import sum_of_phases
 from ..writing.swap_gates import write_schedule
 from .better_qubits import on_better_qubits
 from .cached_search import CachedSearch
@@ -177,10 +177,10 @@ class _RunRouter:
                 yield replace(routing, placement=tuple(routing.placement[it] for it in run.tokens))
 
     def _gates(self, run: Run, order: Sequence[int], network: PauliNetwork) -> GateList:
-        read = PauliReader(len(run.tokens), ())
+        read = PauliReader(len(run.tokens))
         for rotation in run.rotations(order):
             read.add_rotation(*rotation)
-        read.phase = sum_of_phases([it.phase for it in run.passes])
+        read.add_phase(sum_of_phases([it.phase for it in run.passes]))
         instance = read.instance(self._device, None)
         return write_network(instance, network, read, self._task.device.gates)
 

@@ -8,8 +8,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
-
-import rustworkx as rx
+from itertools import chain
 
 from ...problem.graph import Pair, ordered
 from ...problem.terms import Term
@@ -72,16 +71,8 @@ def _commuting_sets(
     """Yield in turn everything else that is ready, and then the couplings that are ready."""
     items, frontier = _fill_frontier(source)
     couplings = {k: it for k, it in enumerate(items) if isinstance(it, Item) and it.coupling}
-    sharing = rx.PyGraph()
-    sharing.extend_from_edge_list(
-        [(frontier.runs_of[k][0], frontier.runs_of[k][1]) for k in couplings]
-    )
-    of_run = {run: k for k, runs in enumerate(rx.connected_components(sharing)) for run in runs}
-    for others, clusters in frontier.rounds({k: of_run[frontier.runs_of[k][0]] for k in couplings}):
-        ready = sorted(index for cluster in clusters for index in frontier.ready[cluster])
-        for index in ready:
-            frontier.finish(index)
-        yield [items[index] for index in others], [couplings[index] for index in ready]
+    for others, sets in frontier.rounds(couplings):
+        yield [items[k] for k in others], [couplings[k] for k in sorted(chain(*sets))]
 
 
 def _fill_frontier(source: Sequence[Item | Block]) -> tuple[list[Item | Block], Frontier]:

@@ -10,29 +10,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit.circuit import Gate
-from qiskit.circuit.library import CXGate, HGate, RXGate, RZGate
+from qiskit.circuit.library import CXGate, RZGate
 from qiskit.exceptions import QiskitError
 from qiskit.synthesis import TwoQubitWeylDecomposition
 
-TOLERANCE = 1e-12
+from .angles import ROUNDING, add_angles
+from .one_qubit import BASIS_CHANGES, INTO_Z, is_along
 
-# For each axis, the gates that turn it into Z and back.
-TURNS: dict[str, tuple[Gate, Gate]] = {
-    "X": (HGate(), HGate()),
-    "Y": (RXGate(math.pi / 2), RXGate(-math.pi / 2)),
-}
-_FRAMES = {"Z": np.eye(2), **{axis: turn.to_matrix() for axis, (turn, _) in TURNS.items()}}
+_FRAMES = {axis: np.reshape(it, (2, 2)) for axis, it in INTO_Z.items()}
 _PAIR_FRAMES = {a + b: np.kron(_FRAMES[b], _FRAMES[a]) for a in _FRAMES for b in _FRAMES}
 _IDENTITY = np.eye(4)
 _FLIP = np.array([[0, 1], [1, 0]])
 _SIGNS = np.array([[1, -1, -1, 1], [1, -1, 1, -1], [1, 1, -1, -1]])  # ZZ, first Z, second Z
 YY = np.fliplr(np.diag([-1, 1, 1, -1])).astype(complex)
 
-AXIS_OF_GATE = {
-    **dict.fromkeys(["rz", "p", "u1", "z", "s", "sdg", "t", "tdg"], "Z"),
-    **dict.fromkeys(["rx", "x", "sx", "sxdg"], "X"),
-    **dict.fromkeys(["ry", "y"], "Y"),
-}
 _ROTATIONS = {"rzz": "ZZ", "rxx": "XX", "ryy": "YY", "rzx": "ZX"}
 _CONTROLLED_ROTATIONS = {"crz": "ZZ", "crx": "ZX", "cry": "ZY"}
 _CONTROLLED_PHASES = {
@@ -66,12 +57,6 @@ class Split(NamedTuple):
     after: list[np.ndarray]
 
 
-def add_angles(first: Any, second: Any) -> Any:
-    """Add angles, which may be symbolic."""
-    # Symbols that cancel leave an integer zero, on which Qiskit's level 3 raises a TypeError.
-    return first + second + 0.0
-
-
 def total(couplings: Sequence[Coupling]) -> Coupling:
     """Multiply couplings that have the same axes."""
     sums = (reduce(add_angles, (it[k] for it in couplings)) for k in range(1, 5))
@@ -95,14 +80,6 @@ def diagonal_of(coupling: Coupling) -> np.ndarray:
     return np.exp(1j * (coupling.phase - np.array(coupling[1:4]) @ _SIGNS / 2))
 
 
-def is_along(matrix: np.ndarray, axis: str) -> bool:
-    """Tell whether a one-qubit unitary commutes with a Pauli axis."""
-    (a, b), (c, d) = matrix.tolist()
-    if axis == "Z":
-        return abs(b) + abs(c) < TOLERANCE
-    return abs(a - d) + abs(b - c if axis == "X" else b + c) < TOLERANCE
-
-
 def z_rotation(matrix: np.ndarray) -> tuple[float, float]:
     """Write a diagonal one-qubit unitary as an RZ angle and a phase."""
     low, high = cmath.phase(matrix[0, 0]), cmath.phase(matrix[1, 1])
@@ -123,7 +100,7 @@ def matrix_coupling(matrix: np.ndarray) -> Coupling | None:
     """Read a two-qubit unitary that is diagonal along some axes."""
     for axes, frame in _PAIR_FRAMES.items():
         turned = frame @ matrix @ frame.conj().T
-        if np.abs(turned - np.diag(turned.diagonal())).max() < TOLERANCE:
+        if np.abs(turned - np.diag(turned.diagonal())).max() < ROUNDING:
             phases = np.angle(turned.diagonal())
             both, first, second = (_SIGNS @ phases / -2).tolist()
             return Coupling(axes, both, first, second, float(phases.mean()))
@@ -140,11 +117,11 @@ def split_unitary(matrix: np.ndarray, tolerance: float) -> Split | None:
     before = [_FRAMES["X"] @ weyl.K2r, _FRAMES["X"] @ weyl.K2l]
     after = [weyl.K1r @ _FRAMES["X"], weyl.K1l @ _FRAMES["X"]]
     coupling = Coupling("ZZ", -2 * weyl.a, phase=weyl.global_phase)
-    product = (_on_both(*after) * diagonal_of(coupling)) @ _on_both(*before)
+    product = (on_both(*after) * diagonal_of(coupling)) @ on_both(*before)
     return Split(before, coupling, after) if np.abs(product - matrix).max() <= tolerance else None
 
 
-def _on_both(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+def on_both(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """``np.kron(second, first)``, which is slow on arrays this small."""
     return (second[:, None, :, None] * first[None, :, None, :]).reshape(4, 4)
 
@@ -172,8 +149,8 @@ def with_natural_axes(split: Split) -> Split:
 def spell_out(coupling: Coupling, swap: bool) -> Iterator[tuple[Gate, tuple[int, ...]]]:
     """Yield a coupling, less its phase, as two CX gates; with a swap after it, as three."""
     for qubit, (axis, angle) in enumerate(zip(coupling.axes, (coupling.first, coupling.second))):
-        if axis in TURNS:
-            yield TURNS[axis][0], (qubit,)
+        if axis in BASIS_CHANGES:
+            yield BASIS_CHANGES[axis][0], (qubit,)
         if not (isinstance(angle, float) and angle == 0):
             yield RZGate(angle), (qubit,)
     yield CXGate(), (0, 1)
@@ -182,5 +159,5 @@ def spell_out(coupling: Coupling, swap: bool) -> Iterator[tuple[Gate, tuple[int,
         yield CXGate(), (1, 0)
     yield CXGate(), (0, 1)
     for qubit, axis in enumerate(coupling.axes[::-1] if swap else coupling.axes):
-        if axis in TURNS:
-            yield TURNS[axis][1], (qubit,)
+        if axis in BASIS_CHANGES:
+            yield BASIS_CHANGES[axis][1], (qubit,)

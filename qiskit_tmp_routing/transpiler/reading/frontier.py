@@ -7,13 +7,17 @@ runs connect, and so the most that one block could hold.
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict, deque
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections import Counter, deque
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain, pairwise
+
+import rustworkx as rx
 
 
 @dataclass(slots=True)
 class _RunProgress:
+    wire: Hashable
     axis: Hashable
     gates: list[int]
     undone: int = 0
@@ -21,20 +25,14 @@ class _RunProgress:
 
 
 class Frontier:
-    """Takes a circuit's gates one by one, numbered from 0, and hands them out as they get ready.
-
-    Attributes:
-        runs_of: for each gate, the number of its run on each of its wires.
-        ready: for each cluster, its gates that are ready and not yet done.
-    """
+    """Takes a circuit's gates one by one, numbered from 0, and hands them out as they get ready."""
 
     def __init__(self) -> None:
-        self.runs_of: list[list[int]] = []
-        self.ready: dict[int, set[int]] = {}
+        self._runs_of: list[list[int]] = []
+        self._ready: dict[int, set[int]] = {}
         self._runs: list[_RunProgress] = []
         self._last_run: dict[Hashable, int] = {}
         self._first_runs: list[int] = []
-        self._opened: dict[int | None, list[int]] = defaultdict(list)  # Runs, by cluster.
         self._others: deque[int] = deque()
 
     def add(self, wires: Iterable[Hashable], axes: Iterable[Hashable]) -> None:
@@ -48,75 +46,68 @@ class Frontier:
                 else:
                     runs[run].successor = len(runs)
                 run = self._last_run[wire] = len(runs)
-                runs.append(_RunProgress(axis, []))
-            runs[run].gates.append(len(self.runs_of))
+                runs.append(_RunProgress(wire, axis, []))
+            runs[run].gates.append(len(self._runs_of))
             runs[run].undone += 1
             its_runs.append(run)
-        self.runs_of.append(its_runs)
+        self._runs_of.append(its_runs)
 
     def last_axis(self, wire: Hashable) -> Hashable:
         """Return the axis of the gate that was last added on a wire."""
         return self._runs[self._last_run[wire]].axis if wire in self._last_run else None
 
-    def rounds(self, cluster_of: Mapping[int, int]) -> Iterator[tuple[list[int], list[int]]]:
-        """Yield in turn the ready gates that are in no cluster, and the clusters to take from next.
+    def rounds(self, terms: Collection[int]) -> Iterator[tuple[list[int], list[list[int]]]]:
+        """Yield in turn the other gates that are ready, and the terms that are, by cluster.
 
-        The caller must :meth:`finish` some gates of those clusters. Clusters that are ready as a
-        whole go first, so that a block is not cut in two while some qubits are being prepared.
+        Clusters that are ready as a whole go first, so that a block is not cut in two while some
+        qubits are being prepared.
         """
-        self._cluster_of, self._unready = cluster_of, Counter(cluster_of.values())
-        self._waits = [len(runs) for runs in self.runs_of]
+        sharing = rx.PyGraph()
+        sharing.extend_from_edge_list([it for k in terms for it in pairwise(self._runs_of[k])])
+        of_run = {run: k for k, runs in enumerate(rx.connected_components(sharing)) for run in runs}
+        self._cluster_of = {k: of_run[self._runs_of[k][0]] for k in terms}
+        self._unready = Counter(self._cluster_of.values())
+        last = {(of_run[it], self._runs[it].wire): it for it in sorted(of_run)}.values()
+        self._last_in_cluster = set(last)
+        self._waits = [len(runs) for runs in self._runs_of]
         self._others.extend(gate for gate, waits in enumerate(self._waits) if not waits)
         for run in self._first_runs:
             self._open(run)
-        while self._others or self.ready:
+        while self._others or self._ready:
             others = []
             while self._others:
                 others.append(self._others.popleft())
-                self.finish(others[-1])
-            yield others, [it for it in self.ready if not self._unready[it]] or list(self.ready)
+                self._finish(others[-1])
+            whole = [it for it in self._ready if not self._unready[it]]
+            sets = list(map(self._take, whole or list(self._ready)))
+            for gate in sorted(chain(*sets)):
+                self._finish(gate)
+            yield others, sets
 
-    def without_overtaking(self, cluster: int) -> list[int]:
-        """Return the ready gates of a cluster that can be done next in the order of the circuit.
+    def _take(self, cluster: int) -> list[int]:
+        """Take its ready terms; or only the few in the way of others, as a CZ before a block is."""
+        ready = self._ready.pop(cluster)
+        first = {it for it in ready if not self._last_in_cluster.issuperset(self._runs_of[it])}
+        runs = [run for it in first for run in self._runs_of[it]]
+        are_few = 4 * len(first) <= len(ready) or len(set(runs)) == len(runs)
+        if are_few and first < ready and 0 < len(first) <= self._unready[cluster]:
+            self._ready[cluster], ready = ready - first, first
+        return sorted(ready)
 
-        This is for runs whose gates need not commute, and so are always finished in order.
-        All gates of such a run must be in one cluster.
-        """
-        runs = self._runs
-        left = {k: runs[k].undone for k in self._opened[cluster] if runs[k].undone}
-        self._opened[cluster] = list(left)
-        reached, queue = [], list(left)
-        for run in queue:
-            if not left[run]:
-                continue
-            gate = runs[run].gates[-left[run]]
-            if all(left.get(k) and runs[k].gates[-left[k]] == gate for k in self.runs_of[gate]):
-                reached.append(gate)
-                queue += self.runs_of[gate]
-                left.update({k: left[k] - 1 for k in self.runs_of[gate]})
-        return sorted(reached)
-
-    def finish(self, gate: int) -> None:
-        """Mark a gate that is ready as done."""
-        if (cluster := self._cluster_of.get(gate)) is not None:
-            self.ready[cluster].remove(gate)
-            if not self.ready[cluster]:
-                del self.ready[cluster]
-        for number in self.runs_of[gate]:
+    def _finish(self, gate: int) -> None:
+        for number in self._runs_of[gate]:
             run = self._runs[number]
             run.undone -= 1
             if not run.undone and run.successor is not None:
                 self._open(run.successor)
 
     def _open(self, run: int) -> None:
-        gates = self._runs[run].gates
-        self._opened[self._cluster_of.get(gates[0])].append(run)
-        for gate in gates:
+        for gate in self._runs[run].gates:
             self._waits[gate] -= 1
             if self._waits[gate]:
                 continue
             if (cluster := self._cluster_of.get(gate)) is None:
                 self._others.append(gate)
             else:
-                self.ready.setdefault(cluster, set()).add(gate)
+                self._ready.setdefault(cluster, set()).add(gate)
                 self._unready[cluster] -= 1

@@ -11,11 +11,9 @@ from qiskit.circuit.library import UnitaryGate
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
+from .angles import ROUNDING
 from .couplings import (
-    AXIS_OF_GATE,
-    TOLERANCE,
     Coupling,
-    is_along,
     matrix_coupling,
     may_hold_coupling,
     split_unitary,
@@ -26,6 +24,7 @@ from .couplings import (
 )
 from .items import Item, TokenInstruction, new_item
 from .matrices import certain_matrix, definition_of, is_protected, matrix_of
+from .one_qubit import AXIS_OF_GATE, is_along
 from .outline import Block
 
 LONGEST_DETOUR = 64  # Gates on the control that may stand between the two CX of a coupling.
@@ -173,7 +172,7 @@ def _read_unusual(dag: DAGCircuit, part: TokenInstruction) -> Iterator[Item]:
         yield Item((part,), tokens)
     elif (coupling := matrix_coupling(matrix)) or not isinstance(operation, UnitaryGate):
         yield Item((part,), tokens, coupling, label=node.label)
-    elif split := split_unitary(matrix, 10 * TOLERANCE):
+    elif split := split_unitary(matrix, 10 * ROUNDING):
         before, coupling, after = with_natural_axes(split)
         yield from _local_items(before, tokens)
         yield Item((), tokens, coupling, label=node.label)

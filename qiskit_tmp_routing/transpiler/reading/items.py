@@ -35,6 +35,11 @@ class Item(NamedTuple):
     classical: tuple[Hashable, ...] = ()
     label: str | None = None
 
+    @property
+    def needs_coupler(self) -> bool:
+        """Whether it is on two qubits, and no barrier."""
+        return len(self.tokens) == 2 and not (self.parts and self.parts[0].node.is_directive())
+
 
 def new_item(gate: Gate, *tokens: int) -> Item:
     """Return an item for a gate that is not in the circuit."""

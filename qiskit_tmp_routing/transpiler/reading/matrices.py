@@ -12,7 +12,7 @@ from qiskit.quantum_info import Operator
 from qiskit.synthesis import QDrift
 
 from ...runtime.budget import is_interruption
-from .couplings import TOLERANCE
+from .angles import ROUNDING
 
 # How the labels begin that Qiskit gives to some gates by itself.
 _DEFAULT_LABELS = "(XX+YY)", "(XX-YY)", "exp(-it ", "State Preparation"
@@ -79,7 +79,7 @@ def certain_matrix(operation: Any) -> np.ndarray | None:
     defined = circuit_matrix(definition)
     if defined is None or (stated := _stated_matrix(operation)) is None:
         return defined
-    return stated if np.abs(stated - defined).max() < TOLERANCE else None
+    return stated if np.abs(stated - defined).max() < ROUNDING else None
 
 
 def _is_plain(operation: Any) -> bool:

@@ -10,10 +10,10 @@ import numpy as np
 from ...problem.graph import Pair, ordered
 from ...problem.terms import Term
 from .blocks import is_worth_solving
-from .couplings import AXIS_OF_GATE
 from .items import Item, TokenInstruction
 from .matrices import matrix_of
 from .names import qiskit_name
+from .one_qubit import AXIS_OF_GATE
 from .outline import Block, Stretch, blocks_among, loose_gates
 
 LONGEST_TERM = 16  # In two-qubit gates.

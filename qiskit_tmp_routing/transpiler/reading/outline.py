@@ -146,12 +146,8 @@ class Body:
 
 def loose_gates(sections: Sequence[Stretch | Block]) -> int:
     """Count the two-qubit gates that are in no block."""
-    return sum(
-        len(item.tokens) == 2 and not (item.parts and item.parts[0].node.is_directive())
-        for section in sections
-        if isinstance(section, Stretch)
-        for item in section.items
-    )
+    stretches = (it for it in sections if isinstance(it, Stretch))
+    return sum(item.needs_coupler for it in stretches for item in it.items)
 
 
 def blocks_among(sections: Sequence[Stretch | Block]) -> list[Block]:

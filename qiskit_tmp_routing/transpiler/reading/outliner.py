@@ -12,7 +12,7 @@ from qiskit.dagcircuit import DAGCircuit
 
 from ...problem.terms import Term
 from .blocks import SMALLEST_BLOCK, find_blocks
-from .frames.search import may_hide_blocks, rewritings
+from .hidden_blocks import with_hidden_blocks
 from .instructions import instructions_of, items_of
 from .items import Item, TokenInstruction
 from .layers import with_layers
@@ -56,8 +56,7 @@ class _Outliner:
 
     def read(self, dag: DAGCircuit, token_of: Mapping[Qubit, int]) -> Body:
         marked = with_layers(dag, instructions_of(dag, token_of))
-        items = items_of(dag, marked)
-        found, phase = self._best_sections(dag, marked, items)
+        found, phase = self._best_sections(items_of(dag, marked))
         if not _is_tidy(found):
             self.remarks.append(partial(near_misses, marked, found, partial(self._read_again, dag)))
         has_control_flow = not CONTROL_FLOW.isdisjoint(dag.count_ops(recurse=False))
@@ -72,21 +71,16 @@ class _Outliner:
     def _read_again(
         self, dag: DAGCircuit, parts: Sequence[TokenInstruction | Block]
     ) -> list[Stretch | Block]:
-        return self._best_sections(dag, parts, items_of(dag, parts))[0]
+        return self._best_sections(items_of(dag, parts))[0]
 
-    def _best_sections(
-        self,
-        dag: DAGCircuit,
-        parts: Sequence[TokenInstruction | Block],
-        items: Sequence[Item | Block],
-    ) -> tuple[list[Stretch | Block], Any]:
+    def _best_sections(self, items: Sequence[Item | Block]) -> tuple[list[Stretch | Block], Any]:
         """Return sections and a phase. Keep the circuit's gates unless others do better."""
         best, phase = find_blocks(items), 0.0
-        if self._rewrite and not _is_tidy(best) and may_hide_blocks(items):
-            for rewritten in rewritings(dag, parts):
-                sections = find_blocks(items_of(dag, rewritten.parts))
+        if self._rewrite and not _is_tidy(best):
+            for other_items, other_phase in with_hidden_blocks(items):
+                sections = find_blocks(other_items)
                 if _effort(sections) < _effort(best):
-                    best, phase = sections, rewritten.phase
+                    best, phase = sections, other_phase
                     if _is_tidy(best):
                         break
         return best, phase

@@ -23,11 +23,12 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 from qiskit.synthesis import two_qubit_cnot_decompose
 
+from .angles import QUARTER, ROUNDING, add_angles
 from .cartan import cartan_form
-from .couplings import TOLERANCE, Coupling, add_angles, spell_out, standard_coupling
+from .couplings import Coupling, spell_out, standard_coupling
 from .matrices import certain_matrix, circuit_matrix, definition_of, holds_protected
 from .names import qiskit_name
-from .rotations import rotation_of, spell_rotation
+from .one_qubit import as_u_gate, from_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +52,6 @@ class PairGate:
     def cost(self) -> int:
         """The CX of :attr:`alone`."""
         return _count_cx(self.alone)
-
-    @property
-    def fused_cost(self) -> int:
-        """The CX of :attr:`fused`."""
-        return _count_cx(self.fused)
 
 
 def _count_cx(circuit: QuantumCircuit) -> int:
@@ -92,7 +88,7 @@ def _from_matrix(matrix: np.ndarray) -> QuantumCircuit | None:
     for spell in partial(two_qubit_cnot_decompose, approximate=False), _from_cartan_form:
         with suppress(QiskitError):
             spelled = spell(matrix)
-            if np.abs(Operator(spelled).data - matrix).max() < TOLERANCE:
+            if np.abs(Operator(spelled).data - matrix).max() < ROUNDING:
                 return spelled
     return None
 
@@ -107,10 +103,9 @@ def _from_cartan_form(matrix: np.ndarray) -> QuantumCircuit:
 
 def _add_locals(circuit: QuantumCircuit, matrices: Sequence[np.ndarray]) -> None:
     for qubit, matrix in enumerate(matrices):
-        parts, phase = spell_rotation(rotation_of(matrix), qubit)
+        gate, phase = as_u_gate(from_array(matrix))
         circuit.global_phase += phase
-        for part in parts:
-            circuit.append(part.node.op, part.tokens)
+        circuit.append(gate, [qubit])
 
 
 def _term_by_term(terms: QuantumCircuit, swap: bool) -> QuantumCircuit:
@@ -177,17 +172,16 @@ def _add_exchange(circuit: QuantumCircuit, angles: dict[str, Any], swap: bool) -
     """Add rotations about XX, YY and ZZ, which commute; a swap is one of π/2 about each."""
     if len(angles) == 3 or (swap and len(angles) != 1):
         # The usual three-CX circuit, whose angles are linear in these and so may be symbolic.
-        quarter = math.pi / 2
-        x, y, z = (angles.get(axis, 0.0) + swap * quarter for axis in "xyz")
+        x, y, z = (angles.get(axis, 0.0) + swap * QUARTER for axis in "xyz")
         circuit.global_phase += (1 + swap) * math.pi / 4
-        circuit.rz(-quarter, 1)
+        circuit.rz(-QUARTER, 1)
         circuit.cx(1, 0)
-        circuit.rz(z + quarter, 0)
-        circuit.ry(-x - quarter, 1)
+        circuit.rz(z + QUARTER, 0)
+        circuit.ry(-x - QUARTER, 1)
         circuit.cx(0, 1)
-        circuit.ry(y + quarter, 1)
+        circuit.ry(y + QUARTER, 1)
         circuit.cx(1, 0)
-        circuit.rz(quarter, 0)
+        circuit.rz(QUARTER, 0)
     elif len(angles) == 2:
         # CX turns X on its control into XX, and Z on its target into ZZ.
         turn = QuantumCircuit(2)

@@ -9,7 +9,7 @@ from qiskit.circuit.library import CXGate, RZGate
 
 from ...problem.graph import Pair, ordered
 from ...problem.terms import Term, in_order
-from .couplings import Coupling, add_angles
+from .angles import add_angles
 from .items import Item, new_item
 from .outline import Block, Polynomial
 
@@ -31,14 +31,6 @@ def block_of_gates(items: Iterable[Item]) -> Block:
             if len(term) == 2 or not (isinstance(angle, float) and angle == 0):
                 angles[term] = add_angles(angles[term], angle) if term in angles else angle
     return Block(in_order(gates), gates, Polynomial(axes, dict(sorted(angles.items())), phase))
-
-
-def block_of_angles(angles: dict[Term, Any]) -> Block:
-    """Return the block that rotates about the product of Z on each term by its angle."""
-    terms = in_order(angles)
-    gates = {(t[0], t[1]): [Item((), t, Coupling("ZZ", angles[t]))] for t in terms if len(t) == 2}
-    axes = dict.fromkeys(sorted({token for term in terms for token in term}), "Z")
-    return Block(terms, gates, Polynomial(axes, dict(sorted(angles.items()))))
 
 
 def ladders(block: Block) -> Iterator[Item]:

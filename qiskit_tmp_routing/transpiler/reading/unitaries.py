@@ -14,16 +14,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .angles import ROUNDING, quarter_turns
 from .cartan import cartan_form
-from .couplings import Coupling, may_hold_coupling, split_unitary
-from .turns import IDENTITY, ROUNDING, Turn, about, inverse, quarter_turns, then, turn_of
+from .couplings import YY, Coupling, diagonal_of, may_hold_coupling, on_both, split_unitary
+from .one_qubit import IDENTITY, Matrix, about, from_array, inverse, then
 
 
 class Local(NamedTuple):
     """A gate on the first or the second qubit."""
 
     qubit: int
-    turn: Turn
+    gate: Matrix
 
 
 class Controlled(NamedTuple):
@@ -37,7 +38,7 @@ Piece = Local | Controlled | Coupling | str
 
 _AFTER_CX = [0, 3, 2, 1], [0, 1, 3, 2]  # The basis states after a CX, by its control.
 _AFTER_SWAP = [0, 2, 1, 3]
-_S: Turn = 1, 0, 0, 1j
+_S: Matrix = 1, 0, 0, 1j
 
 
 def pieces_of(matrix: np.ndarray) -> Sequence[Piece]:
@@ -45,15 +46,58 @@ def pieces_of(matrix: np.ndarray) -> Sequence[Piece]:
     return _pieces_of(np.asarray(matrix, complex).tobytes())
 
 
+def entanglers(pieces: Sequence[Piece]) -> int:
+    """Count the CX and couplings among some pieces, with a swap as three."""
+    couplings = sum(isinstance(it, Coupling) and quarter_turns(it.both) != 0 for it in pieces)
+    return couplings + sum(isinstance(it, Controlled) + 3 * (it is SWAP) for it in pieces)
+
+
+def as_coupling(matrix: np.ndarray, rounding: float = 2 * ROUNDING) -> list[Piece]:
+    """The same for one coupling between one-qubit gates; nothing for any other unitary."""
+    is_likely = may_hold_coupling(matrix, max(rounding, 1e-10))
+    if not is_likely or (split := split_unitary(matrix, rounding)) is None:
+        return []
+    return [*_locals(split.before), split.coupling, *_locals(split.after)]
+
+
+def as_two_couplings(matrix: np.ndarray, axes: Sequence[Matrix], rounding: float) -> list[Piece]:
+    """The same for a gate that Qiskit merged from a block's end, a mixer and the next one's start.
+
+    ``axes`` turns the first block's axis of each qubit into Z. Its gate is then an ``rzz``, perhaps
+    after a CX, and the angle of that is the one that leaves a single coupling over.
+    """
+    turned = matrix @ on_both(*(np.reshape(it, (2, 2)) for it in axes)).conj().T
+    for control, columns in (None, [0, 1, 2, 3]), *enumerate(_AFTER_CX):
+        rest = turned[:, columns]
+        unit = rest / np.linalg.det(rest) ** 0.25
+        # V is a coupling if G + G† is a multiple of the identity, for G = V YY Vᵀ YY. With
+        # V = rest · RZZ(-angle), G is linear in the angle's cosine and sine.
+        cos, sin = (_spread(it @ YY @ unit.T @ YY) for it in (unit, 1j * unit * [1, -1, -1, 1]))
+        cc, cs, ss = (np.vdot(u, v).real for u, v in ((cos, cos), (cos, sin), (sin, sin)))
+        first = Coupling("ZZ", math.atan2(-2 * cs, ss - cc) / 2 if cc + ss > rounding**2 else 0.0)
+        if cc * ss - cs * cs < rounding and (
+            later := as_coupling(rest * diagonal_of(first).conj(), rounding)
+        ):
+            cx = [] if control is None else [Controlled(control)]
+            return [Local(0, axes[0]), Local(1, axes[1]), *cx, first, *later]
+    return []
+
+
+def _spread(product: np.ndarray) -> np.ndarray:
+    """How far a matrix plus its adjoint is from a multiple of the identity."""
+    both = product + product.conj().T
+    return both - both.trace() / 4 * np.eye(4)
+
+
 @lru_cache(maxsize=8192)  # The check asks again.
 def _pieces_of(entries: bytes) -> Sequence[Piece]:
     matrix = np.frombuffer(entries, complex).reshape(4, 4)
-    if pieces := _as_phases_first(matrix) or _as_coupling(matrix):
+    if pieces := _as_phases_first(matrix) or as_coupling(matrix):
         return pieces
-    if pieces := _as_coupling(matrix[_AFTER_SWAP]):
+    if pieces := as_coupling(matrix[_AFTER_SWAP]):
         return [*pieces, SWAP]
     for control, columns in enumerate(_AFTER_CX):
-        rest = _as_coupling(matrix[:, columns])
+        rest = as_coupling(matrix[:, columns])
         if any(isinstance(it, Coupling) and quarter_turns(it.both) is not None for it in rest):
             return [Controlled(control), *rest]
     return _as_any(matrix)
@@ -62,14 +106,13 @@ def _pieces_of(entries: bytes) -> Sequence[Piece]:
 def _as_phases_first(matrix: np.ndarray) -> list[Piece]:
     """CX, swaps and rotations about Z, and then any gate on each qubit."""
     a, b, c, d = matrix[:, 0].tolist()
-    if abs(a * d - b * c) > ROUNDING:
+    if abs(a * d - b * c) > ROUNDING / 5:
         return []
     first = _taking_zero_to(*((a, b) if abs(a) + abs(b) > 0.5 else (c, d)))
     second = _taking_zero_to(*((a, c) if abs(a) + abs(c) > 0.5 else (b, d)))
-    both = (second[:, None, :, None] * first[None, :, None, :]).reshape(4, 4)
-    rest = both.conj().T @ matrix
+    rest = on_both(first, second).conj().T @ matrix
     sizes = np.abs(rest)
-    if np.count_nonzero(sizes > ROUNDING) != 4:
+    if np.count_nonzero(sizes > ROUNDING / 5) != 4:
         return []
     image = sizes.argmax(axis=0).tolist()
     p, q, r, s = (cmath.phase(rest[row, column]) for column, row in enumerate(image))
@@ -88,13 +131,6 @@ def _as_phases_first(matrix: np.ndarray) -> list[Piece]:
 def _taking_zero_to(low: complex, high: complex) -> np.ndarray:
     norm = math.hypot(abs(low), abs(high))
     return np.array([[low, -high.conjugate()], [high, low.conjugate()]]) / norm
-
-
-def _as_coupling(matrix: np.ndarray) -> list[Piece]:
-    split = split_unitary(matrix, 10 * ROUNDING) if may_hold_coupling(matrix) else None
-    if split is None:
-        return []
-    return [*_locals(split.before), split.coupling, *_locals(split.after)]
 
 
 def _as_any(matrix: np.ndarray) -> list[Piece]:
@@ -116,4 +152,4 @@ def _as_any(matrix: np.ndarray) -> list[Piece]:
 
 
 def _locals(matrices: Sequence[np.ndarray]) -> list[Local]:
-    return [Local(qubit, turn_of(it)) for qubit, it in enumerate(matrices)]
+    return [Local(qubit, from_array(it)) for qubit, it in enumerate(matrices)]

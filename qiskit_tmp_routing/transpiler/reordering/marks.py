@@ -9,7 +9,7 @@ from qiskit.circuit import CircuitInstruction, Gate, Instruction, QuantumCircuit
 from qiskit.circuit.library import PauliEvolutionGate
 
 from ...problem.graph import Pair, ordered
-from ..reading.couplings import add_angles
+from ..reading.angles import add_angles
 from ..reading.layers import Mark
 from ..reading.names import qiskit_name
 from .terms import Rotation, Rotations, in_groups, ladder, read_rotations

@@ -16,7 +16,7 @@ from ...problem.paulis import letters_of
 from ...problem.steps import Group
 from ..checking.check import check
 from ..qiskit_stages import Routed
-from ..reading.couplings import add_angles
+from ..reading.angles import add_angles
 from ..reading.items import TokenInstruction
 from ..reading.layers import Layer, Mark, mark_of, with_whole_layers
 from ..writing.gate_list import append_all

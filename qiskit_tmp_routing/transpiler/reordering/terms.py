@@ -10,13 +10,14 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit
-from qiskit.circuit.library import CXGate, HGate, RZGate, SXdgGate, SXGate
+from qiskit.circuit.library import CXGate, RZGate
 
 from ...problem.paulis import KEY_BITS, bits_of, letters_of
 from ..reading.layers import is_marked
 from ..reading.matrices import definition_of, has_own_label
 from ..reading.names import qiskit_name
-from ..rewriting.pauli_frame import PauliFrame, X, Z
+from ..reading.one_qubit import BASIS_CHANGES
+from ..reading.pauli_frame import PauliFrame, X, Z
 from ..writing.gate_list import Placed
 
 _ROTATIONS = {f"r{it.lower()}": it for it in ("X", "Y", "Z", "XX", "YY", "ZZ", "ZX")} | {"p": "Z"}
@@ -24,7 +25,7 @@ _ROTATIONS = {f"r{it.lower()}": it for it in ("X", "Y", "Z", "XX", "YY", "ZZ", "
 _TURNS = {"s": [(Z, 1)], "sdg": [(Z, -1)], "sx": [(X, 1)], "sxdg": [(X, -1)], "x": [(X, 2)]}
 _TURNS |= {"h": [(Z, 1), (X, 1), (Z, 1)], "cz": [], "cx": []}
 _INVERSES = {"s": "sdg", "sdg": "s", "sx": "sxdg", "sxdg": "sx"}
-_ONTO_Z, _FROM_Z, _CX = {"X": HGate(), "Y": SXGate()}, {"X": HGate(), "Y": SXdgGate()}, CXGate()
+_CX = CXGate()
 SAMPLED_STATES = 256
 
 
@@ -185,8 +186,12 @@ def plain_ladder(rotation: Rotation, nodes: Sequence[int]) -> list[Placed]:
     """Spell it as single gates, with each of its qubits on some node."""
     letters = {nodes[qubit]: letter for qubit, letter in letters_of(rotation.pauli).items()}
     there, back = (
-        [Placed(it[letter], [node]) for node, letter in letters.items() if letter != "Z"]
-        for it in (_ONTO_Z, _FROM_Z)
+        [
+            Placed(BASIS_CHANGES[letter][way], [node])
+            for node, letter in letters.items()
+            if letter != "Z"
+        ]
+        for way in (0, 1)
     )
     chain = [Placed(_CX, pair) for pair in pairwise(letters)]
     centre = Placed(RZGate(rotation.angle), [*letters][-1:])
@@ -198,7 +203,7 @@ def _onto_z(letters: str) -> QuantumCircuit:
     gates = QuantumCircuit(len(letters))
     for qubit, letter in enumerate(letters):
         if letter != "Z":
-            gates.append(_ONTO_Z[letter], [qubit])
+            gates.append(BASIS_CHANGES[letter][0], [qubit])
     return gates
 
 

@@ -1,14 +1,11 @@
 """Rewriting a routed circuit, whatever its gates, as shorter networks.
 
-`segments.py` cuts the circuit wherever nothing may cross. `cz_form.py` reads a segment as CZ gates,
-`roles.py` gives each a target, and `rotations.py` writes what lies between as RZ and RX.
-`flip_form.py` turns that into an instance for the rewriter, and a network back into gates.
-`starts.py` routes a segment in other ways, with help from `linear.py`. `rewriter.py` joins them.
+`segments.py` cuts the circuit wherever nothing may cross, and each segment is read in Pauli form.
+`pauli_form.py` makes that an instance for the rewriter, and `pauli_writer.py` writes its networks.
+`flip_form.py` does both for networks of CX: `roles.py` gives each CZ a target, and `flips.py`
+writes what lies between as RZ and RX. `starts.py` routes those in other ways, with `linear.py`.
 
-`pauli_reader.py` reads a segment as Pauli rotations and a Clifford, on the wires of
-`pauli_frame.py`. `pauli_form.py` is to that what `flip_form.py` is to flips, and `pauli_router.py`
-uses it on a circuit that is not routed. `pauli_writer.py` writes its networks.
-
+`rewriter.py` rewrites all segments, and `pauli_router.py` those of a circuit that is not routed.
 `periods.py` finds a step that repeats, `copies.py` shares one network between its segments, and
 `step_router.py` routes a circuit by such a network.
 

@@ -11,19 +11,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
-from qiskit.circuit.library import RXGate, RZGate
-
 from ...problem.graph import Pair
 from ...problem.network import ParityNetwork, verify_network
 from ...problem.terms import Flips, TermInstance
 from ..gate_set import GateSet
+from ..reading.angles import are_numbers
+from ..reading.pauli_frame import X
+from ..reading.pauli_reader import Swap
 from ..writing.gate_list import GateList
 from ..writing.network_gates import quietest_showings
-from ..writing.phases import add_unbound, are_numbers
-from .cz_form import Swap
 from .ends import Rewritten, new_ends
-from .rotations import Rotation, Step, X, Z, steps_of
+from .flips import Step, steps_of
 from .segments import Segment
+from .wire_rotations import WireRotation, add_rotation
 
 
 class FlipForm:
@@ -40,17 +40,19 @@ class FlipForm:
         self.steps, self._phase = steps_of(segment.gates, segment.keeps_angles)
         self._leading, inner, self._trailing = _split(self.steps)
         self.is_bound = all(
-            are_numbers(it.unbound) for it in self.steps if isinstance(it, Rotation)
+            are_numbers(it.unbound) for it in self.steps if isinstance(it, WireRotation)
         )
-        self.homes = sorted({name for it in inner if not isinstance(it, Rotation) for name in it})
+        self.homes = sorted(
+            {name for it in inner if not isinstance(it, WireRotation) for name in it}
+        )
         self._token_of = {name: token for token, name in enumerate(self.homes)}
-        self._flips = [it for it in inner if isinstance(it, Rotation) and it.axis == X]
+        self._flips = [it for it in inner if isinstance(it, WireRotation) and it.axis == X]
         self._index_of = {flip: k for k, flip in enumerate(self._flips)}
-        self._terms: dict[int, list[Rotation]] = defaultdict(list)
+        self._terms: dict[int, list[WireRotation]] = defaultdict(list)
         parity = {name: 1 << token for name, token in self._token_of.items()}
         ends = dict(parity)
         for step in reversed(inner):
-            if not isinstance(step, Rotation):
+            if not isinstance(step, WireRotation):
                 parity[step[1]] ^= parity[step[0]]
             elif step.axis == X:
                 parity[step.token] ^= 1 << len(parity) + self._index_of[step]
@@ -77,7 +79,7 @@ class FlipForm:
         gates: list[Pair] = []
         last: dict[int, int] = {}
         for step in steps:
-            if isinstance(step, Rotation):
+            if isinstance(step, WireRotation):
                 if step in self._index_of:
                     last[node_of[step.token]] = len(gates)
                     gates.append((~self._index_of[step], node_of[step.token]))
@@ -111,10 +113,10 @@ class FlipForm:
         start, exit_ = new_ends(
             self.instance, self.homes, network, trace.moves, swaps, free_end, entry
         )
-        out = GateList(gate_set, phase=self._phase)
+        out = GateList(gate_set, phase=self._phase())
         for name, rotations in self._leading.items():
             _add(out, rotations, start[name])
-        due: dict[int, list[Rotation]] = defaultdict(list)
+        due: dict[int, list[WireRotation]] = defaultdict(list)
         for term, (done, _) in quietest_showings(network.gates, trace).items():
             due[done] += self._terms[term]
         for done, (control, target) in enumerate(network.gates, 1):
@@ -130,13 +132,13 @@ class FlipForm:
 
 def _split(
     steps: Sequence[Step],
-) -> tuple[dict[int, list[Rotation]], list[Rotation | Pair], dict[int, list[Rotation]]]:
+) -> tuple[dict[int, list[WireRotation]], list[WireRotation | Pair], dict[int, list[WireRotation]]]:
     """The rotations before each token's first CX, those after its last, and what lies between."""
-    leading: dict[int, list[Rotation]] = defaultdict(list)
-    since_cx: dict[int, list[Rotation]] = {}
-    inner: list[Rotation | Pair] = []
+    leading: dict[int, list[WireRotation]] = defaultdict(list)
+    since_cx: dict[int, list[WireRotation]] = {}
+    inner: list[WireRotation | Pair] = []
     for step in steps:
-        if isinstance(step, Rotation):
+        if isinstance(step, WireRotation):
             since_cx.get(step.token, leading[step.token]).append(step)
         elif not isinstance(step, Swap):
             for name in step:
@@ -146,10 +148,6 @@ def _split(
     return leading, inner, since_cx
 
 
-def _add(out: GateList, rotations: Iterable[Rotation], node: int) -> None:
-    """Unbound angles are not added up, so that none cancels out of the circuit's parameters."""
+def _add(out: GateList, rotations: Iterable[WireRotation], node: int) -> None:
     for rotation in rotations:
-        if not rotation.unbound:
-            out.add((RZGate if rotation.axis == Z else RXGate)(rotation.angle), node)
-        for k, angle in enumerate(rotation.unbound):
-            add_unbound(out, angle, 0.0 if k else rotation.angle, rotation.axis == X, node)
+        add_rotation(out, rotation, node)

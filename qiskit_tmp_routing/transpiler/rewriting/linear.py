@@ -6,25 +6,25 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ...problem.graph import Pair
-from .rotations import Rotation
+from .wire_rotations import WireRotation
 
 MOST_TOKENS = 200  # In one run; elimination takes their square.
 
 
-def with_short_runs(steps: Sequence[Rotation | Pair]) -> list[Rotation | Pair]:
+def with_short_runs(steps: Sequence[WireRotation | Pair]) -> list[WireRotation | Pair]:
     """Return steps that do the same. All pairs of a full entangler, for one, become a ladder."""
-    stages: dict[int, list[Rotation | Pair]] = defaultdict(list)
+    stages: dict[int, list[WireRotation | Pair]] = defaultdict(list)
     stage_of: dict[int, int] = defaultdict(int)
     for step in steps:
-        if isinstance(step, Rotation):
+        if isinstance(step, WireRotation):
             stage = stage_of[step.token] = stage_of[step.token] | 1
         else:
             stage = max(stage_of[step[0]], stage_of[step[1]])
             stage = stage_of[step[0]] = stage_of[step[1]] = stage + stage % 2
         stages[stage].append(step)
-    shorter: list[Rotation | Pair] = []
+    shorter: list[WireRotation | Pair] = []
     for stage, members in sorted(stages.items()):
-        gates = [it for it in members if not isinstance(it, Rotation)]
+        gates = [it for it in members if not isinstance(it, WireRotation)]
         shorter += members if stage % 2 else _shortest(gates)
     return shorter
 

@@ -8,10 +8,10 @@ from functools import cached_property
 from ...problem.network import ParityNetwork
 from ...problem.paulis import KEY_BITS, PauliNetwork
 from ..gate_set import GateSet
+from ..reading.angles import are_numbers
+from ..reading.pauli_reader import Cz, PauliReader
 from ..writing.gate_list import Placed
-from ..writing.phases import are_numbers
 from .ends import Rewritten, new_ends
-from .pauli_reader import PauliReader
 from .pauli_writer import write_network
 from .segments import Segment
 
@@ -35,15 +35,17 @@ class PauliForm:
             ((node, [token_of[it] for it in nodes]) for node, nodes in own),
             segment.keeps_angles,
         )
-        self.is_bound = all(are_numbers(it.unbound) for it in read.angles.values())
+        self.is_bound = all(are_numbers(it.unbound) for it in read.rotations.values())
+        self._gates = [it for it in read.events if isinstance(it, Cz)]
         self.instance = read.instance(segment.device, None if free_start else tuple(self.homes))
 
     @cached_property
     def first(self) -> PauliNetwork:
         """The segment as a network."""
-        tokens, read = tuple(range(len(self.homes))), self._read
-        network = PauliNetwork(tokens, tuple(read.pairs), tokens, bytes(read.letters))
-        return network.on_nodes(self.homes)
+        homes = tuple(self.homes)
+        edge_of = {it: (homes[it.a], homes[it.b]) for it in set(self._gates)}
+        letters = bytes(letter for it in self._gates for letter in (it.on_a, it.on_b))
+        return PauliNetwork(homes, tuple(map(edge_of.__getitem__, self._gates)), homes, letters)
 
     @cached_property
     def weights(self) -> list[int]:
@@ -53,7 +55,7 @@ class PauliForm:
     @property
     def num_gates(self) -> int:
         """Its two-qubit gates, with a swap as three."""
-        return len(self._read.pairs)
+        return len(self._gates)
 
     @cached_property
     def axes(self) -> set[tuple[int, int]]:

@@ -9,14 +9,14 @@ from qiskit.circuit.library import CZGate, RZGate, SXGate, XGate
 
 from ...problem.paulis import PauliInstance, PauliNetwork, verify_pauli_network
 from ..gate_set import GateSet
-from ..reading.couplings import add_angles
-from ..reading.turns import QUARTER
+from ..reading.angles import QUARTER, sum_of_phases
+from ..reading.pauli_frame import PauliFrame, QuarterTurns, Signed, X, Z
+from ..reading.pauli_reader import PauliReader, Rotation
 from ..writing.gate_list import GateList
-from ..writing.phases import add_unbound
-from .pauli_frame import PauliFrame, Signed, X, Z
-from .pauli_reader import Angle, PauliReader
+from .wire_rotations import WireRotation, add_rotation
 
-_CZ, _SX, _X = CZGate(), SXGate(), XGate()
+_CZ = CZGate()
+_TURNS = {(X, 1): SXGate(), (X, 2): XGate()} | {(Z, k): RZGate(k * QUARTER) for k in (1, 2, 3)}
 
 
 def write_network(
@@ -32,7 +32,7 @@ def write_network(
         if gate:
             writer.add_gate(*gate)
         for pauli, node in due.get(done, ()):
-            writer.add_rotation(pauli, read.angles[pauli], node)
+            writer.add_rotation(read.rotations[pauli], node)
 
     wanted = PauliFrame(len(network.token_order))
     wanted.x[: instance.tokens], wanted.z[: instance.tokens] = read.frame.x, read.frame.z
@@ -42,7 +42,7 @@ def write_network(
     token_on = {node: token for token, node in enumerate(ends)}
     phase = read.frame.phase_over(writer.frame, [token_on[it] for it in network.token_order])
     phase -= writer.eighths % 8 * math.pi / 4
-    out.phase = add_angles(add_angles(out.phase, read.phase), phase)
+    out.phase = sum_of_phases([out.phase, read.phase, phase])
     return out
 
 
@@ -56,51 +56,22 @@ class _Writer:
     def __init__(self, out: GateList, nodes: list[int]) -> None:
         self._out, self._wire_of = out, {node: wire for wire, node in enumerate(nodes)}
         self.frame, self.eighths = PauliFrame(len(nodes)), 0
-        self._quarter = RZGate(QUARTER)
 
     def add_gate(self, a: int, b: int, p: int, q: int) -> None:
-        self._bring(p, a)
-        self._bring(q, b)
+        self._add_turns(self.frame.bring(p, self._wire_of[a]), a)
+        self._add_turns(self.frame.bring(q, self._wire_of[b]), b)
         self.frame.cz(self._wire_of[a], self._wire_of[b])
         self._out.add(_CZ, a, b)
 
-    def add_rotation(self, pauli: int, angle: Angle, node: int) -> None:
-        wire = self._bring(self._letter_of(pauli, node), node)
-        is_negated = self.frame.z[wire][1] & 2
-        number = -angle.number if is_negated else angle.number
-        if not angle.unbound:
-            self._out.add(RZGate(number), node)
-        for k, it in enumerate(angle.unbound):
-            add_unbound(
-                self._out, it.negated() if is_negated else it, 0.0 if k else number, False, node
-            )
-        self.frame.mark(Z, wire)
+    def add_rotation(self, rotation: Rotation, node: int) -> None:
+        frame, wire = self.frame, self._wire_of[node]
+        self._add_turns(frame.bring(frame.letter_of(rotation.pauli, wire), wire), node)
+        add_rotation(self._out, WireRotation.of(rotation, Z, frame.z[wire]), node)
 
     def end_with(self, x: Signed, z: Signed, node: int) -> None:
-        frame, wire = self.frame, self._bring(self._letter_of(z[0], node), node)
-        if frame.z[wire] != z:
-            frame.turn(X, wire, 2)
-            self._out.add(_X, node)
-            self.eighths += 2
-        quarters = 0
-        while frame.x[wire] != x and quarters < 3:
-            frame.turn(Z, wire, 1)
-            quarters += 1
-        if quarters:
-            self._out.add(RZGate(quarters * QUARTER), node)
+        self._add_turns(self.frame.end_with(x, z, self._wire_of[node]), node)
 
-    def _letter_of(self, pauli: int, node: int) -> int:
-        frame, wire = self.frame, self._wire_of[node]
-        on_x, on_z = frame.on_x[wire], frame.on_z[wire]
-        return on_z if pauli == frame.z[wire][0] else on_x ^ on_z * (pauli != frame.x[wire][0])
-
-    def _bring(self, letter: int, node: int) -> int:
-        frame, wire = self.frame, self._wire_of[node]
-        if letter == frame.on_x[wire]:
-            frame.turn(Z, wire, 1)
-            self._out.add(self._quarter, node)
-        if letter != frame.on_z[wire]:
-            frame.turn(X, wire, 1)
-            self._out.add(_SX, node)
-            self.eighths += 1
-        return wire
+    def _add_turns(self, turns: list[QuarterTurns], node: int) -> None:
+        for turn in turns:
+            self._out.add(_TURNS[turn], node)
+            self.eighths += turn[1] * (turn[0] == X)

@@ -17,9 +17,9 @@ from ...runtime.options import Options
 from ...solving.segment_solver import SegmentTask, rewrite_segments
 from ..gate_set import GateSet
 from ..qiskit_stages import Routed
+from ..reading.angles import sum_of_phases
 from ..reading.names import qiskit_name
 from ..writing.gate_list import append_all
-from ..writing.phases import sum_of_phases
 from .copies import Copies, Form, read_alike
 from .ends import Rewritten
 from .flip_form import FlipForm

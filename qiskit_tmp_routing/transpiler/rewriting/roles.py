@@ -1,55 +1,88 @@
-"""Choosing the target of each CZ so that few flips are left. Any choice is right.
+"""Choosing the target of each CZ of a Pauli form, so that few flips are left. Any choice is right.
 
-A *stint* is a token's contacts in a row, between which it keeps its Z axis. A stint should have one
-role, so CZ gates tie stints into groups that can be written in two ways. Between two targets any
-tilt is a term; between a target and a control, a quarter turn is nothing; all else is a flip.
+Each wire keeps one of its three letters on its Z axis. A CZ is a CX whose control names that letter
+and whose target does not. It costs a flip to put another letter there, or to rotate about another.
 """
 
 from __future__ import annotations
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ..reading.turns import Turn, azimuth, inverse, keeps_z, takes_z_to_equator, then
-from .cz_form import Contact, Cz, Swap, Unbound
+from ..reading.pauli_reader import Cz, Rotation, Swap
 
 # What a tilt between a target and a control costs in each round. At first it is half a flip, so
-# that one of two groups gains by turning before the other has.
+# that one of two groups gains by changing its roles before the other has.
 MIXED_TILT = (0.5, 0.9, 0.9)
-LEFT_OVER = 0.7  # A target's own rotation about Z is a flip, but two stints may share one.
+LEFT_OVER = 0.7  # A target's own rotation is a flip, but two runs may share one.
 
 
 @dataclass(eq=False, slots=True)
-class _Stint:
-    """Contacts in a row.
+class Run:
+    """The gates in a row on one wire that name one letter. All are controls, or all targets.
 
     Attributes:
-        quarters: its rotation about Z between its two tilts, if that is whole quarter turns.
-        written_as_target: the role of its contacts whose gates came with a direction.
+        tilts: the rotations about other letters since the run before.
+        own: those about its own letter. They commute with its gates.
+        group: the runs that gates tie to it, which can only change their roles together.
+        seems_target: the role that its gates seem to have been written with, if any.
     """
 
-    contacts: list[Contact]
-    earlier: _Stint | None
-    since_tilt: Turn
-    later: _Stint | None = None
-    is_quarter_tilt: bool = False
-    is_tilted: bool = True
-    is_unbound: bool = False
-    quarters: int | None = None
+    letter: int
+    earlier: Run | None
+    tilts: list[Rotation]
+    later: Run | None = None
+    own: list[Rotation] = field(default_factory=list)
     is_target: bool = False
-    written_as_target: bool | None = None
-    group: list[_Stint] = field(default_factory=list)
+    seems_target: bool | None = None
+    group: list[Run] = field(default_factory=list)
+
+    @property
+    def on_z(self) -> int:
+        """The letter for its wire's Z axis, as it begins."""
+        if not self.is_target:
+            return self.letter
+        return self.asked_by(self.earlier) or self.asked_by(self.later) or self.letter % 3 + 1
+
+    @property
+    def on_x(self) -> int:
+        """The same for its X axis, or 0. A control prepares for a target that follows at once."""
+        later = self.later
+        if self.is_target:
+            return self.letter
+        is_next = later and later.is_target and not later.tilts and later.letter != self.letter
+        return later.letter if later and is_next else 0
+
+    @property
+    def begins_with_own(self) -> bool:
+        """Whether those should run before its gates, and so not between any that have no others."""
+        return self.later is not None and (self.earlier is None or bool(self.tilts))
+
+    def asked_by(self, other: Run | None) -> int:
+        """The letter on a target's Z axis that saves a flip towards the run beside it, or 0."""
+        if other is None:
+            return 0
+        if tilts := (other if other is self.later else self).tilts:
+            return tilts[0 if other is self.later else -1].letter * other.is_target
+        if other.letter == self.letter:
+            return 0
+        return other.letter ^ self.letter * other.is_target
 
 
-def choose_roles(gates: Sequence[Cz | Unbound | Swap]) -> None:
-    """Set ``is_target`` and ``azimuth`` of all contacts."""
-    _guess_directions([it for it in gates if isinstance(it, Cz)])
-    stints = _stints(gates)
-    groups = list({id(it.group): it.group for it in stints}.values())
-    for group in groups:  # Begin as the circuit was written.
-        if sum(it.is_target * (1 if s.is_target else -1) for s in group for it in s.contacts) < 0:
+def choose_roles(events: Sequence[Rotation | Cz | Swap]) -> list[tuple[Run, Run]]:
+    """Return the runs of each CZ, on its first token and on its second."""
+    ends = _runs(events)
+    groups = list({id(a.group): a.group for a, _ in ends}.values())
+    for group in groups:  # Begin as the circuit seems to have been written.
+        if (
+            sum(
+                1 if it.seems_target == it.is_target else -1
+                for it in group
+                if it.seems_target is not None
+            )
+            < 0
+        ):
             _exchange_roles(group)
     around = [{near for it in group for near in (it.earlier, it, it.later)} for group in groups]
     for mixed in MIXED_TILT:
@@ -58,105 +91,92 @@ def choose_roles(gates: Sequence[Cz | Unbound | Swap]) -> None:
             _exchange_roles(group)
             if sum(_flips(it, mixed) for it in near if it) > before - 1e-6:
                 _exchange_roles(group)
-    for stint in stints:
-        for contact in stint.contacts:
-            contact.is_target = stint.is_target
-        if stint.is_target and stint.later:
-            ahead = stint.contacts[1:] + stint.later.contacts[:1]
-            turn = ahead[0].before
-            for contact in ahead[1:]:
-                turn = then(turn, contact.before)
-            stint.contacts[0].azimuth = azimuth(inverse(turn)) + math.pi / 2 * stint.later.is_target
-        stint.later, stint.group = None, []  # Without cycles they are freed at once.
+    return ends
 
 
-def _guess_directions(gates: Sequence[Cz]) -> None:
-    """A tilt that is no quarter turn is most likely a term on a target."""
-    odd_tilts: Counter[Contact] = Counter()
-    last: dict[int, Contact] = {}
-    for contact in (it for gate in gates for it in gate):
-        before, earlier = contact.before, last.get(contact.token)
-        if earlier and not keeps_z(before) and not takes_z_to_equator(before):
-            odd_tilts.update((earlier, contact))
-        last[contact.token] = contact
-    for a, b in gates:
-        if not (a.is_target or b.is_target):
-            a.is_target, b.is_target = odd_tilts[a] > odd_tilts[b], odd_tilts[b] > odd_tilts[a]
+def _seeming_roles(events: Sequence[Rotation | Cz | Swap]) -> list[tuple[bool | None, bool | None]]:
+    """Whether each end of each CZ is its target. A tilt is likely a term on a target."""
+    scores: list[list[int]] = []
+    last: dict[int, tuple[list[int], int, int]] = {}  # A token's latest scores, side and letter.
+    letters: dict[int, set[int]] = defaultdict(set)
+    for event in events:
+        if isinstance(event, Rotation):
+            letters[event.token].add(event.letter)
+        elif isinstance(event, Cz):
+            scores.append(own := [0, 3 * event.is_cx])
+            for side, (token, letter) in enumerate([(event.a, event.on_a), (event.b, event.on_b)]):
+                since, earlier = letters.pop(token, set()), last.get(token)
+                if earlier and since - {letter, earlier[2]}:
+                    own[side] += 1
+                    earlier[0][earlier[1]] += 1
+                last[token] = own, side, letter
+    return [(None, None) if a == b else (a > b, b > a) for a, b in scores]
 
 
-def _stints(gates: Sequence[Cz | Unbound | Swap]) -> list[_Stint]:
-    """Split the contacts into stints, and give the two ends of each CZ opposite roles."""
-    on_token: dict[int, list[_Stint]] = defaultdict(list)
+def _runs(events: Sequence[Rotation | Cz | Swap]) -> list[tuple[Run, Run]]:
+    """Cut the wires into runs, and give the two ends of each CZ opposite roles."""
+    last: dict[int, Run] = {}
+    tilts: dict[int, list[Rotation]] = defaultdict(list)
 
-    def stint_for(contact: Contact, is_directed: bool = False, is_new: bool = False) -> _Stint:
-        row, before = on_token[contact.token], contact.before
-        last = row[-1] if row else None
-        if last and is_directed and last.written_as_target is (not contact.is_target):
-            is_new = True
-        if last and keeps_z(before) and not is_new:
-            last.since_tilt = then(last.since_tilt, before)
-            return last
-        row.append(stint := _Stint([], last, before, None, takes_z_to_equator(before)))
-        stint.group, stint.is_tilted = [stint], not keeps_z(before)
-        if last:
-            last.later = stint
-            angle = (azimuth(last.since_tilt) - azimuth(inverse(before))) / (math.pi / 2)
-            is_whole = abs(angle - round(angle)) < 1e-9 and not last.is_unbound
-            last.quarters = round(angle) if is_whole else None
-        return stint
+    def run_for(token: int, letter: int, as_target: bool | None, is_new: bool = False) -> Run:
+        earlier, since = last.get(token), tilts.pop(token, [])
+        keeps_role = earlier and {as_target, earlier.seems_target} != {True, False}
+        if earlier and earlier.letter == letter and keeps_role and not (since or is_new):
+            return earlier
+        since = [it for it in since if not it.is_empty]
+        run = last[token] = Run(letter, earlier, since)
+        run.group.append(run)
+        if since and since[-1].letter == letter:
+            run.own.append(since.pop())
+        if earlier:
+            earlier.later = run
+        return run
 
-    for gate in gates:
-        if isinstance(gate, Unbound):
-            stint = stint_for(gate.contact)
-            stint.contacts.append(gate.contact)
-            stint.is_unbound = True
-        elif isinstance(gate, Cz):
-            is_directed = gate.first.is_target or gate.second.is_target
-            a, b = (stint_for(it, is_directed) for it in gate)
+    ends, seeming = [], iter(_seeming_roles(events))
+    for event in events:
+        if isinstance(event, Rotation):
+            run = last.get(event.token)
+            if run and run.letter == event.letter and not tilts[event.token]:
+                run.own += () if event.is_empty else [event]
+            else:
+                tilts[event.token].append(event)
+        elif isinstance(event, Cz):
+            roles = next(seeming)
+            a, b = run_for(event.a, event.on_a, roles[0]), run_for(event.b, event.on_b, roles[1])
             if a.group is b.group and a.is_target == b.is_target:
-                b = stint_for(gate.second, is_new=True)
-            a.contacts.append(gate.first)
-            b.contacts.append(gate.second)
-            if is_directed:
-                a.written_as_target, b.written_as_target = (it.is_target for it in gate)
+                b = run_for(event.b, event.on_b, None, is_new=True)
+            if None not in roles:
+                a.seems_target, b.seems_target = roles
             _join(a, b)
-    return [stint for row in on_token.values() for stint in row]
+            ends.append((a, b))
+    return ends
 
 
-def _join(a: _Stint, b: _Stint) -> None:
+def _join(a: Run, b: Run) -> None:
     if a.group is not b.group:
         small, large = sorted((a.group, b.group), key=len)
         if a.is_target == b.is_target:
             _exchange_roles(small)
-        for stint in small:
-            stint.group = large
+        for run in small:
+            run.group = large
         large += small
 
 
-def _exchange_roles(group: Sequence[_Stint]) -> None:
-    for stint in group:
-        stint.is_target = not stint.is_target
+def _exchange_roles(group: Sequence[Run]) -> None:
+    for run in group:
+        run.is_target = not run.is_target
 
 
-def _flips(stint: _Stint, mixed: float) -> float:
-    """About the flips of a stint and the tilt before it."""
-    earlier, later, is_target = stint.earlier, stint.later, stint.is_target
-    flips = float(is_target and stint.is_unbound)
-    if earlier is None:
+def _flips(run: Run, mixed: float) -> float:
+    """About the flips of a run, and of the way into it. Those at a wire's two ends are free."""
+    if (earlier := run.earlier) is None:
+        return 0.0
+    is_same = earlier.letter == run.letter
+    if run.is_target != earlier.is_target:
+        flips = mixed * bool(run.tilts or is_same)
+    else:
+        flips = len(run.tilts) > 1 if run.is_target else bool(run.tilts or not is_same)
+    if not (run.is_target and run.later):
         return flips
-    if is_target != earlier.is_target:
-        flips += 0 if stint.is_quarter_tilt else mixed
-    elif not is_target:
-        flips += stint.is_tilted
-    if is_target and later and all(_is_clean(stint, later)):
-        is_left = (
-            stint.quarters is None or (stint.quarters + earlier.is_target + later.is_target) % 2
-        )
-        flips += LEFT_OVER * is_left
-    return flips
-
-
-def _is_clean(*stints: _Stint) -> Iterator[bool]:
-    """Whether the tilt before each stint needs no flip, which could take up any rotation."""
-    for it in stints:
-        yield it.is_quarter_tilt or (it.is_target and bool(it.earlier and it.earlier.is_target))
+    before, after = run.asked_by(earlier), run.asked_by(run.later)
+    return flips + LEFT_OVER * bool(run.own or (before and after and before != after))

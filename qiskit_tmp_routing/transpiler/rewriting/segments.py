@@ -36,7 +36,7 @@ class Segment:
 
     Attributes:
         nodes: those of that device on the whole one, which differs in a body.
-        keeps_angles: as for :class:`CzForm`.
+        keeps_angles: as for :class:`GateReader`.
     """
 
     device: Instance

@@ -15,11 +15,12 @@ from ...problem.network import ParityNetwork
 from ...problem.routing import moved
 from ..device import coupling_map_of
 from ..qiskit_stages import run_pass
+from ..reading.pauli_reader import Swap
 from ..token_swapping import swaps_for
-from .cz_form import Swap
 from .flip_form import FlipForm
+from .flips import Step
 from .linear import with_short_runs
-from .rotations import Rotation, Step
+from .wire_rotations import WireRotation
 
 LAYOUT_ITERATIONS, LAYOUT_TRIALS, SWAP_TRIALS = 3, 6, 4
 WORTH_SHORTENING = 0.9  # Runs from matrices join other pairs, which may be harder to route.
@@ -57,28 +58,30 @@ def sabre_starts(
         yield form.network(_in_order(steps, gates, dict(zip(placement, form.homes))), placement)
 
 
-def _count_cx(steps: Sequence[Rotation | Pair]) -> int:
-    return sum(not isinstance(step, Rotation) for step in steps)
+def _count_cx(steps: Sequence[WireRotation | Pair]) -> int:
+    return sum(not isinstance(step, WireRotation) for step in steps)
 
 
-def _skeleton(steps: Sequence[Rotation | Pair], wire_of: dict[int, int], size: int) -> DAGCircuit:
+def _skeleton(
+    steps: Sequence[WireRotation | Pair], wire_of: dict[int, int], size: int
+) -> DAGCircuit:
     dag, qubits, cx = DAGCircuit(), QuantumRegister(size, "q"), CXGate()
     dag.add_qreg(qubits)
     for step in steps:
-        if not isinstance(step, Rotation):
+        if not isinstance(step, WireRotation):
             dag.apply_operation_back(cx, [qubits[wire_of[name]] for name in step], check=False)
     return dag
 
 
 def _in_order(
-    steps: Sequence[Rotation | Pair],
+    steps: Sequence[WireRotation | Pair],
     routed: Sequence[tuple[str, list[int]]],
     name_at: dict[int, int],
 ) -> Iterator[Step]:
     """Put each rotation back before its token's next CX, so that a swap can fuse with the last."""
-    ahead: dict[int, deque[Rotation | Pair]] = defaultdict(deque)
+    ahead: dict[int, deque[WireRotation | Pair]] = defaultdict(deque)
     for step in steps:
-        for name in (step.token,) if isinstance(step, Rotation) else step:
+        for name in (step.token,) if isinstance(step, WireRotation) else step:
             ahead[name].append(step)
     for gate, (i, j) in routed:
         if gate == "swap":
@@ -86,7 +89,7 @@ def _in_order(
             yield Swap(i, j)
             continue
         for name in name_at[i], name_at[j]:
-            while isinstance(step := ahead[name].popleft(), Rotation):
+            while isinstance(step := ahead[name].popleft(), WireRotation):
                 yield step
         yield step
     for rest in ahead.values():

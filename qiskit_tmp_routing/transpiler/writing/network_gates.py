@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,7 +13,8 @@ from ...problem.graph import Pair
 from ...problem.network import ParityNetwork, Trace, verify_network
 from ...problem.terms import Term, TermInstance
 from ..device import Device
-from ..reading.couplings import TOLERANCE, TURNS
+from ..reading.angles import is_odd_quarter, quarter_turns
+from ..reading.one_qubit import BASIS_CHANGES
 from ..reading.outline import Block
 from ..stand_ins import StandIn
 from .gate_list import GateList
@@ -36,15 +36,15 @@ def write_network(
     axes, angles, phase = block.polynomial
     out = GateList(device.gates, phase=phase, moves=trace.moves)
     for token, axis in axes.items():
-        if axis in TURNS:
-            out.add(TURNS[axis][0], network.placement[token])
-    turned = {token: angle for token, angle in fresh.items() if not _is_zero(angle)}
+        if axis in BASIS_CHANGES:
+            out.add(BASIS_CHANGES[axis][0], network.placement[token])
+    turned = {token: angle for token, angle in fresh.items() if quarter_turns(angle) != 0}
     for token, angle in turned.items():
         out.add(RZGate(-angle), network.placement[token])
 
     if fresh:
         _add_change_of_basis(out, network.gates, trace.moves)
-    as_couplings = not device.gates.counts_cx or any(map(is_cz_angle, angles.values()))
+    as_couplings = not device.gates.counts_cx or any(map(is_odd_quarter, angles.values()))
     shown = trace.shown if as_couplings else quietest_showings(network.gates, trace)
     _add_gates(out, block, angles, network.gates, shown)
 
@@ -52,14 +52,9 @@ def write_network(
     for token, angle in *turned.items(), *singles:
         out.add(RZGate(angle), network.final_placement[token])
     for token, axis in axes.items():
-        if axis in TURNS:
-            out.add(TURNS[axis][1], network.final_placement[token])
+        if axis in BASIS_CHANGES:
+            out.add(BASIS_CHANGES[axis][1], network.final_placement[token])
     return out
-
-
-def is_cz_angle(angle: Any) -> bool:
-    """Tell whether a coupling by this angle takes one CZ instead of two."""
-    return not isinstance(angle, ParameterExpression) and abs(math.cos(angle)) < TOLERANCE
 
 
 def quietest_showings(gates: Sequence[Pair], trace: Trace) -> dict[Any, tuple[int, int]]:
@@ -154,7 +149,7 @@ def _add_shorter(
     angle, items = block.polynomial.angles[term], _items(block, term)
     if labelled_rotations(items):
         return False
-    if is_cz_angle(angle):
+    if is_odd_quarter(angle):
         _add_cz(out, angle, edge, swap)
         return True
     # Nothing can bring an unbound angle into the range of rzz, so the user must have chosen it.
@@ -180,7 +175,3 @@ def _add_cz(out: GateList, angle: float, edge: Pair, swap: bool) -> None:
 
 def _items(block: Block, term: Term) -> list[Any]:
     return block.gates.get((term[0], term[1]), []) if len(term) == 2 else []
-
-
-def _is_zero(angle: Any) -> bool:
-    return not isinstance(angle, ParameterExpression) and abs(angle) < TOLERANCE

@@ -10,7 +10,8 @@ from qiskit.quantum_info import Operator, SparsePauliOp
 from qiskit.synthesis import LieTrotter
 from qiskit.transpiler import CouplingMap, generate_preset_pass_manager
 
-from qiskit_tmp_routing.transpiler.reading.couplings import TURNS, spell_out
+from qiskit_tmp_routing.transpiler.reading.couplings import spell_out
+from qiskit_tmp_routing.transpiler.reading.one_qubit import BASIS_CHANGES
 from qiskit_tmp_routing.transpiler.reading.outline import Block
 from qiskit_tmp_routing.transpiler.reading.outliner import read_outline
 from tests.circuits import CZ_BASIS
@@ -136,7 +137,7 @@ def rebuild(reading, arrived, by_polynomial=True):
 
 def _add_polynomial(circuit, polynomial):
     circuit.global_phase += polynomial.phase
-    turns = [(token, TURNS[axis]) for token, axis in polynomial.axes.items() if axis != "Z"]
+    turns = [(token, BASIS_CHANGES[axis]) for token, axis in polynomial.axes.items() if axis != "Z"]
     for token, (there, _) in turns:
         circuit.append(there, [token])
     for term, angle in reversed(polynomial.angles.items()):

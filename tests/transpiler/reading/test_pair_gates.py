@@ -66,7 +66,7 @@ def checked_costs(terms):
     swapped.swap(0, 1)
     for ours, source in (gate.alone, terms), (gate.fused, swapped):
         assert np.abs(matrix(ours) - matrix(source)).max() < 2e-12
-    return gate.cost, gate.fused_cost
+    return gate.cost, gate.fused.count_ops().get("cx", 0)
 
 
 def bond(x, y, z):

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit.circuit import ParameterVector
-from qiskit.circuit.library import DiagonalGate, RZZGate, qaoa_ansatz
+from qiskit.circuit.library import DiagonalGate, RXXGate, RZZGate, XGate, XXPlusYYGate, qaoa_ansatz
 from qiskit.quantum_info import SparsePauliOp, random_unitary
 
 from qiskit_tmp_routing.transpiler.reading.outline import Block, loose_gates
+from qiskit_tmp_routing.transpiler.rewriting.segments import LONGEST_SEGMENT
 from tests.circuits import LEVELS, qaoa
 from tests.reference import regular
 
@@ -170,6 +171,41 @@ def test_a_graph_state_keeps_one_gate_a_pair(basis):
     circuit.cz(*zip(*PRISM))
     [block] = assert_layers(transpile(circuit, basis_gates=BASES[basis]), 1, PRISM, 1)
     assert [item.parts[0].node.name for item in block.items] == ["cz"] * 9
+
+
+@pytest.mark.parametrize("level", [1, 2])
+def test_what_is_in_no_block_keeps_its_gates_and_labels(level):
+    terms = random_terms(np.random.default_rng(3), 6, 16, (2, 3))
+    circuit = qaoa_with("ladders", 6, terms, [0.5], [0.7], np.random.default_rng(3))
+    circuit.append(XXPlusYYGate(0.6), [0, 3])
+    circuit.append(RXXGate(0.2, label="loose"), [1, 4])
+    circuit.append(XGate(label="echo"), [2])
+    circuit.rx(0.3, range(6))
+    circuit.ry(0.3, range(6))
+    SPELLINGS["ladders"](circuit, dict.fromkeys(terms, 0.3), None)
+    circuit.append(RZZGate(0.2, label="term"), [0, 5])
+    reading, arrived = read(circuit, level)
+    assert_rebuilds(reading, arrived)
+    assert [block.has_higher_terms for block in blocks_of(reading)] == [True, True]
+    loose = [part.node for item in reading.circuit.loose_items for part in item.parts]
+    assert sorted(it.name for it in loose if it.num_qubits == 2) == ["rxx", "xx_plus_yy"]
+    assert {it.label for it in loose} == {it.label for it in arrived.data} - {"term"}
+    assert [item.label for item in blocks_of(reading)[1].items if item.label] == ["term"]
+
+
+def test_a_block_may_be_longer_than_a_segment():
+    terms = random_terms(np.random.default_rng(4), 30, 600, (3,))
+    circuit = QuantumCircuit(30)
+    SPELLINGS["ladders"](circuit, dict.fromkeys(terms, 0.3), None)
+    native = transpile(circuit, basis_gates=BASES["cz"], optimization_level=1)
+    assert native.count_ops()["cz"] > LONGEST_SEGMENT
+    assert [block.terms for block in blocks_of(read(native)[0])] == [tuple(sorted(terms))]
+
+
+def test_a_network_of_cx_alone_is_no_block():
+    circuit = QuantumCircuit(5)
+    circuit.cx([3, 2, 0, 1, 0, 1, 1], [4, 3, 1, 2, 1, 2, 2])
+    assert blocks_of(read(circuit)[0]) == []
 
 
 def test_a_flip_between_terms_only_changes_their_signs():

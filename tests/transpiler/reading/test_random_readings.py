@@ -10,7 +10,7 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.library import DiagonalGate, XXPlusYYGate
 from qiskit.quantum_info import random_unitary
 
-from qiskit_tmp_routing.transpiler.reading.frames import search
+from qiskit_tmp_routing.transpiler.reading import hidden_blocks
 
 from .spellings import SPELLINGS, assert_rebuilds, blocks_of, random_terms, read
 
@@ -75,8 +75,8 @@ def random_circuit(rng):
 @pytest.mark.parametrize("greedy", [False, True], ids=["as it is", "taking every region"])
 def test_sections_multiply_to_the_circuit(greedy, monkeypatch):
     if greedy:
-        monkeypatch.setattr(search, "is_worth_solving", lambda terms, _: bool(terms))
-        monkeypatch.setattr(search, "LEAST_SHARE", 0)
+        monkeypatch.setattr(hidden_blocks, "is_worth_solving", lambda terms, _: bool(terms))
+        monkeypatch.setattr(hidden_blocks, "LEAST_SHARE", 0)
     higher = 0
     for seed in range(greedy, SEEDS, 2):
         rng = np.random.default_rng(seed)

@@ -18,7 +18,7 @@ from qiskit.transpiler import CouplingMap
 from qiskit_tmp_routing import generate_tmp_pass_manager
 from qiskit_tmp_routing.runtime import jobs
 from qiskit_tmp_routing.transpiler.planning import ladders, rewriting, router, task
-from qiskit_tmp_routing.transpiler.rewriting import pauli_writer
+from qiskit_tmp_routing.transpiler.rewriting import wire_rotations
 from tests.calibrations import calibrated, count_by_hand
 from tests.circuits import (
     CZ_BASIS,
@@ -251,9 +251,9 @@ def test_tiny_angles_and_all_parameters_are_kept():
 
 
 def test_the_check_catches_a_wrong_sign(monkeypatch):
-    right, circuit = pauli_writer.RZGate, rotations(5, excitations(5, 1), [0.3] * 8)
+    right, circuit = wire_rotations.RZGate, rotations(5, excitations(5, 1), [0.3] * 8)
     monkeypatch.setattr(
-        pauli_writer, "RZGate", lambda it: right(0.3 if abs(it + 0.3) < 1e-9 else it)
+        wire_rotations, "RZGate", lambda it: right(0.3 if abs(it + 0.3) < 1e-9 else it)
     )
     with pytest.warns(UserWarning, match="check rejected its own rewriting"):
         routed, report = run(circuit, synthesis="parity")
@@ -277,7 +277,7 @@ def test_a_time_limit_is_noted_and_leaves_a_right_circuit(seconds):
     assert_same_operator(circuit, routed)
 
 
-def test_qaoa_and_an_ansatz_that_fits_load_no_pauli_kernel():
+def test_qaoa_and_an_ansatz_that_fits_load_no_pauli_search():
     code = """if True:
         import sys
         from qiskit.circuit.library import efficient_su2, qaoa_ansatz
@@ -288,7 +288,8 @@ def test_qaoa_and_an_ansatz_that_fits_load_no_pauli_kernel():
         for circuit in qaoa, qaoa.assign_parameters([1.3, 0.6, 2.0, 0.9]), efficient_su2(5):
             for level in 1, 2:
                 route_and_report(circuit, [(0, 1), (1, 2), (2, 3), (3, 4)], level, effort=0)
-        print([it for it in sys.modules if "paulis." in it or it.endswith("rewrite_kernels")])
+        searches = "paulis.state", "start_kernels", "rewrite_kernels"
+        print([it for it in sys.modules if it.endswith(searches)])
     """
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True)
     assert printed.strip() == "['qiskit_tmp_routing.parity.rewrite_kernels']"

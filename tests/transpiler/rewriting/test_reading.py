@@ -16,17 +16,19 @@ from qiskit.synthesis import synth_qft_full
 from qiskit_tmp_routing.problem.graph import Graph
 from qiskit_tmp_routing.problem.instance import Instance
 from qiskit_tmp_routing.problem.network import verify_network
-from qiskit_tmp_routing.transpiler.rewriting.cz_form import Swap
+from qiskit_tmp_routing.transpiler.reading.pauli_frame import X, Z
+from qiskit_tmp_routing.transpiler.reading.pauli_reader import Swap
 from qiskit_tmp_routing.transpiler.rewriting.flip_form import FlipForm
+from qiskit_tmp_routing.transpiler.rewriting.flips import steps_of
 from qiskit_tmp_routing.transpiler.rewriting.linear import with_short_runs
-from qiskit_tmp_routing.transpiler.rewriting.rotations import Rotation, X, Z, steps_of
 from qiskit_tmp_routing.transpiler.rewriting.segments import cut
+from qiskit_tmp_routing.transpiler.rewriting.wire_rotations import WireRotation
 from tests.reference import complete
 from tests.transpiler.rewriting.gates import STANDARD, standard, with_coordinates
 
 NAMES = [name for name, gate in STANDARD.items() if gate.num_qubits in (1, 2)]
 PI, Q = math.pi, math.pi / 4
-SPECIAL = [0.0, PI, -PI, PI / 2, -PI / 2, Q, 2 * PI, 3 * PI, 1e-9, PI - 1e-9, 0.3, -7.1]
+SPECIAL = [0.0, PI, -PI, PI / 2, -PI / 2, Q, 2 * PI, 3 * PI, 1e-9, PI - 1e-6, 0.3, -7.1]
 
 
 def segment_of(circuit):
@@ -39,7 +41,7 @@ def segment_of(circuit):
 def circuit_of(steps, qubits, phase=0.0):
     circuit, node_of = QuantumCircuit(qubits, global_phase=phase), list(range(qubits))
     for step in steps:
-        if isinstance(step, Rotation):
+        if isinstance(step, WireRotation):
             circuit.global_phase += sum(it.value / 2 for it in step.unbound if it.gate == "p")
             unbound = (-it.value if it.is_negated else it.value for it in step.unbound)
             for angle in step.angle, *unbound:
@@ -55,7 +57,7 @@ def circuit_of(steps, qubits, phase=0.0):
 def read(circuit):
     """Return a circuit as it is read, which must be the same to far less than a tiny angle."""
     steps, phase = steps_of(segment_of(circuit).gates)
-    found = circuit_of(steps, circuit.num_qubits, circuit.global_phase + phase)
+    found = circuit_of(steps, circuit.num_qubits, circuit.global_phase + phase())
     assert found.parameters == circuit.parameters
     values = [0.37 + 2.61 * k for k in range(circuit.num_parameters)]
     ours, theirs = (Operator(it.assign_parameters(values)).data for it in (found, circuit))
@@ -134,7 +136,8 @@ def test_rounded_unitaries_are_read_as_closely_as_they_are_unitary():
         circuit = alone(UnitaryGate(with_coordinates(coordinates, seed).round(9)))
         steps, phase = steps_of(segment_of(circuit).gates)
         assert (
-            np.abs(Operator(circuit_of(steps, 2, phase)).data - Operator(circuit).data).max() < 1e-7
+            np.abs(Operator(circuit_of(steps, 2, phase())).data - Operator(circuit).data).max()
+            < 1e-7
         )
 
 
@@ -159,7 +162,7 @@ def test_short_runs_keep_the_operator():
     rng, saved = np.random.default_rng(5), 0
     for _ in range(30):
         steps = [
-            Rotation(rng.choice([Z, X]), a, rng.random()) if rng.random() < 0.1 else (a, b)
+            WireRotation(rng.choice([Z, X]), a, rng.random()) if rng.random() < 0.1 else (a, b)
             for a, b in (rng.permutation(4)[:2].tolist() for _ in range(40))
         ]
         shorter = with_short_runs(steps)

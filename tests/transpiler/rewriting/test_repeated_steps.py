@@ -13,8 +13,8 @@ from qiskit.quantum_info import SparsePauliOp
 from qiskit_tmp_routing import generate_tmp_pass_manager
 from qiskit_tmp_routing.solving import network_race
 from qiskit_tmp_routing.transpiler.planning import rewriting
+from qiskit_tmp_routing.transpiler.reading.angles import sum_of_phases
 from qiskit_tmp_routing.transpiler.rewriting import periods
-from qiskit_tmp_routing.transpiler.writing.phases import sum_of_phases
 from tests.calibrations import calibrated
 from tests.circuits import (
     assert_on_device,

@@ -14,6 +14,7 @@ X, Z, Y = 1, 2, 3
 GATES_IN_A_CHUNK = 20_000  # For the kernel, between which Ctrl-C acts.
 
 Signed = tuple[int, int]  # A Pauli, and k in the factor i^k before its X and then its Z.
+QuarterTurns = tuple[int, int]  # X or Z, and how many.
 
 
 class PauliFrame:
@@ -38,6 +39,8 @@ class PauliFrame:
 
     def held(self, letters: str, wires: Sequence[int]) -> Signed:
         """What has become the Pauli with an X, Y or Z on each of some wires."""
+        if letters == "X" or letters == "Z":
+            return (self.x if letters == "X" else self.z)[wires[0]]
         total = 0, letters.count("Y")
         for letter, wire in zip(letters, wires):
             for factor in [self.x[wire]] * (letter != "Z") + [self.z[wire]] * (letter != "X"):
@@ -49,6 +52,14 @@ class PauliFrame:
         x, z = self.x, self.z
         x[a], x[b] = self._product(x[a], z[b], 0), self._product(x[b], z[a], 0)
         self.gates.extend((a, b, 0))
+
+    def cx(self, control: int, target: int) -> None:
+        """Apply a CX."""
+        x, z = self.x, self.z
+        x[control] = self._product(x[control], x[target], 0)
+        z[target] = self._product(z[control], z[target], 0)
+        there, back = ((target, Z - 3, k, target, X - 3, k) for k in (1, 7))
+        self.gates.extend((*there, control, target, 0, *back[3:], *back[:3]))
 
     def turn(self, axis: int, wire: int, quarters: int) -> None:
         """Apply some quarter turns about X or Z."""
@@ -63,10 +74,37 @@ class PauliFrame:
         else:
             turned[wire] = turned[wire][0], turned[wire][1] ^ quarters & 2
 
-    def mark(self, axis: int, wire: int) -> None:
-        """Note a rotation about X or Z, or that the last such rotation is gone."""
-        own, other = (self.x, self.z) if axis == X else (self.z, self.x)
-        other[wire] = other[wire][0] ^ mark_of(own[wire][0]), other[wire][1]
+    def mark(self, letters: str, wires: Sequence[int], rotation: int) -> None:
+        """Note a rotation about an X, Y or Z of some wires, or that the last such one is gone."""
+        mark = mark_of(rotation)
+        for letter, wire in zip(letters, wires):
+            for other in [self.z] * (letter != "Z") + [self.x] * (letter != "X"):
+                other[wire] = other[wire][0] ^ mark, other[wire][1]
+
+    def letter_of(self, pauli: int, wire: int) -> int:
+        """The letter under which a wire holds a Pauli, whatever its key; 0 if it does not."""
+        x, z, wanted = (it >> KEY_BITS for it in (self.x[wire][0], self.z[wire][0], pauli))
+        on_x, on_z = self.on_x[wire], self.on_z[wire]
+        return on_z if wanted == z else on_x if wanted == x else (on_x ^ on_z) * (wanted == x ^ z)
+
+    def bring(self, letter: int, wire: int) -> list[QuarterTurns]:
+        """Turn a wire so that its Z has a letter, and return the turns."""
+        turns = [(Z, 1)] * (letter == self.on_x[wire]) + [(X, 1)] * (letter != self.on_z[wire])
+        for axis, quarters in turns:
+            self.turn(axis, wire, quarters)
+        return turns
+
+    def end_with(self, x: Signed, z: Signed, wire: int) -> list[QuarterTurns]:
+        """Turn a wire so that it holds two of its Paulis as X and Z, and return the turns."""
+        turns = self.bring(self.letter_of(z[0], wire), wire)
+        if self.z[wire][1] != z[1]:
+            self.turn(X, wire, 2)
+            turns.append((X, 2))
+        quarters = 0
+        while (self.x[wire][0] ^ x[0]) >> KEY_BITS | self.x[wire][1] ^ x[1] and quarters < 3:
+            self.turn(Z, wire, 1)
+            quarters += 1
+        return turns + [(Z, quarters)] * bool(quarters)
 
     def phase_over(self, other: PauliFrame, wire_of: Sequence[int]) -> float:
         """Return the phase of these gates over others that are the same Clifford.
