@@ -21,7 +21,7 @@ from ..runtime.effort import SECONDS_PER_SWAP, SECONDS_TO_COMPILE_GREEDY
 from ..runtime.jobs import run_search
 from ..runtime.options import Options
 from ..swaps.best_routing import BestRouting, ScoredRouting
-from ..swaps.heuristics.greedy import greedy_start, route_greedily
+from ..swaps.heuristics.greedy import greedy_start, route_compiled, route_greedily
 from ..swaps.ip.pipeline import check_feasible
 from ..swaps.scheduling.spans import plain_schedule
 
@@ -162,8 +162,6 @@ def _route_if_short_of_time(
     likely_swaps = min(apart, algorithm.size**2 // 2)
     if likely_swaps * SECONDS_PER_SWAP <= max(clock.remaining, SECONDS_TO_COMPILE_GREEDY):
         return None
-    from ..swaps.heuristics.compiled_greedy import route_compiled
-
     routing, schedule = route_compiled(instance, placement)
     return (routing, schedule) if routing.num_swaps * SECONDS_PER_SWAP > clock.remaining else None
 

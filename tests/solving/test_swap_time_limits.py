@@ -9,7 +9,7 @@ from qiskit_tmp_routing import solve
 from qiskit_tmp_routing.results.outcome import OUT_OF_TIME
 from qiskit_tmp_routing.runtime.cooling import cooled
 from qiskit_tmp_routing.solving import swap_solver
-from qiskit_tmp_routing.swaps.heuristics import anneal, compiled_greedy
+from qiskit_tmp_routing.swaps.heuristics import anneal, greedy
 from tests.reference import complete, grid, line, random_case, regular, replay
 
 GRAPHS = grid(4, 5), regular(3, 20)
@@ -41,7 +41,7 @@ def test_a_limit_that_is_far_away_changes_nothing():
 def short_of_time(monkeypatch):
     """Make every routing look too large for Python to finish in time."""
     monkeypatch.setattr(swap_solver, "SECONDS_PER_SWAP", 1e9)
-    monkeypatch.setattr(compiled_greedy, "MOVES_AT_A_TIME", 2)
+    monkeypatch.setattr(greedy, "MOVES_AT_A_TIME", 2)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -1,15 +1,21 @@
-"""A quick router in plain Python, so that there is an answer before anything is compiled."""
+"""A quick router, so that there is an answer before anything is compiled."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import chain, pairwise
 
 import numpy as np
 
 from ...problem.graph import Graph, Pair, ordered
 from ...problem.instance import Instance
-from ...problem.routing import EMPTY, Routing, meetings, occupants
+from ...problem.routing import Routing, meetings
+from ...problem.schedule import Operation, Schedule
 from ...problem.tidy import tidy
+from .greedy_kernels import GreedyState, walk_on
+
+MOVES_AT_A_TIME = 1000
 
 
 def route_greedily(instance: Instance, start: Routing | None = None) -> Routing:
@@ -24,42 +30,81 @@ def greedy_start(instance: Instance) -> Routing:
 
 def finish_greedily(instance: Instance, routing: Routing) -> Routing:
     """Append swaps, one a step, until the connections that a routing leaves unmet have met."""
-    unmet = [set(partners) for partners in instance.algorithm.neighbours]
-    for _, (p, q), _ in meetings(instance, routing):
-        unmet[p].discard(q)
-        unmet[q].discard(p)
-    swaps = _tours(instance.hardware, list(routing.reversed().placement), unmet)
+    met = [connection for _, connection, _ in meetings(instance, routing)]
+    events = _walk(instance, routing.reversed().placement, met, walk_on).tolist()
+    swaps = (ordered(i, j) for i, j, _, _, step in events if step >= 0)
     return Routing(routing.placement, routing.layers + tuple((swap,) for swap in swaps))
 
 
-def _tours(hardware: Graph, node_of: list[int], unmet: list[set[int]]) -> Iterator[Pair]:
-    """Walk each token in turn to its nearest unmet partner, until it has none."""
-    token_at = occupants(node_of, hardware.size)
-    neighbours = hardware.neighbours
+def route_compiled(instance: Instance, placement: tuple[int, ...]) -> tuple[Routing, Schedule]:
+    """The same with a schedule and no tidying, where plain Python would miss a time limit."""
+    hardware, algorithm = instance.hardware, instance.algorithm
+    i, j, p, q, step = _walk(instance, placement, [], _compiled_walk()).T
+    edge, pair = _rank(hardware.edges, i, j), _rank(algorithm.edges, p, q)
 
-    def new_meetings(token: int, node: int) -> list[int]:
-        if token == EMPTY:
-            return []
-        return [token_at[other] for other in neighbours[node] if token_at[other] in unmet[token]]
+    # A connection's gate is fused with the first swap of its two tokens, if they have one.
+    is_swap, is_gate = step >= 0, step < 0
+    candidates = np.flatnonzero(is_swap & (pair >= 0))
+    fused, first = np.unique(pair[candidates], return_index=True)
+    is_gate &= ~np.isin(pair, fused)
+    is_gate[candidates[first]] = True
+    flags = (True, False), (False, True), (True, True)
+    kinds = (3 * edge + is_gate + 2 * is_swap - 1)[is_gate | is_swap]
+    used, codes = np.unique(kinds, return_inverse=True)
+    operations = [Operation(hardware.edges[code // 3], *flags[code % 3]) for code in used.tolist()]
 
-    for token in sorted(range(len(unmet)), key=lambda token: -len(unmet[token])):
-        while unmet[token]:
-            here, distances = node_of[token], hardware.distances
-            # Looking two hops ahead first keeps a dense graph from scanning all partners.
-            there = max(neighbours[here], key=lambda node: len(new_meetings(token, node)))
-            if not new_meetings(token, there):
-                goals = sorted(node_of[partner] for partner in unmet[token])
-                goal = goals[int(distances[here, goals].argmin())]
-                there = min(neighbours[here], key=distances[goal].__getitem__)
-            token_at[here], token_at[there] = token_at[there], token
-            for node in here, there:
-                mover = token_at[node]
-                if mover != EMPTY:
-                    node_of[mover] = node
-                for partner in new_meetings(mover, node):
-                    unmet[mover].discard(partner)
-                    unmet[partner].discard(mover)
-            yield ordered(here, there)
+    swaps = list(map(hardware.edges.__getitem__, edge[is_swap][step[is_swap].argsort()].tolist()))
+    cuts = [0, *np.bincount(step[is_swap]).cumsum().tolist()]
+    layers = tuple(tuple(swaps[begin:end]) for begin, end in pairwise(cuts))
+    return Routing(placement, layers), tuple(map(operations.__getitem__, codes.tolist()))
+
+
+def _rank(pairs: tuple[tuple[int, int], ...], a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """The index of each ``(a, b)`` among sorted pairs, or -1."""
+    keys = np.array(pairs) @ [1 << 32, 1]
+    wanted = (np.minimum(a, b).astype(np.int64) << 32) + np.maximum(a, b)
+    index = np.searchsorted(keys, wanted) % len(keys)
+    return np.where(keys[index] == wanted, index, -1)
+
+
+@cache
+def _compiled_walk() -> Callable[..., int]:
+    from ...runtime.compilation import kernel  # It loads numba.
+
+    return kernel(walk_on)
+
+
+def _walk(
+    instance: Instance, placement: Sequence[int], met: list[Pair], walk: Callable[..., int]
+) -> np.ndarray:
+    """Walk each token in turn to its partners, and return the events."""
+    hardware, algorithm, tokens = instance.hardware, instance.algorithm, instance.algorithm.size
+    unmet = np.zeros((tokens + 1, tokens + 1), np.bool_)
+    for pairs, is_unmet in (algorithm.edges, True), (met, False):
+        p, q = np.array(pairs, int).reshape(-1, 2).T
+        unmet[p, q] = unmet[q, p] = is_unmet
+    token_at = np.full(hardware.size, tokens)
+    token_at[list(placement)] = range(tokens)
+    state = GreedyState(
+        distances=hardware.distances,
+        neighbours=hardware.neighbour_table.astype(np.int64),
+        degree=np.array(hardware.degrees),
+        first_partner=np.cumsum([0, *algorithm.degrees]),
+        partners=np.fromiter(chain.from_iterable(algorithm.neighbours), np.int64),
+        unmet=unmet,
+        left=unmet.sum(axis=1),
+        node_of=np.array([*placement, 0]),
+        token_at=token_at,
+        steps_done=np.zeros(hardware.size, np.int64),
+        events=np.empty((MOVES_AT_A_TIME + len(algorithm.edges), 5), np.int32),
+    )
+    # Python reads single numbers from a view several times faster than from an array.
+    given = GreedyState(*(it.data for it in state)) if walk is walk_on else state
+    logged = [state.events[: walk(given, token, 0)].copy() for token in range(tokens)]
+    for token in np.argsort(-state.left, kind="stable").tolist():
+        while state.left[token]:
+            logged.append(state.events[: walk(given, token, MOVES_AT_A_TIME)].copy())
+    return np.concatenate([state.events[:0], *logged])
 
 
 def _place(hardware: Graph, algorithm: Graph) -> tuple[int, ...]:
