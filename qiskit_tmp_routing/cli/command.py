@@ -20,7 +20,7 @@ from ..results.files import write_atomically
 from ..results.result import unwrap
 from ..results.storage import encode
 from ..runtime.options import CHOICES, PASS_OBJECTIVES, Options, Preserve
-from ..transpiler.planning.task import Synthesis
+from ..transpiler.planning.pass_options import Synthesis
 from ..transpiler.plugins import generate_tmp_pass_manager
 from ..transpiler.qiskit_stages import SEEDS
 from ..transpiler.report import Report

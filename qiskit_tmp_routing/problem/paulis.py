@@ -5,7 +5,7 @@ letter of each of two wires, and multiplies each wire's named Pauli into the oth
 ones; up to one-qubit gates it is a CZ. A rotation can run wherever a wire holds its Pauli.
 
 A Pauli is a bit set, less its sign: a *key* of 64 bits, then an X bit and a Z bit for each token.
-The key is the XOR of random words for those bits. A rotation that runs adds its *mark* to the keys
+The key is the XOR of random words for those bits. A rotation that runs adds its *tag* to the keys
 of its wire's other Paulis, so a rotation shows only after the earlier ones that anticommute.
 """
 
@@ -23,7 +23,7 @@ from .terms import TermInstance
 
 KEY_BITS = 64
 KEY = (1 << KEY_BITS) - 1
-MARK_FACTOR = 0x9E3779B97F4A7C15
+TAG_FACTOR = 0x9E3779B97F4A7C15
 
 Held = tuple[int, int]  # The Paulis under the letters 1 and 2.
 
@@ -36,9 +36,9 @@ def own_paulis(token: int) -> Held:
     return x | words & KEY, 2 * x | words >> KEY_BITS
 
 
-def mark_of(rotation: int) -> int:
+def tag_of(rotation: int) -> int:
     """What a rotation adds to the keys of the Paulis that anticommute with it."""
-    mixed = rotation * MARK_FACTOR & KEY
+    mixed = rotation * TAG_FACTOR & KEY
     return mixed ^ mixed >> 32
 
 
@@ -76,20 +76,20 @@ class Order:
 
     def __init__(self, paulis: Iterable[int] = ()) -> None:
         self.rotations: dict[int, None] = {}
-        self._marks: dict[int, int] = defaultdict(int)
+        self._tags: dict[int, int] = defaultdict(int)
         for pauli in paulis:
             self.run(pauli)
 
     def keyed(self, pauli: int) -> int:
-        """A Pauli with the marks of all rotations so far that anticommute with it."""
-        return reduce(xor, map(self._marks.__getitem__, bits_of(pauli)), pauli)
+        """A Pauli with the tags of all rotations so far that anticommute with it."""
+        return reduce(xor, map(self._tags.__getitem__, bits_of(pauli)), pauli)
 
     def run(self, pauli: int) -> int:
         """Add a rotation, and return it with its key."""
         if (rotation := self.keyed(pauli)) not in self.rotations:
-            self.rotations[rotation], mark = None, mark_of(rotation)
+            self.rotations[rotation], tag = None, tag_of(rotation)
             for bit in bits_of(pauli):
-                self._marks[bit ^ 1] ^= mark
+                self._tags[bit ^ 1] ^= tag
         return rotation
 
 
@@ -157,7 +157,7 @@ def verify_pauli_network(instance: TermInstance, network: ParityNetwork) -> Trac
             [rotation] = waiting.intersection(paulis)
             waiting.remove(rotation)
             shown[rotation] = [(done, node)]
-            _multiply_others(paulis, paulis.index(rotation), mark_of(rotation))
+            _multiply_others(paulis, paulis.index(rotation), tag_of(rotation))
 
     for node in order:
         run_all(node, 0)

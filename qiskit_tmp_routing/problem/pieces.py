@@ -24,7 +24,7 @@ Gate = tuple[int, int, int, int]
 
 @dataclass(frozen=True)
 class Piece:
-    """Gates on the wires 0, 1, ..., and what each wire holds before them. No Pauli has marks."""
+    """Gates on the wires 0, 1, ..., and what each wire holds before them. No Pauli has tags."""
 
     held: tuple[Held, ...]
     gates: tuple[Gate, ...]

@@ -15,7 +15,6 @@ from ..problem.steps import Step
 from ..runtime.budget import Clock, Work
 from ..runtime.effort import (
     RELOCATION_WORK,
-    SHARE_FOR_TREES_BESIDE_SWAPS,
     SHARE_FOR_TURNS,
     STEP_STARTS,
     circuit_windows,
@@ -93,8 +92,9 @@ def _search(runner: JobRunner[_BestStep], routings: Sequence[Routing]) -> None:
         field = best.keep_first(
             field + [it.with_gathered_ends(step, goal, clock) for it in on_lines]
         )
-        for starts in tree_starts(step, goal, runner, SHARE_FOR_TREES_BESIDE_SWAPS if field else 1):
-            field = best.keep_first(field + starts)[:count]
+    for starts in () if field else tree_starts(step, goal, runner):
+        field = best.keep_first(field + starts)
+    del field[count:]
     if not field:
         return
 

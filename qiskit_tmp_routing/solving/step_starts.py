@@ -96,16 +96,14 @@ def _line(step: Step, path: Graph, rng: np.random.Generator, clock: Clock) -> li
     return [node for node in tree.walk if node in pinned] if tree else []
 
 
-def tree_starts(
-    step: Step, goal: Goal, runner: JobRunner[Any], share: float
-) -> Iterator[list[Mirrored]]:
+def tree_starts(step: Step, goal: Goal, runner: JobRunner[Any]) -> Iterator[list[Mirrored]]:
     """Gather the rotations along trees, and yield the starts for each order of the groups."""
     device, own = step.device, Piece(tuple(map(own_paulis, range(step.tokens))), ())
     orders = {frozenset(Order(it).rotations): it for it in _orders(step)}  # Many are the same.
     for rotations in orders.values():
         instance = replace(own.instance(device, rotations), start=device.start)
         race = Race(BestNetwork(instance, goal), runner.options, runner.clock, 1.0)
-        found = pauli_starts(race, device.start or (), runner.share * share / len(orders), math.inf)
+        found = pauli_starts(race, device.start or (), runner.share / len(orders), math.inf)
         networks = (it for it, _ in found if isinstance(it, PauliNetwork))
         best = islice(networks, STEP_STARTS[runner.options.effort])
         yield [Mirrored.around(it.token_order, device, rotations, on_wires(it)) for it in best]

@@ -7,17 +7,14 @@ call stack. Whatever is not found there makes the answer unknown, never a guess.
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Iterator
 from typing import Any
 
 from qiskit.converters import circuit_to_dag
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.passmanager import ConditionalController, DoWhileController, FlowControllerLinear
 from qiskit.transpiler import AnalysisPass, PropertySet, passes
-from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
 
 from .layouts import looks_physical, spans
+from .qiskit_internals import ManagerRun, current_run, has_perfect_layout, passes_of
 
 _UNSEEN = object()  # Stands for code that is running, and may have done anything so far.
 
@@ -26,8 +23,8 @@ def is_applied(dag: DAGCircuit, properties: PropertySet) -> bool | None:
     """Tell whether the circuit is on the physical qubits of the layout, or ``None`` if unknown."""
     layout = properties["layout"]
     run, earlier = _this_run(properties)
-    inherited = run.get("initial_property_set") or {}
-    is_new = bool(run) and inherited.get("layout") is None
+    inherited, is_seen = run.inherited, run.circuit is not None
+    is_new = is_seen and inherited.get("layout") is None
     since: list[Any] = []
     for task, always in earlier:
         if always and _chooses(task, properties):
@@ -49,7 +46,7 @@ def is_applied(dag: DAGCircuit, properties: PropertySet) -> bool | None:
         return True
     if all(layout[qubit] == node for node, qubit in enumerate(dag.qubits)):
         return False  # Applying it changes nothing.
-    if is_new and run and dag == circuit_to_dag(run["program"]):
+    if is_new and is_seen and dag == circuit_to_dag(run.circuit):
         return False
     return None
 
@@ -68,14 +65,12 @@ def _moved_the_layout(properties: PropertySet, inherited: dict[str, Any]) -> boo
     return indices and not inputs
 
 
-def _left_a_trace(
-    properties: PropertySet, run: dict[str, Any], since: list[Any], is_new: bool
-) -> bool:
+def _left_a_trace(properties: PropertySet, run: ManagerRun, since: list[Any], is_new: bool) -> bool:
     """Whether the property set shows that the circuit was routed, or that ApplyLayout ran."""
-    inherited = run.get("initial_property_set") or {}
+    inherited, is_seen = run.inherited, run.circuit is not None
     if _written_after_layout("final_layout", properties, inherited):
         return True
-    if not run:
+    if not is_seen:
         return False
     # The end of a run moves the layout too, so an inherited one must also have been replaced.
     old = inherited.get("layout")
@@ -84,31 +79,20 @@ def _left_a_trace(
         return True
     # The end of a run makes a final layout of elided swaps, which leave "original_layout".
     routed = properties["final_layout"] is not None and properties["original_layout"] is None
-    carried = run["program"].layout
+    carried = run.circuit.layout
     return (
         routed and not is_new and bool(carried) and carried.initial_layout == properties["layout"]
     )
 
 
-def _this_run(properties: PropertySet) -> tuple[dict[str, Any], list[tuple[Any, bool]]]:
-    """Return the arguments of the pass manager's run, and the passes that may have run."""
-    run, root, running, frame = {}, None, set(), inspect.currentframe()
-    while frame := frame and frame.f_back:
-        if frame.f_code.co_name == "execute":
-            names = frame.f_locals
-            if getattr(names.get("state"), "property_set", None) is not properties:
-                break
-            root = names.get("self")
-            running.add(id(root))
-        elif frame.f_code.co_name == "_run_workflow":
-            if root and {"program", "initial_property_set"} <= set(frame.f_locals):
-                run = dict(frame.f_locals)
-            break
-    tasks = list(_passes(root, running))
+def _this_run(properties: PropertySet) -> tuple[ManagerRun, list[tuple[Any, bool]]]:
+    """Return the pass manager's run, and the passes that may have run."""
+    run = current_run(properties)
+    tasks = list(passes_of(run.root, run.running))
     # One instance may be listed twice, and then it is not known which of them is running.
-    here = [k for k, (task, _) in enumerate(tasks) if id(task) in running]
+    here = [k for k, (task, _) in enumerate(tasks) if id(task) in run.running]
     if not here:
-        return {}, []
+        return run._replace(circuit=None, inherited={}), []
     earlier = [(it, always and k < here[0]) for k, (it, always) in enumerate(tasks[: here[-1]])]
     if properties["tmp_report"] is None:  # Then the router has not run yet.
         earlier = [(it, always) for it, always in earlier if not _is_the_router(it)]
@@ -117,26 +101,9 @@ def _this_run(properties: PropertySet) -> tuple[dict[str, Any], list[tuple[Any, 
     return run, earlier
 
 
-def _passes(task: Any, running: set[int], always: bool = True) -> Iterator[tuple[Any, bool]]:
-    """Yield passes in their order, each with whether it runs unconditionally.
-
-    A loop that is running is listed twice, as this may not be its first round. A controller of
-    another kind may run anything in any order, so it is listed like a pass.
-    """
-    kind = type(task)
-    if kind in (FlowControllerLinear, ConditionalController, DoWhileController):
-        rounds = 2 if kind is DoWhileController and id(task) in running else 1
-        for inner in rounds * tuple(task.tasks):
-            yield from _passes(inner, running, always and kind is FlowControllerLinear)
-    else:
-        for required in getattr(task, "requires", ()):
-            yield from _passes(required, running, False)
-        yield task, always
-
-
 def _chooses(task: Any, properties: PropertySet) -> bool:
     if type(task) is passes.VF2Layout:
-        return properties["VF2Layout_stop_reason"] is VF2LayoutStopReason.SOLUTION_FOUND
+        return has_perfect_layout(properties)
     choosers = passes.SetLayout, passes.TrivialLayout, passes.DenseLayout, passes.SabreLayout
     return type(task) in choosers
 

@@ -12,7 +12,7 @@ from qiskit.transpiler.passes import ApplyLayout, EnlargeWithAncilla, FullAncill
 
 from .device import Device, coupling_map_of
 from .qiskit_stages import Routed, run_pass
-from .writing.gate_list import append_all, empty_on_nodes, instructions_of
+from .writing.gate_list import append_all, empty_on_nodes, placed_instructions
 
 APPLY_IT = "FullAncillaAllocation, EnlargeWithAncilla and ApplyLayout"
 
@@ -68,7 +68,7 @@ def with_ancillas(dag: DAGCircuit, size: int, properties: PropertySet) -> DAGCir
     if ancillas:
         layout.add_register(ancillas)
     wide = empty_on_nodes(dag, size)
-    append_all(wide, instructions_of(dag))
+    append_all(wide, placed_instructions(dag))
     if (moves := properties["final_layout"]) is not None:
         ends = [*(moves[qubit] for qubit in dag.qubits), *range(width, size)]
         properties["final_layout"] = Layout(dict(zip(wide.qubits, ends)))

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import rustworkx as rx
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler.passes import VF2Layout
-from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
 
 from ..problem.graph import Graph
 
@@ -25,7 +24,7 @@ class PerfectLayout(VF2Layout):
         if may_embed(pairs, Graph.of(self.coupling_map.size(), self.coupling_map.get_edges())):
             super().run(dag)
         else:
-            self.property_set["VF2Layout_stop_reason"] = VF2LayoutStopReason.NO_SOLUTION_FOUND
+            self.property_set["VF2Layout_stop_reason"] = None
 
 
 def may_embed(pairs: Graph, hardware: Graph) -> bool:

@@ -11,7 +11,6 @@ from typing import Any
 from qiskit.transpiler import (
     PassManager,
     PassManagerConfig,
-    PropertySet,
     StagedPassManager,
     TranspilerError,
     generate_preset_pass_manager,
@@ -56,24 +55,6 @@ class ZIEQPlugin(TMPPlugin):
     _name = "tmp-zieq"
 
 
-class _ReportingPassManager(StagedPassManager):
-    """Brings each circuit's report back with it, since a worker's property set is thrown away."""
-
-    def run(self, circuits: Any, *args: Any, **kwargs: Any) -> Any:
-        """Run as Qiskit does, and leave the reports of this run in ``property_set``."""
-        self.property_set = PropertySet()
-        results = super().run(circuits, *args, **kwargs)
-        is_list = isinstance(results, list)
-        reports = [report for _, report in (results if is_list else [results])]
-        self.property_set["tmp_reports"] = reports
-        if reports:
-            self.property_set["tmp_report"] = reports[-1]
-        return [circuit for circuit, _ in results] if is_list else results[0]
-
-    def _passmanager_backend(self, *args: Any, **kwargs: Any) -> tuple[Any, Any]:
-        return super()._passmanager_backend(*args, **kwargs), self.property_set["tmp_report"]
-
-
 def generate_tmp_pass_manager(
     optimization_level: int = DEFAULT_LEVEL,
     backend: Any = None,
@@ -101,6 +82,7 @@ def generate_tmp_pass_manager(
     from ..results.labels import read_placement
     from ..runtime.options import Options
     from .planning.unmarking import KeepOriginal
+    from .qiskit_internals import ReportingPassManager
     from .qiskit_stages import SEEDS, QiskitStages
     from .reordering.evolutions import MarkEvolutionSteps
     from .stage import perfect_layout_stage, prices_noise, routing_stage
@@ -132,7 +114,7 @@ def generate_tmp_pass_manager(
         optimization_level, backend, routing_method="tmp", **preset
     )
     stages = {stage: getattr(manager, stage) for stage in manager.expanded_stages}
-    manager = _ReportingPassManager(manager.stages, **stages)
+    manager = ReportingPassManager(manager.stages, **stages)
     options = {**PLUGIN_OPTIONS[name], **options}
     if reorder_terms:
         marking = PassManager([KeepOriginal(), MarkEvolutionSteps()])

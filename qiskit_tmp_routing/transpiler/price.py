@@ -33,7 +33,8 @@ from .device import Device
 from .directions import with_turnable_gates
 from .faults import Timed, count_faults
 from .gate_set import LIKE_CX
-from .qiskit_stages import QiskitStages, guard_label
+from .qiskit_internals import guard_label
+from .qiskit_stages import QiskitStages
 from .reading.matrices import definition_of
 
 Instructions = Iterable[tuple[Any, ...]]  # Each an operation, its qubits, and perhaps its bits.
@@ -160,7 +161,7 @@ def _instructions(dag: DAGCircuit, least_qubits: int) -> Instructions:
         nodes = [index[it] for it in qubits]
         if node.is_standard_gate():  # The node will do; making its object takes most of the time.
             yield node, nodes
-        elif not (node.is_directive() and node.label == guard_label(0)):  # Gone before it runs.
+        elif not (node.is_directive() and node.label == guard_label()):  # Gone before it runs.
             yield node.op, nodes, node.cargs
 
 

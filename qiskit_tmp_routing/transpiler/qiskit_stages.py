@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Sequence
-from functools import cache, cached_property
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.passmanager import (
-    BaseController,
-    FlowControllerLinear,
     PassManagerState,
     WorkflowStatus,
 )
@@ -25,10 +23,9 @@ from qiskit.transpiler import (
 from qiskit.transpiler.passes import (
     ApplyLayout,
     BarrierBeforeFinalMeasurements,
-    SabreLayout,
-    SabreSwap,
 )
-from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
+
+from .qiskit_internals import guard_label, preset_stage, sabre_layout, sabre_swap
 
 SEEDS = 2**64  # Qiskit takes no larger one.
 
@@ -44,8 +41,6 @@ class Routed(NamedTuple):
 
 class QiskitStages:
     """What a preset pass manager of some level would do.
-
-    The passes are taken from Qiskit's stages, so none of their settings is repeated here.
 
     Attributes:
         config: the settings of that pass manager.
@@ -74,11 +69,6 @@ class QiskitStages:
         vars(config).update(settings)
         return QiskitStages(config, self.level)
 
-    @property
-    def guard(self) -> BarrierBeforeFinalMeasurements:
-        """The pass that keeps final measurements after all swaps. Its barrier has a label."""
-        return BarrierBeforeFinalMeasurements(label=guard_label(self.level))
-
     def route(
         self,
         dag: DAGCircuit,
@@ -87,9 +77,7 @@ class QiskitStages:
         quick: bool = False,
     ) -> Routed:
         """Route a circuit on physical qubits by SABRE; if ``quick``, with a single trial."""
-        sabre = self._pass("routing", SabreSwap, device)
-        if quick:
-            sabre.trials = 1
+        sabre = sabre_swap(_for_sabre(device), self.level, self.config.seed_transpiler, quick)
         routed, found = run_pass(sabre, dag)
         end = [found["final_layout"][routed.qubits[node]] for node in start]
         return Routed(routed, start, end, _count_swaps(routed) - _count_swaps(dag))
@@ -98,9 +86,7 @@ class QiskitStages:
         self, virtual: DAGCircuit, device: Target | CouplingMap, quick: bool = False
     ) -> Routed:
         """Place and route a circuit on tokens by SABRE; if ``quick``, with a single trial."""
-        sabre = self._pass("layout", SabreLayout, device)
-        if quick:
-            sabre.swap_trials = sabre.layout_trials = 1
+        sabre = sabre_layout(_for_sabre(device), self.level, self.config.seed_transpiler, quick)
         routed, found = run_pass(sabre, virtual)
         order = found["original_qubit_indices"]
         start = [found["layout"][qubit] for qubit in sorted(order, key=order.get)]
@@ -127,23 +113,21 @@ class QiskitStages:
         return stages._stage("optimization", self.config.optimization_method)
 
     def _stage(self, name: str, method: str | None) -> PassManager | None:
-        return _plugins().get_passmanager_stage(name, method or "default", self.config, self.level)
-
-    def _pass(self, stage: str, kind: type, device: Target | CouplingMap) -> Any:
-        if isinstance(device, Target) and any(len(it or ()) > 2 for it in device.qargs or ()):
-            device = device.build_coupling_map()  # SABRE refuses such a target.
-        settings = {"target" if isinstance(device, Target) else "coupling_map": device}
-        config = PassManagerConfig(seed_transpiler=self.config.seed_transpiler, **settings)
-        manager = QiskitStages(config, self.level)._stage(stage, "sabre")
-        assert manager is not None
-        return next(it for it, _ in walk(manager.to_flow_controller()) if isinstance(it, kind))
+        return preset_stage(name, method or "default", self.config, self.level)
 
 
-@cache
-def guard_label(level: int) -> str:
-    """Return the label of the barrier that Qiskit puts before final measurements."""
-    stages = QiskitStages(PassManagerConfig(), level)
-    return stages._pass("routing", BarrierBeforeFinalMeasurements, CouplingMap([(0, 1)])).label
+def _for_sabre(device: Target | CouplingMap) -> Target | CouplingMap:
+    """SABRE refuses a target with a gate on three given qubits."""
+    is_wide = isinstance(device, Target) and any(len(it or ()) > 2 for it in device.qargs or ())
+    return device.build_coupling_map() if is_wide else device
+
+
+def with_guard(dag: DAGCircuit) -> DAGCircuit:
+    """Return a circuit with the barrier that keeps final measurements after all swaps."""
+    has_guard = any(node.label == guard_label() for node in dag.named_nodes("barrier"))
+    if has_guard or "measure" not in dag.count_ops(recurse=False):
+        return dag
+    return run_pass(BarrierBeforeFinalMeasurements(label=guard_label()), dag)[0]
 
 
 def relabelled(dag: DAGCircuit, start: Sequence[int], new_start: Sequence[int]) -> DAGCircuit:
@@ -169,15 +153,6 @@ def run_pass(
     return dag if result is None else result, task.property_set
 
 
-def walk(task: Any, always: bool = True) -> Iterator[tuple[Any, bool]]:
-    """Yield the passes of a flow controller, each with whether it runs unconditionally."""
-    if isinstance(task, BaseController) and hasattr(task, "tasks"):
-        for inner in task.tasks:
-            yield from walk(inner, always and isinstance(task, FlowControllerLinear))
-    else:
-        yield task, always
-
-
 def _run_stages(
     stages: Sequence[PassManager | None], dag: DAGCircuit
 ) -> tuple[DAGCircuit, PropertySet]:
@@ -186,11 +161,6 @@ def _run_stages(
         if stage is not None:
             dag, state = stage.to_flow_controller().execute(dag, state)
     return dag, state.property_set
-
-
-@cache
-def _plugins() -> PassManagerStagePluginManager:
-    return PassManagerStagePluginManager()
 
 
 def _count_swaps(dag: DAGCircuit) -> int:

@@ -30,10 +30,14 @@ from .lazy import Lazy
 from .planning import cliffords
 from .planning.all_coupled import coloured
 from .planning.any_order import route_in_any_order
+from .planning.block_router import block_reports
+from .planning.input_circuit import InputCircuit
 from .planning.notes import notes_on
+from .planning.pass_options import PassOptions, Synthesis
+from .planning.placements import LayoutOrigin
 from .planning.plan import Plan
-from .planning.router import block_reports
-from .planning.task import LayoutOrigin, PassOptions, Synthesis, Task
+from .planning.task import Task
+from .planning.unmarking import Unmarker
 from .qiskit_stages import QiskitStages, run_pass
 from .reordering.evolutions import CHANGED
 from .report import Report
@@ -139,13 +143,13 @@ class TMPRouting(TransformationPass):
         task, has_cliffords = self._task(dag, device)
         task, plan, is_reordered = route_in_any_order(task)
         if not wide_gates_are_native(plan.routed.dag, device):
-            unrolled = run_pass(Unroll3qOrMore(), task.dag)[0]
-            task = replace(task, dag=unrolled, before_layout=None, before_marks=None)
+            unrolled = run_pass(Unroll3qOrMore(), task.circuit.dag)[0]
+            task = replace(task, circuit=task.circuit.replaced(unrolled))
             task, plan, is_reordered = route_in_any_order(task)
         if has_cliffords:
             plan = plan.noting(cliffords.NOTE)
         routed = plan.routed
-        record_layouts(task.dag, task.start, routed, properties)
+        record_layouts(task.circuit.dag, task.circuit.start, routed, properties)
 
         make = partial(_report, task, plan, reordered, is_reordered, time.perf_counter() - began)
         # Without a search, the report would be most of the work. An executor may not last, and an
@@ -153,12 +157,14 @@ class TMPRouting(TransformationPass):
         search = self._options.search
         can_wait = not (plan.blocks or search.executor or search.uses_ip)
         # A report that waits keeps the circuits alive, which for a long one is much memory.
-        is_heavy = task.is_long and not (plan.is_as_written or self._options.at_level_0)
+        is_heavy = task.circuit.is_long and not (plan.is_as_written or self._options.at_level_0)
         report = Report._when_read(make) if can_wait and not is_heavy else make()
         properties["tmp_report"] = report
-        properties["tmp_wrote_networks"] = not (task.why_swaps or plan.is_as_written)
+        properties["tmp_wrote_networks"] = not (task.why_no_networks or plan.is_as_written)
         if device.calibration:  # For the command, which prices Qiskit's circuit too.
-            properties["tmp_noise_model"] = Lazy(lambda: (device, task.observable(routed.end)))
+            properties["tmp_noise_model"] = Lazy(
+                lambda: (device, task.prices.observable(routed.end))
+            )
         logger.info("\n%s", report)
         own = copy(cliffords.with_cliffords_shown(routed.dag))  # Later passes change it.
         return KeepOffDeadDirections(device, 0).run(own)
@@ -185,20 +191,15 @@ class TMPRouting(TransformationPass):
         else:
             before_layout = copy(kept.dag)
             dag = lay_out(kept.dag, device, properties, placement)
-        task = Task(
-            dag,
-            node_of_token(dag, properties),
-            origin,
-            inputs,
-            device,
-            self._options,
-            *self._qiskits_default(device, origin),
-            before_layout,
+        stages, sabre_lays_out = self._qiskits_default(device, origin)
+        native = device.gates.names if self._options.keeps_cliffords else None
+        original, elided = (
             properties.pop("tmp_original", None),
             properties["virtual_permutation_layout"],
-            kept.are_all,
         )
-        return task, kept.are_kept
+        unmarker, start = Unmarker(stages, native, original, elided), node_of_token(dag, properties)
+        circuit = InputCircuit(dag, start, inputs, before_layout, unmarker, kept.are_all)
+        return Task(circuit, origin, device, self._options, stages, sabre_lays_out), kept.are_kept
 
     def _layout_is_applied(self, dag: DAGCircuit) -> bool:
         if self._layout_applied is not None:
@@ -274,11 +275,11 @@ def _report(
     task: Task, plan: Plan, reordered: Sequence[str], is_reordered: bool, seconds: float
 ) -> Report:
     routed = plan.routed
-    price = task.count(routed)
+    price = task.prices.count(routed)
     own = (it for it in notes_on(task, plan) if not (reordered and "pass reorder_terms" in it))
     more = (it for it in reordered if is_reordered or not it.startswith(CHANGED))
     notes = tuple(dict.fromkeys([*own, *more]))
-    estimates = task.price(routed)[2:] if task.device.calibration else ()
+    estimates = task.prices.price(routed)[2:] if task.device.calibration else ()
     blocks = block_reports(task, plan)
     return Report(blocks, routed.swaps, seconds, notes, price.gates, price.depth, *estimates)
 

@@ -8,35 +8,33 @@ from typing import Any
 
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.passmanager import ConditionalController
-from qiskit.transpiler import PassManager, PassManagerConfig, PropertySet, TranspilerError
+from qiskit.transpiler import PassManager, PassManagerConfig, TranspilerError
 from qiskit.transpiler.passes import FilterOpNodes
-from qiskit.transpiler.passes.layout.vf2_layout import VF2LayoutStopReason
 from qiskit.transpiler.preset_passmanagers import common
 
 from .device import Device
 from .directions import KeepOffDeadDirections
 from .exact_cliffords import ExactCliffords
 from .perfect_layouts import PerfectLayout
-from .planning.task import LayoutOrigin
-from .qiskit_stages import QiskitStages, guard_label, run_pass, walk
+from .planning.placements import LayoutOrigin
+from .qiskit_internals import (
+    guard_label,
+    has_perfect_layout,
+    passes_in,
+    perfect_layout_calls,
+    relocation_limits,
+)
+from .qiskit_stages import QiskitStages, with_guard
 from .routing_pass import TMPRouting
-
-# Qiskit's limits, by optimization level, on the search for a layout that needs no swap.
-PERFECT_LAYOUT_CALLS = {1: (50_000, 1_000), 2: (5_000_000, 10_000), 3: (30_000_000, 100_000)}
 
 
 class _PresetRouting(TMPRouting):
-    """The pass, told what Qiskit's default would do in the same pass manager.
-
-    Attributes:
-        guard: the label of the barrier that Qiskit's layout stage leaves for this one to remove.
-    """
+    """The pass, told what Qiskit's default would do in the same pass manager."""
 
     def __init__(self, config: PassManagerConfig, level: int, **options: Any) -> None:
         options = {"effort": level, "seed": config.seed_transpiler, **options}
         super().__init__(config.coupling_map if config.target is None else config.target, **options)
-        limits = common.get_vf2_limits(level, config.layout_method, config.initial_layout)
-        moves = tuple(limits) if all(limits) else None
+        moves = relocation_limits(config, level)
         self._options = replace(self._options, at_level_0=level == 0, relocation_limits=moves)
         if self._options.preserve == "state" and not config.qubits_initially_zero:
             raise TranspilerError(
@@ -48,14 +46,10 @@ class _PresetRouting(TMPRouting):
                 config, level, self._options.given is not None
             )
         self._config, self._level = config, level
-        self.guard = guard_label(level)
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         """Route a circuit, keeping its final measurements after all swaps."""
-        guarded = any(node.label == self.guard for node in dag.named_nodes("barrier"))
-        if self.device is not None and not guarded and "measure" in dag.count_ops(recurse=False):
-            dag, _ = run_pass(QiskitStages(self._config, self._level).guard, dag)
-        return super().run(dag)
+        return super().run(dag if self.device is None else with_guard(dag))
 
     def _is_handed_physical(self, dag: DAGCircuit) -> bool:
         # A layout stage ends with one register "q" of all the device's qubits, by whatever passes.
@@ -88,7 +82,7 @@ def routing_stage(config: PassManagerConfig, level: int, **options: Any) -> Pass
     """Return the pass, and what must follow it before translation."""
     routing = _PresetRouting(config, level, **options)
     stage, device = PassManager([routing]), routing.device
-    stage.append(FilterOpNodes(partial(_is_not_labelled, routing.guard)))
+    stage.append(FilterOpNodes(partial(_is_not_labelled, guard_label())))
     if device and "rz" in device.gates.names and level == 1:
         stage.append(ExactCliffords(QiskitStages(config, level)))
     if device and device.dead_gates:
@@ -98,18 +92,17 @@ def routing_stage(config: PassManagerConfig, level: int, **options: Any) -> Pass
 
 def prices_noise(stage: PassManager) -> bool:
     """Tell whether a routing stage chooses its qubits by their faults."""
-    passes = (it for it, _ in walk(stage.to_flow_controller()))
-    return any(isinstance(it, _PresetRouting) and it._options.prices_noise for it in passes)
+    return any(it._options.prices_noise for it in passes_in(stage, _PresetRouting))
 
 
 def perfect_layout_stage(config: PassManagerConfig, level: int) -> PassManager:
     """Return the half of Qiskit's layout stage that looks for a layout with no swap."""
     search = _PerfectLayoutAsListed(
-        config.coupling_map, seed=-1, call_limit=PERFECT_LAYOUT_CALLS[level], target=config.target
+        config.coupling_map, seed=-1, call_limit=perfect_layout_calls(level), target=config.target
     )
     search.stages = QiskitStages(config, level)
     embed = common.generate_embed_passmanager(config.coupling_map).to_flow_controller()
-    return PassManager([search, ConditionalController(embed, condition=_has_perfect_layout)])
+    return PassManager([search, ConditionalController(embed, condition=has_perfect_layout)])
 
 
 def _origin_of_layout(config: PassManagerConfig, level: int, has_solution: bool) -> LayoutOrigin:
@@ -117,10 +110,6 @@ def _origin_of_layout(config: PassManagerConfig, level: int, has_solution: bool)
         return LayoutOrigin.PINNED
     chooses = config.layout_method is None and (level > 0 or has_solution)
     return LayoutOrigin.SUGGESTED if chooses else LayoutOrigin.KEPT
-
-
-def _has_perfect_layout(properties: PropertySet) -> bool:
-    return properties["VF2Layout_stop_reason"] is VF2LayoutStopReason.SOLUTION_FOUND
 
 
 def _is_not_labelled(label: str, node: DAGOpNode) -> bool:

@@ -20,8 +20,8 @@ from qiskit_tmp_routing.parity.wires import NO_WIRE, RewriteSettings
 from qiskit_tmp_routing.problem.graph import Graph
 from qiskit_tmp_routing.problem.paulis import (
     PauliInstance,
-    mark_of,
     own_paulis,
+    tag_of,
     verify_pauli_network,
 )
 from qiskit_tmp_routing.runtime.budget import Clock
@@ -38,8 +38,8 @@ def instance_of(words, edges):
         if pauli not in rotations:
             rotations.append(pauli)
             for letter, pair in zip(word, held):
-                pair[0] ^= mark_of(pauli) * (letter in "ZY")
-                pair[1] ^= mark_of(pauli) * (letter in "XY")
+                pair[0] ^= tag_of(pauli) * (letter in "ZY")
+                pair[1] ^= tag_of(pauli) * (letter in "XY")
     hardware = Graph.of(1 + max(map(max, edges)), edges)
     return PauliInstance(
         hardware, len(held), (), None, None, frozenset(), None, (*rotations,), (*map(tuple, held),)

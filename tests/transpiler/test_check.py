@@ -211,7 +211,7 @@ def test_it_catches_a_misread_unitary(monkeypatch):
     circuit = tangle()
     circuit.unitary(with_coordinates((0.61, 0.43, 0.17), 5), [0, 3])
     assert_rewriting_is_caught(circuit)
-    unitaries._pieces_of.cache_clear()
+    unitaries._factors_of.cache_clear()
 
 
 def test_it_catches_a_wrong_final_layout_of_a_rewritten_circuit(monkeypatch):

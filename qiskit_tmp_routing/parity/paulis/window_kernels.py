@@ -4,7 +4,7 @@ A cut sweeps through the network as in `rewrite_kernels.py`, and runs each rotat
 shows. The next sweep goes the other way and meets it at its last showing, so a window must keep
 only the rotations that have not yet run.
 
-A gate ahead of the cut names its Paulis by their words without marks. So it means the same
+A gate ahead of the cut names its Paulis by their words without tags. So it means the same
 whatever letters the windows before it leave them under.
 """
 
@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...problem.paulis import MARK_FACTOR
+from ...problem.paulis import TAG_FACTOR
 from ...runtime.compilation import count_bits, helper, kernel
 from ..wires import (
     GATES,
@@ -103,7 +103,7 @@ def _run_one(wires: PauliWires, held: np.ndarray, wire: Any, letter: Any) -> tup
         slot = slot_of(wires.keys, held[wire, other, KEY])
         if wires.waiting[slot]:
             wires.waiting[slot] = 0
-            mixed = held[wire, other, KEY] * U(MARK_FACTOR)
+            mixed = held[wire, other, KEY] * U(TAG_FACTOR)
             _multiply_others(held, wire, other, KEY, mixed ^ mixed >> U(32))
             return slot, other
     return U(0), U(0)

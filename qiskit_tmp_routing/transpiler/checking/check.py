@@ -16,7 +16,7 @@ from ..reading.control_flow import EXITS
 from ..reading.layers import is_marked
 from .fingerprint import TAG_BITS, Fingerprint, Wire
 from .pairs import RUN, in_runs, undo_run
-from .steps import OTHER, Step, WrongCircuit, number, steps_inside, steps_of
+from .spelling import OTHER, Primitive, WrongCircuit, number, primitives_inside, primitives_of
 from .undoing import Undoing
 
 Bits = Sequence[Hashable]
@@ -63,8 +63,8 @@ def check(source: Routed, written: Routed) -> None:
 def _check(source: Routed, written: Routed, attempt: _Attempt) -> None:
     size, bits = len(source.start), source.dag.clbits
     wire_of = [node for _, node in sorted(zip(source.end, written.end))]
-    record = _Record(size, steps_of(written.dag, range(size), written.dag.clbits), attempt)
-    record.undo(steps_of(source.dag, wire_of, bits))
+    record = _Record(size, primitives_of(written.dag, range(size), written.dag.clbits), attempt)
+    record.undo(primitives_of(source.dag, wire_of, bits))
     state = record.state
     if any(
         state.wire(wire_of[old]) != state.at_start[new]
@@ -88,24 +88,26 @@ class _Fence(NamedTuple):
 class _Record:
     """The fingerprint of a written circuit, with its other instructions."""
 
-    def __init__(self, size: int, steps: Iterable[Step], attempt: _Attempt) -> None:
+    def __init__(self, size: int, primitives: Iterable[Primitive], attempt: _Attempt) -> None:
         self._attempt = attempt
         self.state = Fingerprint(size, attempt.negligible)
         self._fences: dict[Hashable, list[_Fence]] = defaultdict(list)
         self._marks: Counter[Hashable] = Counter()
         self._uses: Counter[Hashable] = Counter()  # Of each classical bit so far.
-        for are_gates, group in groupby(steps, lambda step: step[0] < OTHER):
+        for are_gates, group in groupby(primitives, lambda primitive: primitive[0] < OTHER):
             if are_gates:
                 self.state.apply(group)
             else:
                 for _, node, (wires, bits) in group:
                     self._add(node, wires, bits)
 
-    def undo(self, steps: Iterable[Step]) -> None:
+    def undo(self, primitives: Iterable[Primitive]) -> None:
         """Take a circuit off again, and check that only a Clifford is left."""
         self.state.negligible, undoing = self._attempt.tolerance, Undoing(self.state)
         wires = range(len(self.state.x))
-        for kind, a, b in reversed(in_runs(steps) if self._attempt.by_pairs else list(steps)):
+        for kind, a, b in reversed(
+            in_runs(primitives) if self._attempt.by_pairs else list(primitives)
+        ):
             if kind < OTHER:
                 undoing.undo(kind, a, b)
                 continue
@@ -139,8 +141,8 @@ class _Record:
     ) -> None:
         state, places = self.state, list(range(len(wires)))
         if node.is_control_flow() and not is_exit:  # Routing may have widened it.
-            inside = (steps_inside(it, range(len(wires)), bits) for it in node.op.blocks)
-            bodies = (_Record(len(wires), steps, self._attempt) for steps in inside)
+            inside = (primitives_inside(it, range(len(wires)), bits) for it in node.op.blocks)
+            bodies = (_Record(len(wires), primitives, self._attempt) for primitives in inside)
             places = sorted({k for body in bodies for k in body.state.changed_wires()})
         before = [(k, state.wire(wires[k])) for k in places]
         state.fence(node.name, [wires[k] for k in places])
@@ -194,9 +196,9 @@ def _same_bodies(
         wires[place_of[after]] = place
     try:
         for body, other in zip(node.op.blocks, theirs):
-            steps = steps_inside(other, range(width), written.bits)
-            record = _Record(width + len(wires), steps, attempt)
-            record.undo(steps_inside(body, wires, bits))
+            primitives = primitives_inside(other, range(width), written.bits)
+            record = _Record(width + len(wires), primitives, attempt)
+            record.undo(primitives_inside(body, wires, bits))
             if record.state.changed_wires():
                 return False
     except WrongCircuit:

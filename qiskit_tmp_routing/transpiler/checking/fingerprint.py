@@ -12,7 +12,7 @@ import random
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from ..reading.angles import QUARTER
-from .steps import CX, CZ, H, Step, X, Y, Z
+from .spelling import CX, CZ, H, Primitive, X, Y, Z
 
 TAG_BITS = 64
 _TAGS = (1 << TAG_BITS) - 1
@@ -59,9 +59,9 @@ class Fingerprint:
             return self.product(self.x[wire], self.z[wire], 1)
         return self.z[wire] if axis == Z else self.x[wire]
 
-    def apply(self, steps: Iterable[Step]) -> None:
+    def apply(self, primitives: Iterable[Primitive]) -> None:
         """Apply some gates."""
-        for kind, a, b in steps:
+        for kind, a, b in primitives:
             if kind < H and b == QUARTER:
                 self._turn(kind, a, 1)
             elif kind < H:

@@ -15,44 +15,55 @@ import numpy as np
 
 from ..reading.angles import QUARTER
 from ..reading.cartan import cartan_form
-from .steps import CX, OTHER, H, Step, X, Y, Z, coupling_steps, matrix_of_steps, pair_steps
+from .spelling import (
+    CX,
+    OTHER,
+    H,
+    Primitive,
+    X,
+    Y,
+    Z,
+    coupling_primitives,
+    matrix_of_primitives,
+    pair_primitives,
+)
 from .undoing import Undoing
 
-RUN = OTHER + 1  # A step with two wires, and then the steps on them.
+RUN = OTHER + 1  # A primitive with two wires, and then the primitives on them.
 MOST_TAKEN = 60
 
 
-def in_runs(steps: Iterable[Step]) -> list[Step]:
+def in_runs(primitives: Iterable[Primitive]) -> list[Primitive]:
     """Join the two-qubit gates that follow each other on a pair, with the gates between them."""
-    joined: list[Step] = []
-    between: dict[int, list[Step]] = defaultdict(list)
-    run_on: dict[int, list[Step]] = {}
-    for step in steps:
-        kind, a, b = step
+    joined: list[Primitive] = []
+    between: dict[int, list[Primitive]] = defaultdict(list)
+    run_on: dict[int, list[Primitive]] = {}
+    for primitive in primitives:
+        kind, a, b = primitive
         if kind < CX:
-            between[a].append(step)
+            between[a].append(primitive)
             continue
         wires = b[0] if kind == OTHER else (a, b)
         earlier = [it for wire in wires for it in between.pop(wire, ())]
         if kind == OTHER:  # An exit from a loop ends the runs of all wires.
-            joined += *earlier, *(it for row in between.values() for it in row), step
+            joined += *earlier, *(it for row in between.values() for it in row), primitive
             between.clear()
             run_on.clear()
         elif a in run_on and run_on[a] is run_on.get(b):
-            run_on[a] += *earlier, step
+            run_on[a] += *earlier, primitive
         else:
-            run_on[a] = run_on[b] = [step]
+            run_on[a] = run_on[b] = [primitive]
             joined += *earlier, (RUN, wires, run_on[a])
     return joined + [it for row in between.values() for it in row]
 
 
-def undo_run(undoing: Undoing, wires: Sequence[int], run: Sequence[Step]) -> None:
+def undo_run(undoing: Undoing, wires: Sequence[int], run: Sequence[Primitive]) -> None:
     """Multiply in the fingerprint's last rotations on two wires, if that leaves less to apply."""
     state, inverse = undoing.state, _inverse(run)
     waiting = [(axis, wire, angle) for wire in wires for axis, angle in undoing.waiting[wire]]
     matrix = _matrix([*waiting, *inverse], wires)
     least, best, count = _entangling(matrix, state.negligible), matrix, 0
-    taken: list[list[Step]] = []
+    taken: list[list[Primitive]] = []
     while least and len(taken) < MOST_TAKEN and (rotation := _last_rotation(undoing, wires)):
         taken.append(rotation)
         state.apply(_inverse(rotation))
@@ -64,12 +75,12 @@ def undo_run(undoing: Undoing, wires: Sequence[int], run: Sequence[Step]) -> Non
     if count:
         for wire in wires:
             undoing.waiting[wire] = []
-        run = _inverse(list(pair_steps(best, wires)))
-    for step in reversed(run):
-        undoing.undo(*step)
+        run = _inverse(list(pair_primitives(best, wires)))
+    for primitive in reversed(run):
+        undoing.undo(*primitive)
 
 
-def _last_rotation(undoing: Undoing, wires: Sequence[int]) -> list[Step]:
+def _last_rotation(undoing: Undoing, wires: Sequence[int]) -> list[Primitive]:
     state, (a, b) = undoing.state, wires
     for wire in wires:
         for axis, angle in state.last_rotations(wire):
@@ -77,7 +88,7 @@ def _last_rotation(undoing: Undoing, wires: Sequence[int]) -> list[Step]:
     for first, second in product((X, Y, Z), repeat=2):
         name, power = state.product(state.held(first, a), state.held(second, b))
         if angle := state.angles.get(name, 0.0) * (1 - (power & 2)):
-            return list(coupling_steps("XYZ"[first] + "XYZ"[second], (angle, 0, 0), wires))
+            return list(coupling_primitives("XYZ"[first] + "XYZ"[second], (angle, 0, 0), wires))
     return []
 
 
@@ -87,9 +98,9 @@ def _entangling(matrix: np.ndarray, negligible: float) -> int:
     return sum(abs(math.remainder(it, QUARTER)) > negligible for it in angles)
 
 
-def _inverse(steps: Sequence[Step]) -> list[Step]:
-    return [(kind, a, -b if kind < H else b) for kind, a, b in reversed(steps)]
+def _inverse(primitives: Sequence[Primitive]) -> list[Primitive]:
+    return [(kind, a, -b if kind < H else b) for kind, a, b in reversed(primitives)]
 
 
-def _matrix(steps: Sequence[Step], wires: Sequence[int]) -> np.ndarray:
-    return matrix_of_steps([(kind, wires.index(a), b) for kind, a, b in steps])
+def _matrix(primitives: Sequence[Primitive], wires: Sequence[int]) -> np.ndarray:
+    return matrix_of_primitives([(kind, wires.index(a), b) for kind, a, b in primitives])

@@ -15,13 +15,13 @@ from typing import Any
 
 from ..reading.angles import QUARTER
 from .fingerprint import Fingerprint
-from .steps import CX, SWAP, H, X, Y, Z
+from .spelling import CX, SWAP, H, X, Y, Z
 
 EXACT = 1e-11
 MORE_ROTATIONS = 8  # That the fingerprint may have on a wire, over those that wait there.
 
 Quaternion = tuple[float, float, float, float]  # x, y, z, and the real part.
-Rotation = tuple[int, float]  # An axis and an angle.
+AxisAngle = tuple[int, float]  # An axis and an angle.
 
 
 class Undoing:
@@ -29,10 +29,10 @@ class Undoing:
 
     def __init__(self, state: Fingerprint) -> None:
         self.state = state
-        self.waiting: list[list[Rotation]] = [[] for _ in state.x]
+        self.waiting: list[list[AxisAngle]] = [[] for _ in state.x]
 
     def undo(self, kind: int, a: int, b: Any) -> None:
-        """Apply the inverse of a step."""
+        """Apply the inverse of a primitive."""
         waiting, state = self.waiting, self.state
         if kind == SWAP:
             waiting[a], waiting[b] = waiting[b], waiting[a]
@@ -90,7 +90,7 @@ class Undoing:
 
     def _with_last_rotations(
         self, product: Quaternion, axis: int, wire: int
-    ) -> tuple[Quaternion, list[Rotation], bool]:
+    ) -> tuple[Quaternion, list[AxisAngle], bool]:
         """Take those of the fingerprint's rotations into a product that leave the least to apply.
 
         Returns the product, those rotations, and whether more than one rotation is left to apply.
@@ -113,7 +113,7 @@ class Undoing:
         limit = self.state.negligible
         return (small > limit) + (middle > limit), (small > EXACT) + (middle > EXACT)
 
-    def _apply(self, rotations: list[Rotation], wire: int) -> None:
+    def _apply(self, rotations: list[AxisAngle], wire: int) -> None:
         for axis, angle in rotations:
             self.state.rotate(axis, wire, angle)
 
@@ -137,7 +137,7 @@ def _taken_to(axis: int, product: Quaternion) -> tuple[float, float, float]:
     return 1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)
 
 
-def _bringing_onto(axis: int, direction: tuple[float, float, float]) -> tuple[Rotation, Rotation]:
+def _bringing_onto(axis: int, direction: tuple[float, float, float]) -> tuple[AxisAngle, AxisAngle]:
     """Two rotations that turn a direction into an axis; the first about the axis furthest off."""
     first = min((X, Y, Z), key=lambda it: abs(direction[it]))
     ahead, behind = (first + 1) % 3, (first + 2) % 3

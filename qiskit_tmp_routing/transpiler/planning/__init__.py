@@ -1,5 +1,6 @@
-"""Choosing between blocks and SABRE, and for each block between solving and replaying.
+"""Choosing a routing by the rules of `router`, and for each block between solving and replaying.
 
 Imports `reading`, `writing`, `checking`, the device, its `gate_set`, `price`, `qiskit_stages`,
-`reordering`, `rewriting`, `stand_ins`, `token_swapping`, the report, and all below `transpiler`.
+`qiskit_internals`, `reordering`, `rewriting`, `stand_ins`, `token_swapping`, the report, and all
+below `transpiler`.
 """

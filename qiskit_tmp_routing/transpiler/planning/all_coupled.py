@@ -12,9 +12,12 @@ from ..gate_set import GateSet
 from ..qiskit_stages import QiskitStages
 from ..reading.control_flow import coupled_pairs
 from .cliffords import NOTE, Cliffords, hide_cliffords, with_cliffords_shown
+from .input_circuit import InputCircuit
+from .pass_options import PassOptions
+from .placements import LayoutOrigin
 from .router import route
-from .task import LayoutOrigin, PassOptions, Task
-from .unmarking import inlined, marks_of_terms
+from .task import Task
+from .unmarking import Unmarker, inlined, marks_of_terms
 
 
 def coloured(dag: DAGCircuit, options: PassOptions) -> tuple[DAGCircuit, list[str]]:
@@ -29,9 +32,14 @@ def coloured(dag: DAGCircuit, options: PassOptions) -> tuple[DAGCircuit, list[st
     device = Device(coupling_map_of(graph), graph, None, GateSet())
     in_place = replace(options, synthesis="swaps", preserve="unitary", given=None)
     stages = QiskitStages.on(device.source, 0, 0)
-    plan = route(
-        Task(kept.dag, range(size), LayoutOrigin.PINNED, size, device, in_place, stages, False)
+    circuit = InputCircuit(
+        kept.dag,
+        range(size),
+        size,
+        None,
+        Unmarker(stages, frozenset() if in_place.keeps_cliffords else None),
     )
+    plan = route(Task(circuit, LayoutOrigin.PINNED, device, in_place, stages, False))
     if plan.is_as_written or plan.routed.swaps:
         return dag, notes
     return with_cliffords_shown(plan.routed.dag), [

@@ -16,16 +16,16 @@ def on_better_qubits(task: Task, plan: Plan) -> Plan:
     """Take Qiskit's move, if our price agrees. Qiskit may choose qubits that decay fast."""
     if (moved := moved_as_by_qiskit(task, plan.routed)) is None:
         return plan
-    pricing, new, old = task.pricing, task.price(moved), task.price(plan.routed)
+    prices, old = task.prices, plan.routed
     # Couplers may differ in their gates, and staying must not take more than Qiskit's result has.
-    gains = pricing.rank(new) < pricing.rank(old) or pricing.promised(new) < pricing.promised(old)
+    gains = prices.rank(moved) < prices.rank(old) or prices.promised(moved) < prices.promised(old)
     return plan._replace(routed=moved) if gains else plan
 
 
 def moved_as_by_qiskit(task: Task, routed: Routed) -> Routed | None:
     """Return a circuit where ``VF2PostLayout`` would move it, unless that is on a dead part."""
     device, limits = task.device, task.options.relocation_limits
-    if limits is None or not device.has_error_rates or not task.may_move:
+    if limits is None or not device.has_error_rates or not task.placements.may_move:
         return None
     search = VF2PostLayout(
         device.source, seed=-1, call_limit=limits[0], max_trials=limits[1], strict_direction=False

@@ -20,6 +20,7 @@ from ..writing.seams import layers_saved
 from ..writing.swap_gates import add_as_written, write_schedule
 from .cached_search import CachedSearch
 from .candidate import Candidate
+from .plan import Plan
 from .replay_cache import ReplayCache, starts_at
 from .solutions import BlockSolutions
 from .task import Task
@@ -47,10 +48,12 @@ class BlockRouter:
     ) -> None:
         self.task, self._given = task, given or {}
         self.reports: dict[Block, BlockReport] = {}
-        self._replays = ReplayCache(task.usable, task.merges_gates)
+        self._replays = ReplayCache(
+            task.placements.usable, task.qiskit.level > 1 and task.body.may_merge
+        )
         seconds = task.options.search.seconds
         self._clock = Clock(seconds and seconds * time)
-        blocks, loose = task.circuit.blocks, task.circuit.loose_items
+        blocks, loose = task.body.blocks, task.body.loose_items
         self._later_share = 1 / max(1, len(blocks) - 1)
         alike = len({it.terms for it in blocks}) == 1 and all(len(it.tokens) != 2 for it in loose)
         self._one_search = alike or len(blocks) == 1
@@ -79,7 +82,7 @@ class BlockRouter:
             return self.write(builder, block, given)
         if ready := in_order(replays.in_place(block, node_of)):
             return self.write(builder, block, ready[0])
-        left = len(self.task.circuit.blocks) - len(self.reports)
+        left = len(self.task.body.blocks) - len(self.reports)
         time = 1.0 if self._one_search else min(1.0, 2 / (left + 1))
         search = self._search(self._later_share if replays else 1.0, time)
         solutions = self._solutions(block, node_of, search, may_be_fresh=not builder.backwards)
@@ -120,7 +123,7 @@ class BlockRouter:
     def leave_as_written(self, start: Sequence[int]) -> None:
         """Report on the blocks of a circuit that needs no swap."""
         known: dict[object, Solution] = {}
-        for block in (it for it in self.task.circuit.blocks if not it.has_higher_terms):
+        for block in (it for it in self.task.body.blocks if not it.has_higher_terms):
             gates, source = GateList(self.task.device.gates), "replayed"
             for item in block.items:
                 add_as_written(gates, item, start)
@@ -139,7 +142,7 @@ class BlockRouter:
         as_solved: bool,
         network: Network | None,
     ) -> None:
-        price = self.task.pricing.count(gates.placed)
+        price = self.task.prices.pricing.count(gates.placed)
         sizes = len(block.terms), price.gates, price.depth
         routing = len(block.gates), swaps, solution, source, as_solved
         self.reports[block] = BlockReport(*routing, network, *sizes)
@@ -155,7 +158,7 @@ class BlockRouter:
         search: CachedSearch,
         may_be_fresh: bool = True,
     ) -> BlockSolutions:
-        left = (it for it in self.task.circuit.blocks if it not in self.reports)
+        left = (it for it in self.task.body.blocks if it not in self.reports)
         copies = sum(other.terms == block.terms for other in left)
         return BlockSolutions(self.task, block, start, copies, may_be_fresh, search)
 
@@ -165,24 +168,26 @@ class BlockRouter:
         """The first of equals wins."""
 
         def rank(candidate: Candidate) -> tuple[float, ...]:
-            return self.task.pricing.rank(self._price(block, candidate, solutions.copies))
+            return self.task.prices.pricing.rank(self._price(block, candidate, solutions.copies))
 
         best = min(candidates, key=rank) if len(candidates) > 1 else candidates[0]
-        if block in self.task.circuit.round_trips and (closed := solutions.round_trip(best)):
+        if block in self.task.body.round_trips and (closed := solutions.round_trip(best)):
             return min(best, closed, key=rank)
         return best
 
     def _price(self, block: Block, candidate: Candidate, copies: int) -> Price:
         """What a block costs with a candidate, and its later copies with replays of that."""
         task = self.task
-        gates = self._gates(block, candidate, task.filled(candidate.start[: task.width]), False)
-        end = [gates.moves.get(node, node) for node in candidate.start[: task.width]]
+        gates = self._gates(
+            block, candidate, task.placements.filled(candidate.start[: task.circuit.width]), False
+        )
+        end = [gates.moves.get(node, node) for node in candidate.start[: task.circuit.width]]
         price = self._price_of_gates(block, gates, Observable(dict.fromkeys(block.terms, 1), end))
         if copies == 1:
             return price
         if replays := Candidate.replays_of(candidate.solved):
             replay = replays[-1].only(block.gates)
-            gates = self._gates(block, replay, task.filled(replay.start), False)
+            gates = self._gates(block, replay, task.placements.filled(replay.start), False)
             end = [gates.moves.get(node, node) for node in replay.start]
         again = Observable(dict.fromkeys(block.terms, copies), end, is_read=False, running=True)
         later = self._price_of_gates(block, gates, again)
@@ -192,14 +197,14 @@ class BlockRouter:
 
     def _price_of_gates(self, block: Block, gates: GateList, observable: Observable) -> Price:
         task = self.task
-        if block in task.circuit.round_trips:
+        if block in task.body.round_trips:
             for operation in swaps_back(task.device, gates.nodes, gates.moves):
                 gates.add_swap(*operation.edge)
         if task.device.gates.counts_cx and task.device.calibration is None:
-            return task.pricing.count(gates.placed)
-        dag = empty_on_nodes(task.dag, task.device.graph.size)
+            return task.prices.pricing.count(gates.placed)
+        dag = empty_on_nodes(task.circuit.dag, task.device.graph.size)
         append_all(dag, gates.placed)
-        return task.pricing.price(without_stand_ins(dag), observable)
+        return task.prices.pricing.price(without_stand_ins(dag), observable)
 
     def _gates(
         self, block: Block, candidate: Candidate, node_of: Sequence[int], backwards: bool
@@ -214,3 +219,12 @@ class BlockRouter:
         if backwards:
             return write_network(block, network.reversed(), task.device, fresh).then(gates)
         return gates.then(write_network(block, network, task.device, fresh))
+
+
+def block_reports(task: Task, plan: Plan) -> tuple[BlockReport, ...]:
+    """Return the reports on a plan's blocks, also on those that were left as written."""
+    if plan.blocks or not plan.is_as_written:
+        return tuple(plan.blocks)
+    blocks = BlockRouter(task)
+    blocks.leave_as_written(plan.routed.start)
+    return tuple(blocks.reports.values())

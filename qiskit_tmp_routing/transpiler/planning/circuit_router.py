@@ -12,6 +12,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from ...problem.terms import Term
+from ...runtime.budget import Clock
 from ..checking.check import check
 from ..qiskit_stages import SEEDS, Routed
 from ..reading.outline import Block, Body, ControlFlowNode, Stretch
@@ -24,8 +25,15 @@ from ..writing.phases import with_phase_gates
 from ..writing.seams import with_closed_seams
 from ..writing.swap_gates import write_schedule
 from .block_router import BlockRouter
+from .body_layout import routed_for_bodies
 from .candidate import Candidate
+from .placements import LayoutOrigin
 from .plan import Plan
+from .rewriting import rewrites_loose_gates
+from .sabre_baseline import sabre_baseline
+from .task import Task
+
+LEAST_TIME_FOR_BLOCKS = 0.5
 
 Section = Stretch | Block | ControlFlowNode
 
@@ -36,6 +44,32 @@ class _RoutedPart(NamedTuple):
     gates: GateList
     start: Sequence[int]
     end: Sequence[int]
+
+
+def by_blocks(task: Task, may_move: bool, clock: Clock) -> Plan:
+    """Route a circuit by its blocks, from where it is unless it may move."""
+    # Of a time limit, the gates outside blocks get their part for rewriting.
+    in_blocks = (
+        task.prices.observable(task.circuit.start).share if rewrites_loose_gates(task) else 1.0
+    )
+    left = round(clock.remaining / limit, 2) if (limit := task.options.search.seconds) else 1.0
+    blocks = BlockRouter(task, time=left * max(LEAST_TIME_FOR_BLOCKS, in_blocks))
+    if not may_move:
+        return CircuitRouter(blocks).route(task.circuit.start)
+    if task.body.blocks:
+        block = main_block(task.body.blocks)
+        candidate = blocks.place(block)
+        if task.placements.suits(start := task.placements.filled(candidate.start)):
+            return CircuitRouter(blocks, (block, candidate)).route(start)
+    # The block's own placement would part tokens that meet elsewhere in the circuit.
+    if (routed := routed_for_bodies(task)) is not None:
+        return CircuitRouter(blocks).route(routed.start)
+    if task.origin is not LayoutOrigin.OPEN and task.placements.suits(task.circuit.start):
+        return CircuitRouter(blocks).route(task.circuit.start)
+    start = list(sabre_baseline(task, lays_out=True).routed.start)
+    return CircuitRouter(blocks).route(
+        start if task.placements.suits(start) else task.placements.workable or start
+    )
 
 
 def main_block(blocks: Sequence[Block]) -> Block:
@@ -63,11 +97,11 @@ class CircuitRouter:
 
     def route(self, start: Sequence[int]) -> Plan:
         """Route everything, from a placement just before the main block or at the beginning."""
-        task, circuit, counts = self.task, self.task.circuit, self.counts
+        task, circuit, counts = self.task, self.task.body, self.counts
         gates, start, end = self._outwards(circuit, start)
         gates = with_phase_gates(gates)
         placed, notes = gates.placed, []
-        if task.options.search.objective == "depth" and task.why_swaps is None:
+        if task.options.search.objective == "depth" and task.why_no_networks is None:
             placed = with_closed_seams(placed)
             if [it.nodes for it in placed] != [it.nodes for it in gates.placed]:
                 notes.append(
@@ -76,7 +110,7 @@ class CircuitRouter:
         dag = circuit.dag.copy_empty_like()
         append_all(dag, placed)
         dag.global_phase += gates.phase
-        check(Routed(task.dag, task.start, task.start, 0), Routed(dag, start, end, 0))
+        check(task.circuit.as_routed(task.circuit.dag), Routed(dag, start, end, 0))
         if counts.sabre_gates:
             notes.append(counts.note)
         reports = [self.blocks.reports[it] for it in circuit.blocks if it in self.blocks.reports]
@@ -128,7 +162,7 @@ class CircuitRouter:
             bodies = [reduce(GateList.then, row) for row in rows]
             start = end = at
         nodes = [start[token] for token in node.item.tokens]
-        placed = [with_bodies(node.item.parts[0].node, nodes, bodies, self.task.usable)]
+        placed = [with_bodies(node.item.parts[0].node, nodes, bodies, self.task.placements.usable)]
         gates = GateList(self.task.device.gates, placed, moves=dict(zip(start, end)))
         return _RoutedPart(gates, start, end)
 
@@ -147,5 +181,5 @@ class CircuitRouter:
         return self.main[0] in part.blocks if isinstance(part, Body) else part is self.main[0]
 
     def _builder(self, body: Body, start: Sequence[int], backwards: bool) -> CircuitBuilder:
-        frame = body.dag if body is self.task.circuit else empty_on_nodes(body.dag, len(start))
+        frame = body.dag if body is self.task.body else empty_on_nodes(body.dag, len(start))
         return CircuitBuilder(frame, self.task.device, self.sabre, self.counts, start, backwards)

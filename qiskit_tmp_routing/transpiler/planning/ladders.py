@@ -20,17 +20,17 @@ from ..qiskit_stages import Routed
 from ..rewriting.pauli_form import PauliForm, are_diagonal
 from ..rewriting.pauli_router import PauliRouter
 from . import rewriting
+from .as_written import improves_on
 from .better_qubits import on_better_qubits
-from .comparison import LONG_CIRCUIT, improves_on, why_sabre_wins
+from .comparison import LONG_CIRCUIT, why_sabre_wins
 from .plan import Plan, Rewriting
 from .rewriting import (
     PAULI_NETWORKS,
     by_one_step,
-    is_better,
     merges_runs,
     rewrites_loose_gates,
     step_router,
-    usable_part,
+    usable_device,
 )
 from .sabre_baseline import sabre_baseline
 from .task import Task
@@ -57,11 +57,11 @@ class LadderPlan(NamedTuple):
 
 def by_pauli_networks(task: Task, clock: Clock) -> LadderPlan | None:
     """Route a circuit that has ladders, unless a fence would need a swap."""
-    if task.has_marks:  # It is routed without them too.
+    if task.circuit.has_marks:  # It is routed without them too.
         return None
-    if not rewrites_loose_gates(task) or len(task.pairs) > rewriting.MOST_REWRITTEN_GATES:
+    if not rewrites_loose_gates(task) or len(task.circuit.pairs) > rewriting.MOST_REWRITTEN_GATES:
         return None
-    if _share_undone(task.unmarked) < LEAST_UNDONE:
+    if _share_undone(task.circuit.unmarked) < LEAST_UNDONE:
         return None
     with clock.part(SHARE_OF_TIME) as own_clock:
         return _routed(task, own_clock)
@@ -70,7 +70,7 @@ def by_pauli_networks(task: Task, clock: Clock) -> LadderPlan | None:
 def _routed(task: Task, clock: Clock) -> LadderPlan | None:
     """Solve a step that repeats once, and the whole circuit if that may do better."""
     by_sabre = cache(partial(_by_sabre, task))
-    if not (steps := step_router(task, len(task.pairs))):
+    if not (steps := step_router(task, len(task.circuit.pairs))):
         return _as_a_whole(task, clock, by_sabre, SHARE_FOR_LADDERS)
     if not _has_ladders([PauliForm(steps.step, False)]):
         return None
@@ -80,7 +80,7 @@ def _routed(task: Task, clock: Clock) -> LadderPlan | None:
         return once
     share = SHARE_FOR_LADDERS * (SHARE_BESIDE_STEPS if plan else 1.0)
     whole = _as_a_whole(task, clock, by_sabre, share)
-    if once and not (whole and is_better(task, whole.plan, once.plan, once.plan)):
+    if once and not (whole and task.prices.is_better(whole.plan.routed, once.plan.routed)):
         return once
     return whole
 
@@ -88,11 +88,11 @@ def _routed(task: Task, clock: Clock) -> LadderPlan | None:
 def _as_a_whole(
     task: Task, clock: Clock, by_sabre: Callable[[], tuple[Routed | None, Price]], share: float
 ) -> LadderPlan | None:
-    usable, start = usable_part(task), task.room or task.start
+    usable, start = usable_device(task), task.placements.first
     router = _router(task, usable, start)
     if not _has_ladders(list(router.forms.values())):
         return None
-    if task.may_move and not router.chooses_placement and not router.has_wide_fences:
+    if task.placements.may_move and not router.chooses_placement and not router.has_wide_fences:
         moves = router.common_placement(task.options.search, clock)
         router = _router(task, usable, [moves.get(node, node) for node in start])
     if not router.fences_fit:
@@ -106,8 +106,8 @@ def _as_a_whole(
         return None
     plan = Plan(routed, rewriting=Rewriting(theirs.gates, PAULI_NETWORKS, router.was_cut_short))
     del router, results  # A long circuit needs their memory.
-    plan = plan if task.is_long else on_better_qubits(task, plan)
-    check(Routed(task.unmarked, task.start, task.start, 0), plan.routed)
+    plan = plan if task.circuit.is_long else on_better_qubits(task, plan)
+    check(task.circuit.as_routed(task.circuit.unmarked), plan.routed)
 
     return _judged(task, plan, sabre, theirs, bar)
 
@@ -116,7 +116,7 @@ def _judged(
     task: Task, plan: Plan, sabre: Routed | None, theirs: Price, bar: float
 ) -> LadderPlan | None:
     """Hold a plan against SABRE's. It got the whole effort if it has at most ``bar`` gates."""
-    ours, promised = task.count(plan.routed), task.pricing.promised
+    ours, promised = task.prices.count(plan.routed), task.prices.pricing.promised
     is_ahead = ours.gates <= FAR_AHEAD * theirs.gates
     is_final = is_ahead and promised(ours) <= FAR_AHEAD * promised(theirs)
     if sabre is not None:
@@ -132,14 +132,16 @@ def _by_sabre(task: Task) -> tuple[Routed | None, Price]:
 
     Qiskit has cancelled what it could before routing, and cannot then make up for a far lead.
     """
-    routed = sabre_baseline(task, quick=len(task.pairs) >= LONG_CIRCUIT).routed
-    if task.is_long and routed.swaps and task.qiskit.config.approximation_degree == 1:
-        return None, task.pricing.count_circuit(routed.dag)
-    return routed, task.price(routed)
+    routed = sabre_baseline(task, quick=len(task.circuit.pairs) >= LONG_CIRCUIT).routed
+    if task.circuit.is_long and routed.swaps and task.qiskit.config.approximation_degree == 1:
+        return None, task.prices.pricing.count_circuit(routed.dag)
+    return routed, task.prices.price(routed)
 
 
 def _router(task: Task, usable: Instance, start: Sequence[int]) -> PauliRouter:
-    return PauliRouter(task.placed(start), usable, task.device.gates, task.may_move)
+    return PauliRouter(
+        task.circuit.placed(start), usable, task.device.gates, task.placements.may_move
+    )
 
 
 def _share_undone(dag: DAGCircuit) -> float:

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..qiskit_internals import fallback_notes
 from ..qiskit_stages import Routed
 from ..reading.control_flow import coupled_pairs
 from .dead_parts import dead_parts_in, named
+from .placements import LayoutOrigin
 from .plan import Plan, Rewriting
-from .task import LayoutOrigin, Task
+from .task import Task
 
 
 def notes_on(task: Task, plan: Plan) -> Iterator[str]:
     """Yield the notes on a plan."""
-    has_blocks = plan.is_as_written and not all(it.has_higher_terms for it in task.circuit.blocks)
+    has_blocks = plan.is_as_written and not all(it.has_higher_terms for it in task.body.blocks)
     if has_blocks:
         yield "the circuit needs no swap, and stays as it was written"
     yield from plan.notes
@@ -23,6 +25,7 @@ def notes_on(task: Task, plan: Plan) -> Iterator[str]:
         yield from _on_synthesis(task, plan)
     if has_blocks or plan.blocks or plan.routed.swaps:
         yield from task.outline.notes
+    yield from fallback_notes
     if task.device.calibration is not None:
         yield from task.device.calibration.notes
     if task.device.has_dead_parts:
@@ -32,7 +35,7 @@ def notes_on(task: Task, plan: Plan) -> Iterator[str]:
 def _on_rewriting(task: Task, routed: Routed, rewriting: Rewriting) -> Iterator[str]:
     before, form, was_cut_short = rewriting
     if form:
-        after = (task.count if task.is_long else task.price)(routed).gates
+        after = (task.prices.count if task.circuit.is_long else task.prices.price)(routed).gates
         yield f"the routed circuit was rewritten as {form}: {before} two-qubit gates became {after}"
     elif not was_cut_short:
         yield "rewriting the routed circuit gained nothing"
@@ -46,21 +49,21 @@ def _on_synthesis(task: Task, plan: Plan) -> Iterator[str]:
         had_swaps = any(block.swaps for block in plan.blocks if block.network)
         what = "the swaps of" if had_swaps else "the gates of"
         yield f"{what} {_counted(len(networks), 'block')} were rewritten as a parity network"
-    elif plan.blocks and task.options.synthesis == "parity" and task.why_swaps:
-        yield f"swaps were written: {task.why_swaps}"
+    elif plan.blocks and task.options.synthesis == "parity" and task.why_no_networks:
+        yield f"swaps were written: {task.why_no_networks}"
     if any(network.fresh for network in networks):
         yield "only the state made from |0...0> is kept, not the unitary"
     elif plan.blocks and task.options.preserve == "state":
-        why = task.why_swaps or "no block starts from |+> and gains by it"
+        why = task.why_no_networks or "no block starts from |+> and gains by it"
         yield f"preserve='state' changed nothing, and the unitary is kept: {why}"
-    if plan.blocks and (layers := sum(not block.commutes for block in task.circuit.blocks)):
+    if plan.blocks and (layers := sum(not block.commutes for block in task.body.blocks)):
         yield f"the gates of {_counted(layers, 'layer')} were reordered, as was allowed"
 
 
 def _on_dead_parts(task: Task, plan: Plan) -> Iterator[str]:
     device, swaps = task.device, plan.routed.swaps
     if used := dead_parts_in(plan.routed.dag, device):
-        if task.options.given is not None and task.room is not None:
+        if task.options.given is not None and task.placements.workable is not None:
             yield f"the given solution uses dead parts ({named(used)}); solve again"
         else:
             where = (
@@ -69,10 +72,10 @@ def _on_dead_parts(task: Task, plan: Plan) -> Iterator[str]:
             yield f"dead parts could not be avoided {where}: {named(used)}"
         return
     blind = plan.swaps_over_dead_parts
-    if task.fits(device.graph) and dead_parts_in(task.dag, device):
+    if task.placements.fits(device.graph) and dead_parts_in(task.circuit.dag, device):
         blind = 0
     moved_off = blind == 0 or task.origin is LayoutOrigin.KEPT
-    if moved_off and list(plan.routed.start) != list(task.start):
+    if moved_off and list(plan.routed.start) != list(task.circuit.start):
         yield "the layout was changed to keep off dead parts"
     if plan.has_no_detour:
         return

@@ -16,7 +16,6 @@ from ...problem.schedule import SWAP_COST
 from ...runtime.budget import Clock, is_interruption
 from ...runtime.effort import SHARE_BESIDE_STEPS, SHARE_OF_PAULI_WINDOWS
 from ..checking.check import WrongCircuit, check
-from ..qiskit_stages import Routed
 from ..rewriting.copies import Form
 from ..rewriting.flip_form import FlipForm
 from ..rewriting.rewriter import CircuitRewriter, PauliRewriter
@@ -34,15 +33,17 @@ Result = TypeVar("Result")
 
 def rewrites_loose_gates(task: Task) -> bool:
     """Tell whether the options and the target let gates outside blocks be rewritten."""
-    allowed = task.why_swaps is None and task.device.gates.is_universal
+    allowed = task.why_no_networks is None and task.device.gates.is_universal
     if not allowed or task.options.at_level_0:
         return False
-    return not task.would_lose_angles(task.dag.named_nodes("rzz"))
+    return not task.would_lose_angles(task.circuit.dag.named_nodes("rzz"))
 
 
 def rewritten(task: Task, plans: Sequence[Plan], clock: Clock, share: float) -> Plan:
     """Rewrite some routings, and return the cheapest result; or the first, if that is cheaper."""
-    if (gates := len(task.pairs) + SWAP_COST * plans[0].routed.swaps) > MOST_REWRITTEN_GATES:
+    if (
+        gates := len(task.circuit.pairs) + SWAP_COST * plans[0].routed.swaps
+    ) > MOST_REWRITTEN_GATES:
         counted = f"{gates:,} two-qubit gates, with each added swap as three,"
         limit = f"{counted} are past the limit of {MOST_REWRITTEN_GATES:,}"
         return plans[0].noting(f"the circuit was not rewritten: {limit}")
@@ -50,22 +51,24 @@ def rewritten(task: Task, plans: Sequence[Plan], clock: Clock, share: float) -> 
     notes: list[str] = []
     if steps := step_router(task, gates):
         solve = partial(by_one_step, task, steps, FlipForm, clock, share)
-        repeated, notes = unless_rejected(partial(solve, task.price(best.routed).gates))
+        repeated, notes = unless_rejected(partial(solve, task.prices.price(best.routed).gates))
     if not (steps and repeated) or steps.may_gain_by_drifting or best.blocks:
         share *= SHARE_BESIDE_STEPS if repeated and not best.blocks else 1.0
         found, more = unless_rejected(
             partial(_cheapest, task, plans, clock, share, CircuitRewriter)
         )
         best, notes = found or best, notes + more
-    return (repeated if repeated and is_better(task, repeated, best, best) else best).noting(*notes)
+    return (
+        repeated if repeated and task.prices.is_better(repeated.routed, best.routed) else best
+    ).noting(*notes)
 
 
 def step_router(task: Task, gates: int) -> StepRouter | None:
     """Return the router for a circuit that repeats a step, if it has many gates as it stands."""
-    if gates < FEWEST_GATES_FOR_STEPS or task.has_marks:
+    if gates < FEWEST_GATES_FOR_STEPS or task.circuit.has_marks:
         return None
-    placed = task.placed(task.room or task.start)
-    router = StepRouter(placed, usable_part(task), task.device.gates, task.may_move)
+    placed = task.circuit.placed(task.placements.first)
+    router = StepRouter(placed, usable_device(task), task.device.gates, task.placements.may_move)
     return router if router.steps else None
 
 
@@ -85,21 +88,13 @@ def by_one_step(
 
 def polished(task: Task, plan: Plan, clock: Clock) -> Plan:
     """Rewrite a routing once more, with windows that follow all Paulis; or return it as it is."""
-    if (gates := task.count(plan.routed).gates) > MOST_POLISHED_GATES:
+    if (gates := task.prices.count(plan.routed).gates) > MOST_POLISHED_GATES:
         limit = f"{gates:,} two-qubit gates are past the limit of {MOST_POLISHED_GATES:,}"
         return plan.noting(f"no Pauli windows followed the first rewriting: {limit}")
     best, notes = unless_rejected(
         partial(_cheapest, task, [plan], clock, SHARE_OF_PAULI_WINDOWS, PauliRewriter)
     )
     return (best or plan).noting(*notes)
-
-
-def is_better(task: Task, new: Plan, old: Plan, promise: Plan) -> bool:
-    """Tell whether a plan costs less than another, and keeps the promise that a third keeps."""
-    pricing = task.pricing
-    ours, theirs, promised = (task.price(it.routed) for it in (new, old, promise))
-    keeps_promise = pricing.promised(ours) <= pricing.promised(promised)
-    return keeps_promise and pricing.rank(ours) < pricing.rank(theirs)
 
 
 def merges_runs(task: Task) -> bool:
@@ -132,32 +127,32 @@ def _cheapest(
 ) -> Plan:
     best = plain = origin = plans[0]
     before, form, was_cut_short = plain.rewriting or (0, "", False)
-    usable = usable_part(task)
+    usable = usable_device(task)
     for plan in plans:
-        rewriter = kind(plan.routed, usable, task.device.gates, task.may_move)
+        rewriter = kind(plan.routed, usable, task.device.gates, task.placements.may_move)
         for routed in rewriter.results(
             task.options.search, clock, share / len(plans), merges_runs(task)
         ):
             candidate = on_better_qubits(task, plan._replace(routed=routed, is_as_written=False))
-            if is_better(task, candidate, best, plain):
+            if task.prices.is_better(candidate.routed, best.routed, plain.routed):
                 best, origin = candidate, plan
         was_cut_short |= rewriter.was_cut_short
     if best is not plain:
         # What we wrote has been held against the input already, and may have reordered it.
-        is_checked = origin.blocks or task.has_exit or form
-        as_given = Routed(task.unmarked, task.start, task.start, 0)
+        is_checked = origin.blocks or task.circuit.has_exit or form
+        as_given = task.circuit.as_routed(task.circuit.unmarked)
         check(origin.routed if is_checked else as_given, best.routed)
-        before = before if form else task.price(plain.routed).gates
+        before = before if form else task.prices.price(plain.routed).gates
         form = PAULI_NETWORKS if kind is PauliRewriter else CX_NETWORKS
     return best._replace(rewriting=Rewriting(before, form, was_cut_short))
 
 
-def usable_part(task: Task) -> Instance:
+def usable_device(task: Task) -> Instance:
     """Return the couplers that networks may use. Outside blocks, loss is priced as faults."""
     noise = task.noise(1)
     if noise is not None and noise.loss_weight:
         noise = replace(noise, loss_weight=0.0)
     device = Instance(task.device.graph, Graph(0, ()), noise=noise)
-    if task.room is not None:
+    if task.placements.workable is not None:
         device = device.without_dead_parts()
     return replace(device, noise=device.noise and device.noise.with_dead_parts_usable())

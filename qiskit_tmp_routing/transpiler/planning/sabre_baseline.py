@@ -12,7 +12,7 @@ from qiskit.transpiler.passes import VF2Layout
 from ..device import coupling_map_of
 from ..qiskit_stages import Routed, run_pass
 from ..reading.control_flow import coupled_pairs
-from ..writing.gate_list import append_all, instructions_of
+from ..writing.gate_list import append_all, placed_instructions
 from .better_qubits import moved_as_by_qiskit, moved_to
 from .dead_parts import dead_parts_in
 from .plan import Plan
@@ -28,37 +28,41 @@ def sabre_baseline(task: Task, lays_out: bool | None = None, quick: bool = False
         lays_out: whether SABRE chooses the placement; by default, if it does for Qiskit.
         quick: whether one trial is enough.
     """
-    dag, device = task.unmarked, task.device
-    if task.fits(device.graph):
-        routed = Routed(dag, task.start, task.start, 0)
-    elif (task.sabre_lays_out if lays_out is None else lays_out) or task.apart(task.start):
-        routed = task.qiskit.lay_out_and_route(task.virtual, device.source, quick)
+    dag, device = task.circuit.unmarked, task.device
+    if task.placements.fits(device.graph):
+        routed = Routed(dag, task.circuit.start, task.circuit.start, 0)
+    elif (task.sabre_lays_out if lays_out is None else lays_out) or task.placements.apart(
+        task.circuit.start
+    ):
+        routed = task.qiskit.lay_out_and_route(task.circuit.virtual, device.source, quick)
     else:
-        routed = task.qiskit.route(dag, device.source, task.start, quick)
-    if task.room is None or not dead_parts_in(routed.dag, device):
+        routed = task.qiskit.route(dag, device.source, task.circuit.start, quick)
+    if task.placements.workable is None or not dead_parts_in(routed.dag, device):
         return Plan(routed, has_no_detour=True)
     if (moved := moved_as_by_qiskit(task, routed)) is not None:
         return Plan(moved, has_no_detour=True)
     around = _around_dead_parts(task, routed, quick)
-    if around.swaps > routed.swaps and task.may_move:
+    if around.swaps > routed.swaps and task.placements.may_move:
         around = _on_live_parts(task, routed) or around
     return Plan(around, swaps_over_dead_parts=routed.swaps)
 
 
 def route_from(task: Task, start: Sequence[int], quick: bool = False) -> Routed:
     """Route by SABRE from a placement, on the usable couplers."""
-    return task.qiskit.route(task.placed(start).dag, coupling_map_of(task.usable), start, quick)
+    return task.qiskit.route(
+        task.circuit.placed(start).dag, coupling_map_of(task.placements.usable), start, quick
+    )
 
 
 def _around_dead_parts(task: Task, blind: Routed, quick: bool) -> Routed:
-    start = task.start
-    if task.may_move:
+    start = task.circuit.start
+    if task.placements.may_move:
         largest = task.device.live.components[0]
-        if len(largest) >= max(task.width, 2):
+        if len(largest) >= max(task.circuit.width, 2):
             return _within(task, largest, quick)
         start = blind.start
-        if not task.suits(start):
-            start = task.demands.placement(start) or start
+        if not task.placements.suits(start):
+            start = task.placements.demands.placement(start) or start
     return route_from(task, start, quick)
 
 
@@ -89,10 +93,12 @@ def _on_live_parts(task: Task, routed: Routed) -> Routed | None:
 def _within(task: Task, nodes: Sequence[int], quick: bool) -> Routed:
     """Lay out and route on one component; ``SabreLayout`` can crash on a map of several."""
     component = coupling_map_of(task.device.live.induced(nodes))
-    small = task.qiskit.lay_out_and_route(task.virtual, component, quick)
-    dag = task.unmarked.copy_empty_like()
-    lifted = (it._replace(nodes=[nodes[k] for k in it.nodes]) for it in instructions_of(small.dag))
+    small = task.qiskit.lay_out_and_route(task.circuit.virtual, component, quick)
+    dag = task.circuit.unmarked.copy_empty_like()
+    lifted = (
+        it._replace(nodes=[nodes[k] for k in it.nodes]) for it in placed_instructions(small.dag)
+    )
     append_all(dag, lifted)
-    others = sorted(set(task.start) - set(nodes))
+    others = sorted(set(task.circuit.start) - set(nodes))
     start, end = ([*(nodes[k] for k in places), *others] for places in (small.start, small.end))
     return Routed(dag, start, end, small.swaps)

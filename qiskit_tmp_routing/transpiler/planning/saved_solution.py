@@ -20,8 +20,9 @@ from ..reading.outline import Block
 from .block_router import BlockRouter, Misplaced
 from .candidate import Candidate
 from .circuit_router import CircuitRouter
+from .placements import LayoutOrigin
 from .plan import Plan
-from .task import LayoutOrigin, Task
+from .task import Task
 
 
 def from_given(task: Task, given: Solved) -> Plan:
@@ -36,9 +37,9 @@ def from_given(task: Task, given: Solved) -> Plan:
             "circuit that prepares it, or solve again for this circuit."
         )
     if len(solved.networks) < len(whole.networks):
-        why = task.why_swaps or "it needs preserve='state' and a block that starts from |+>"
+        why = task.why_no_networks or "it needs preserve='state' and a block that starts from |+>"
         notes.append(f"a network of the given solution was not played: {why}")
-    if task.options.synthesis == "parity" and not (solved.networks or task.why_swaps):
+    if task.options.synthesis == "parity" and not (solved.networks or task.why_no_networks):
         edges = solved.problem.instance.algorithm.edges
         if block.commutes and block.terms == edges:
             candidate = BlockRouter(task).place(block, solved)
@@ -51,16 +52,18 @@ def from_given(task: Task, given: Solved) -> Plan:
 def _routed_with(task: Task, block: Block, candidate: Candidate) -> Plan:
     """A pinned solution fits where the earlier gates leave the tokens; a free one places them."""
     pinned = task.origin in (LayoutOrigin.PINNED, LayoutOrigin.KEPT)
-    if (pinned or candidate.solved.problem.instance.start) and not task.apart(task.start):
+    if (pinned or candidate.solved.problem.instance.start) and not task.placements.apart(
+        task.circuit.start
+    ):
         with suppress(Misplaced):
-            return CircuitRouter(BlockRouter(task, {block: candidate})).route(task.start)
-    if task.apart(start := task.filled(candidate.start)):
+            return CircuitRouter(BlockRouter(task, {block: candidate})).route(task.circuit.start)
+    if task.placements.apart(start := task.placements.filled(candidate.start)):
         raise TranspilerError(
             "The solution leaves qubits that share a gate on unconnected parts of the device; "
             "solve again for this circuit."
         )
     plan = CircuitRouter(BlockRouter(task), (block, candidate)).route(start)
-    if pinned and list(plan.routed.start) != list(task.start):
+    if pinned and list(plan.routed.start) != list(task.circuit.start):
         raise TranspilerError(
             "The solution starts from another placement than the pinned layout; leave "
             "the layout free, or solve again with that initial_placement."
@@ -73,7 +76,7 @@ def _largest_block(task: Task, given: Solved) -> Block:
     shown = {term for network in given.networks[:1] for term in network.instance.terms}
     solved = [
         block
-        for block in task.circuit.blocks
+        for block in task.body.blocks
         if (shown if block.has_higher_terms else edges).issuperset(block.terms)
     ]
     if not solved:
@@ -85,7 +88,7 @@ def _largest_block(task: Task, given: Solved) -> Block:
 
 
 def _usable_networks(task: Task, given: Solved, block: Block) -> tuple[NetworkOutcome, ...]:
-    if task.why_swaps is not None or not block.commutes:
+    if task.why_no_networks is not None or not block.commutes:
         return ()
     fresh = task.fresh.get(block, {})
     return tuple(
@@ -97,7 +100,12 @@ def _usable_networks(task: Task, given: Solved, block: Block) -> tuple[NetworkOu
 
 def _renumbered(task: Task, given: Solved) -> Solved:
     """Return a solution on physical qubits and on all of the circuit's qubit indices."""
-    problem, outcome, graph, width = given.problem, given.outcome, task.device.graph, task.width
+    problem, outcome, graph, width = (
+        given.problem,
+        given.outcome,
+        task.device.graph,
+        task.circuit.width,
+    )
     nodes = _indices(problem.nodes, graph.size, "device", "nodes", "physical qubits")
     tokens = _indices(problem.tokens, width, "graph", "tokens", "qubits of the circuit")
     hardware = Graph.of(
@@ -135,18 +143,22 @@ def _renumbered_network(
     pinned = None if instance.start is None else start
     fresh = frozenset(tokens[token] for token in instance.fresh)
     end = tuple(moves.get(node, node) for node in start)
-    on_device = TermInstance(task.device.graph, task.width, terms, pinned, task.device.noise, fresh)
+    on_device = TermInstance(
+        task.device.graph, task.circuit.width, terms, pinned, task.device.noise, fresh
+    )
     return replace(given, instance=on_device, network=ParityNetwork(start, network.gates, end))
 
 
 def _completed(task: Task, tokens: Sequence[int], placement: Sequence[int]) -> tuple[int, ...]:
     """Place the other qubits too: where they are if the layout agrees, or else close by."""
     node_of, taken = dict(zip(tokens, placement)), set(placement)
-    if all(task.start[token] == node for token, node in node_of.items()):
-        return tuple(task.start[: task.width])
+    if all(task.circuit.start[token] == node for token, node in node_of.items()):
+        return tuple(task.circuit.start[: task.circuit.width])
     nearest_first = [*task.device.live.spread(placement), *range(task.device.graph.size)]
     spare = (node for node in dict.fromkeys(nearest_first) if node not in taken)
-    return tuple(node_of[token] if token in node_of else next(spare) for token in range(task.width))
+    return tuple(
+        node_of[token] if token in node_of else next(spare) for token in range(task.circuit.width)
+    )
 
 
 def _indices(labels: Sequence[object], size: int, other: str, what: str, meaning: str) -> list[int]:

@@ -49,9 +49,9 @@ class BlockSolutions:
         self.options, device = task.options.search, task.device
         in_plus = task.fresh.get(block, {}) if may_be_fresh else {}
         self.fresh = frozenset(token for term in block.terms for token in term if token in in_plus)
-        pinned = None if start is None else tuple(start[: task.width])
+        pinned = None if start is None else tuple(start[: task.circuit.width])
         self.instance = TermInstance(
-            device.graph, task.width, block.terms, pinned, task.noise(copies)
+            device.graph, task.circuit.width, block.terms, pinned, task.noise(copies)
         )
 
     @property
@@ -67,7 +67,7 @@ class BlockSolutions:
         """
         if not self.block.commutes:
             found = list(self._for_any_order())
-        elif self.task.why_swaps is not None or self._would_lose_angles():
+        elif self.task.why_no_networks is not None or self._would_lose_angles():
             found = [self.swaps()]
         else:
             found = [self._in_place()] if self._is_in_place() else list(self._networks(swaps))
@@ -87,7 +87,9 @@ class BlockSolutions:
     def round_trip(self, candidate: Candidate) -> Candidate | None:
         """Rewrite a new solution together with the swaps that put its qubits back, if it may be."""
         solved, task = candidate.solved, self.task
-        allowed = self.block.commutes and task.why_swaps is None and not self._would_lose_angles()
+        allowed = (
+            self.block.commutes and task.why_no_networks is None and not self._would_lose_angles()
+        )
         if candidate.source == "replayed" or not allowed:
             return None
         open_ended = (solved.networks or (self._spelled(solved.outcome),))[-1].network
@@ -111,7 +113,8 @@ class BlockSolutions:
             return False
         around = list(map(set, pairs.neighbours))
         return all(
-            self.task.usable.has_edge(start[p], start[q]) and around[p].isdisjoint(around[q])
+            self.task.placements.usable.has_edge(start[p], start[q])
+            and around[p].isdisjoint(around[q])
             for p, q in pairs.edges
         )
 
@@ -183,5 +186,5 @@ class BlockSolutions:
 
     def _labelled(self, outcome: Outcome) -> Solved:
         pairs = self.instance.pairs
-        labels = tuple(range(pairs.hardware.size)), tuple(range(self.task.width))
+        labels = tuple(range(pairs.hardware.size)), tuple(range(self.task.circuit.width))
         return Solved(Labelled(pairs, *labels), outcome, self.options.objective)

@@ -1,4 +1,4 @@
-"""Routing a circuit by its marked layers: one Pauli network for each run of equal steps."""
+"""Routing a circuit by its marked layers: one Pauli network for each repetition of equal steps."""
 
 from __future__ import annotations
 
@@ -24,10 +24,10 @@ from ..reading.angles import sum_of_phases
 from ..reading.instructions import instructions_of
 from ..reading.items import Item, TokenInstruction
 from ..reading.pauli_reader import PauliReader
-from ..reordering.runs import Run, with_runs
+from ..reordering.repetitions import Repetition, with_repetitions
 from ..reordering.terms import plain_ladder
 from ..report import BlockReport
-from ..rewriting.pauli_writer import write_network
+from ..rewriting.pauli_writer import write_pauli_network
 from ..token_swapping import swaps_for
 from ..writing.builder import CircuitBuilder, SwapCounts
 from ..writing.gate_list import GateList, Placed, append_all
@@ -35,39 +35,44 @@ from ..writing.swap_gates import write_schedule
 from .better_qubits import on_better_qubits
 from .cached_search import CachedSearch
 from .plan import Plan
-from .rewriting import usable_part
+from .rewriting import usable_device
 from .task import Task
 
 
 def by_steps(task: Task, clock: Clock) -> Plan | None:
     """Route a circuit if all of its layers are Pauli rotations. SABRE gets the other gates."""
-    sections = with_runs(task.dag, instructions_of(task.dag, task.token_of))
-    runs = [it for it in sections or () if isinstance(it, Run)]
-    if not sections or not runs or not all(it.passes[0].has_couplings for it in runs):
+    sections = with_repetitions(
+        task.circuit.dag, instructions_of(task.circuit.dag, task.circuit.token_of)
+    )
+    repetitions = [it for it in sections or () if isinstance(it, Repetition)]
+    if not sections or not repetitions or not all(it.passes[0].has_couplings for it in repetitions):
         return None
-    router = _RunRouter(task, clock, runs)
-    if (start := router.place(runs[0])) is None:
+    router = _RepetitionRouter(task, clock, repetitions)
+    if (start := router.place(repetitions[0])) is None:
         return None
-    counts, first = SwapCounts(), sections.index(runs[0])
+    counts, first = SwapCounts(), sections.index(repetitions[0])
     sabre = task.qiskit.changed(seed_transpiler=task.options.search.fixed_seed % SEEDS)
     before, after = (
-        CircuitBuilder(task.dag, task.device, sabre, counts, start, it) for it in (True, False)
+        CircuitBuilder(task.circuit.dag, task.device, sabre, counts, start, it)
+        for it in (True, False)
     )
     before.add_stretch(_items(sections[:first]))
-    for are_runs, members in groupby(sections[first:], lambda it: isinstance(it, Run)):
-        if not are_runs:
+    for are_repetitions, members in groupby(
+        sections[first:], lambda it: isinstance(it, Repetition)
+    ):
+        if not are_repetitions:
             after.add_stretch(_items(list(members)))
-        elif not all(router.add(after, it) for it in members if isinstance(it, Run)):
+        elif not all(router.add(after, it) for it in members if isinstance(it, Repetition)):
             return None
 
-    gates, dag = before.gates.then(after.gates), task.dag.copy_empty_like()
+    gates, dag = before.gates.then(after.gates), task.circuit.dag.copy_empty_like()
     append_all(dag, gates.placed)
     dag.global_phase = sum_of_phases([dag.global_phase, gates.phase])
     routed = Routed(dag, before.node_of, after.node_of, counts.swaps)
-    source = task.dag.copy_empty_like()
+    source = task.circuit.dag.copy_empty_like()
     append_all(source, router.in_chosen_order(sections))
-    check(Routed(source, task.start, task.start, 0), routed)
-    passes = sum(len(it.passes) for it in runs)
+    check(task.circuit.as_routed(source), routed)
+    passes = sum(len(it.passes) for it in repetitions)
     notes = [
         f"the terms of {passes} layer{'s' * (passes > 1)} were reordered, as was allowed, and run "
         "forwards and backwards in turn as a Pauli network"
@@ -78,89 +83,98 @@ def by_steps(task: Task, clock: Clock) -> Plan | None:
     return on_better_qubits(task, plan) if counts.sabre_gates else plan
 
 
-def _items(parts: Sequence[TokenInstruction | Run]) -> list[Item]:
+def _items(parts: Sequence[TokenInstruction | Repetition]) -> list[Item]:
     return [Item((it,), it.tokens) for it in parts if isinstance(it, TokenInstruction)]
 
 
-class _RunRouter:
-    """Solves each kind of run once. A later one replays that, backwards if it has just ended.
+class _RepetitionRouter:
+    """Solves each kind of repetition once. A later one replays that, forwards or backwards.
 
     Attributes:
         reports: one for each pass that has only terms on one or two qubits.
     """
 
-    def __init__(self, task: Task, clock: Clock, runs: Sequence[Run]) -> None:
-        self._task, self._clock, self._device = task, clock, usable_part(task)
-        self._left = len(set(map(_kind, runs)))
+    def __init__(self, task: Task, clock: Clock, repetitions: Sequence[Repetition]) -> None:
+        self._task, self._clock, self._device = task, clock, usable_device(task)
+        self._left = len(set(map(_kind, repetitions)))
         self._share = 1 / self._left
         self._networks: dict[Hashable, StepNetwork] = {}
         self._swaps: dict[Hashable, BlockReport] = {}
-        self._orders: dict[Run, Sequence[int]] = {}
+        self._orders: dict[Repetition, Sequence[int]] = {}
         self.reports: list[BlockReport] = []
 
-    def place(self, run: Run) -> Sequence[int] | None:
-        """Solve the first run, and return where all tokens must be before it."""
-        task, start = self._task, self._task.room or self._task.start
-        if (found := self._solve(run, None if task.may_move else start)) is None:
+    def place(self, repetition: Repetition) -> Sequence[int] | None:
+        """Solve the first repetition, and return where all tokens must be before it."""
+        task, start = self._task, self._task.placements.first
+        if (found := self._solve(repetition, None if task.placements.may_move else start)) is None:
             return None
-        self._networks[_kind(run)] = found
-        if task.may_move:
-            start = task.around(dict(zip(run.tokens, found.network.placement)))
-        return start if task.suits(start) else None
+        self._networks[_kind(repetition)] = found
+        if task.placements.may_move:
+            start = task.placements.around(dict(zip(repetition.tokens, found.network.placement)))
+        return start if task.placements.suits(start) else None
 
-    def add(self, builder: CircuitBuilder, run: Run) -> bool:
-        """Write a run from where the tokens are, and tell whether that could be done."""
-        here = tuple(builder.node_of[it] for it in run.tokens)
-        if (found := self._networks.get(_kind(run)) or self._solve(run, builder.node_of)) is None:
+    def add(self, builder: CircuitBuilder, repetition: Repetition) -> bool:
+        """Write a repetition from where the tokens are, and tell whether that could be done."""
+        here = tuple(builder.node_of[it] for it in repetition.tokens)
+        if (
+            found := self._networks.get(_kind(repetition))
+            or self._solve(repetition, builder.node_of)
+        ) is None:
             return False
         hops = self._device.hardware.distances
-        ways = found, found.backwards(len(run.passes))
+        ways = found, found.backwards(len(repetition.passes))
         nearer, other = sorted(ways, key=lambda it: hops[here, it.network.placement].sum())
-        (order, network), self._networks[_kind(run)] = nearer, other
+        (order, network), self._networks[_kind(repetition)] = nearer, other
         if (swaps := swaps_for(self._device.hardware, dict(zip(here, network.placement)))) is None:
             return False
         builder.add(write_schedule(None, builder.node_of, swaps, self._task.device.gates))
         builder.counts.swaps += len(swaps)
-        builder.add(self._gates(run, order, network))
-        self._orders[run], passes = order, len(run.passes)
-        if report := self._swaps.get(_kind(run)):
+        builder.add(self._gates(repetition, order, network))
+        self._orders[repetition], passes = order, len(repetition.passes)
+        if report := self._swaps.get(_kind(repetition)):
             gates, depth = network.num_cx // passes, network.depth // passes
             replay = replace(report, source="replayed", num_two_qubit_gates=gates, depth=depth)
-            self._swaps[_kind(run)] = replay
+            self._swaps[_kind(repetition)] = replay
             self.reports += [replace(replay, source=report.source), *[replay] * (passes - 1)]
         return True
 
-    def in_chosen_order(self, sections: Sequence[TokenInstruction | Run]) -> Iterator[Placed]:
-        """Yield the input as it was placed, with ladders for the rotations of the runs."""
+    def in_chosen_order(
+        self, sections: Sequence[TokenInstruction | Repetition]
+    ) -> Iterator[Placed]:
+        """Yield the input as it was placed, with ladders for the rotations of the repetitions."""
         for section in sections:
-            nodes = [self._task.start[it] for it in section.tokens]
-            if isinstance(section, Run):
+            nodes = [self._task.circuit.start[it] for it in section.tokens]
+            if isinstance(section, Repetition):
                 for rotation in section.rotations(self._orders[section]):
                     yield from plain_ladder(rotation, nodes)
             else:
                 yield Placed(section.node.op, nodes, section.node.cargs)
 
-    def _solve(self, run: Run, node_of: Sequence[int] | None) -> StepNetwork | None:
-        start = tuple(node_of[it] for it in run.tokens) if node_of else None
-        groups, passes = run.passes[0].groups, len(run.passes)
-        step = Step(replace(self._device, start=start), len(run.tokens), groups, passes)
+    def _solve(self, repetition: Repetition, node_of: Sequence[int] | None) -> StepNetwork | None:
+        start = tuple(node_of[it] for it in repetition.tokens) if node_of else None
+        groups, passes = repetition.passes[0].groups, len(repetition.passes)
+        step = Step(replace(self._device, start=start), len(repetition.tokens), groups, passes)
         with self._clock.part(1 / self._left) as clock:
             self._left -= 1
             routings = []
             if step.pair_terms and step.pair_terms.needs_no_line:
-                pairs = [(run.tokens[p], run.tokens[q]) for p, q in step.pair_terms.pairs]
-                graph = Graph.of(self._task.width, pairs)
-                routings = list(self._route_pairs(run, graph, node_of, clock))
+                pairs = [
+                    (repetition.tokens[p], repetition.tokens[q]) for p, q in step.pair_terms.pairs
+                ]
+                graph = Graph.of(self._task.circuit.width, pairs)
+                routings = list(self._route_pairs(repetition, graph, node_of, clock))
             return solve_step(step, self._task.options.search, clock, self._share, routings)
 
     def _route_pairs(
-        self, run: Run, pairs: Graph, node_of: Sequence[int] | None, clock: Clock
+        self, repetition: Repetition, pairs: Graph, node_of: Sequence[int] | None, clock: Clock
     ) -> Iterator[Routing]:
         """Let the pairs meet on the whole device. These are a block's searches, and so cached."""
         task, options = self._task, self._task.options.search
-        start = tuple(node_of[: task.width]) if node_of else None
-        instance = Instance(task.device.graph, pairs, start, task.noise(len(run.passes)))
-        problem = Labelled(instance, tuple(range(instance.hardware.size)), tuple(range(task.width)))
+        start = tuple(node_of[: task.circuit.width]) if node_of else None
+        instance = Instance(task.device.graph, pairs, start, task.noise(len(repetition.passes)))
+        problem = Labelled(
+            instance, tuple(range(instance.hardware.size)), tuple(range(task.circuit.width))
+        )
         counts_gates = options.objective == "swaps" and options.method in ("auto", "anneal")
         share = self._share * (SHARE_FOR_LADDER_GRAPHS if bandwidth(pairs) <= 3 else 1.0)
         for wanted in options, *[replace(options, objective="gates")] * counts_gates:
@@ -172,18 +186,22 @@ class _RunRouter:
             )
             source, size = "solved" if search.searched else "cached", len(pairs.edges)
             report = BlockReport(size, routing.num_swaps, solution, source, False, terms=size)
-            self._swaps[_kind(run)] = report
+            self._swaps[_kind(repetition)] = report
             if all(self._device.hardware.has_edge(*it.edge) for it in outcome.schedule):
-                yield replace(routing, placement=tuple(routing.placement[it] for it in run.tokens))
+                yield replace(
+                    routing, placement=tuple(routing.placement[it] for it in repetition.tokens)
+                )
 
-    def _gates(self, run: Run, order: Sequence[int], network: PauliNetwork) -> GateList:
-        read = PauliReader(len(run.tokens))
-        for rotation in run.rotations(order):
+    def _gates(
+        self, repetition: Repetition, order: Sequence[int], network: PauliNetwork
+    ) -> GateList:
+        read = PauliReader(len(repetition.tokens))
+        for rotation in repetition.rotations(order):
             read.add_rotation(*rotation)
-        read.add_phase(sum_of_phases([it.phase for it in run.passes]))
+        read.add_phase(sum_of_phases([it.phase for it in repetition.passes]))
         instance = read.instance(self._device, None)
-        return write_network(instance, network, read, self._task.device.gates)
+        return write_pauli_network(instance, network, read, self._task.device.gates)
 
 
-def _kind(run: Run) -> Hashable:
-    return run.tokens, run.passes[0].shape, len(run.passes)
+def _kind(repetition: Repetition) -> Hashable:
+    return repetition.tokens, repetition.passes[0].shape, len(repetition.passes)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import copy
+from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit, Qubit
 from qiskit.converters import circuit_to_dag
@@ -11,10 +12,11 @@ from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.transpiler import AnalysisPass, Layout, PropertySet
 from qiskit.transpiler.passes import ApplyLayout
 
-from ..qiskit_stages import QiskitStages, run_pass
+from ..qiskit_stages import QiskitStages, run_pass, with_guard
 from ..reading.control_flow import coupled_pairs
 from ..reading.layers import Mark, is_marked, mark_of
 from ..stand_ins import replace_nodes
+from .cliffords import hide_cliffords
 
 
 class KeepOriginal(AnalysisPass):
@@ -38,22 +40,35 @@ def marks_of_terms(dag: DAGCircuit) -> list[Mark]:
     return [mark for name in dag.count_ops() if (mark := Mark.named(name)) and not mark.is_pair]
 
 
-def unmarked(
-    virtual: DAGCircuit, original: DAGCircuit | None, elided: Layout | None, stages: QiskitStages
-) -> DAGCircuit:
-    """Return a circuit on tokens as the init stage would have left it without the marks.
+class Unmarker(NamedTuple):
+    """What is needed to undo the marks of a circuit that has been through Qiskit's init stage.
 
-    Args:
-        virtual: the marked circuit after that stage.
+    Attributes:
+        native: the names of the target's instructions, if Clifford gates are to be hidden.
         original: the circuit before ``reorder_terms`` marked it, if it did.
-        elided: the permutation of the swaps that the stage left out of ``virtual``.
+        elided: the permutation of the swaps that the stage left out.
     """
-    if original is not None and original.num_qubits() == virtual.num_qubits():
-        dag, permutation = stages.prepared(inlined(original))
-        # The layouts were chosen and recorded for the marked circuit, and must suit this one.
-        if _moves(permutation) == _moves(elided) and coupled_pairs(dag) <= coupled_pairs(virtual):
-            return run_pass(stages.guard, dag)[0] if "measure" in dag.count_ops() else dag
-    return stages.changed(routing_method="none").prepared(inlined(virtual))[0]
+
+    stages: QiskitStages
+    native: frozenset[str] | None
+    original: DAGCircuit | None = None
+    elided: Layout | None = None
+
+    def unmarked(self, virtual: DAGCircuit) -> DAGCircuit:
+        """Return a circuit on tokens as that stage would have left it without the marks."""
+        dag = self._as_listed(virtual)
+        return dag if self.native is None else hide_cliffords(dag, self.native, False).dag
+
+    def _as_listed(self, virtual: DAGCircuit) -> DAGCircuit:
+        stages, _, original, elided = self
+        if original is not None and original.num_qubits() == virtual.num_qubits():
+            dag, permutation = stages.prepared(inlined(original))
+            # The layouts were chosen and recorded for the marked circuit, and must suit this one.
+            if _moves(permutation) == _moves(elided) and coupled_pairs(dag) <= coupled_pairs(
+                virtual
+            ):
+                return with_guard(dag)
+        return stages.changed(routing_method="none").prepared(inlined(virtual))[0]
 
 
 def inlined(dag: DAGCircuit, keeps_pairs: bool = False) -> DAGCircuit:

@@ -14,7 +14,7 @@ from .angles import QUARTER, ROUNDING, ROUNDING_IN_FILES, UnboundAngle, quarter_
 from .couplings import Coupling, standard_coupling
 from .matrices import matrix_of
 from .one_qubit import AXIS_OF_GATE, IDENTITY, INTO_Z, Matrix, about, from_array, inverse, then
-from .unitaries import Controlled, Local, Piece, pieces_of
+from .unitaries import Controlled, Factor, Local, factors_of
 
 
 class GateReader(ABC):
@@ -79,10 +79,10 @@ class GateReader(ABC):
         elif len(wires) == 1:
             self._multiply(tokens[0], from_array(array))
         else:
-            self._pieces(self._split(array, wires), wires)
+            self._factors(self._split(array, wires), wires)
 
-    def _split(self, array: Any, wires: Sequence[int]) -> Sequence[Piece]:
-        return pieces_of(array)
+    def _split(self, array: Any, wires: Sequence[int]) -> Sequence[Factor]:
+        return factors_of(array)
 
     def _is_kept(self, angle: Any) -> bool:
         if isinstance(angle, ParameterExpression):
@@ -132,15 +132,15 @@ class GateReader(ABC):
         self._rotate(a, "Z", angle)
         return self._rotate(b, "Z", angle)
 
-    def _pieces(self, pieces: Sequence[Piece], wires: Sequence[int]) -> None:
-        for piece in pieces:
+    def _factors(self, factors: Sequence[Factor], wires: Sequence[int]) -> None:
+        for factor in factors:
             tokens = [self._token_at[it] for it in wires]
-            if isinstance(piece, Local):
-                self._multiply(tokens[piece.qubit], piece.gate)
-            elif isinstance(piece, Controlled):
-                self._cx(tokens[piece.control], tokens[1 - piece.control])
-            elif isinstance(piece, Coupling):
-                self._coupling(piece, tokens)
+            if isinstance(factor, Local):
+                self._multiply(tokens[factor.qubit], factor.gate)
+            elif isinstance(factor, Controlled):
+                self._cx(tokens[factor.control], tokens[1 - factor.control])
+            elif isinstance(factor, Coupling):
+                self._coupling(factor, tokens)
             else:
                 self._swap(*wires)
 

@@ -64,6 +64,8 @@ def _reading(
     if len(loose) == _count_terms(events):
         return None
     if misfits := read.misfits.union(*(read.sources[it.pauli] for it in loose)):
+        if misfits & read.lone_cx:  # They make an entangler, of which only a part commutes.
+            misfits |= read.lone_cx
         kept = _with_outer_gates(items, kept | read.ladders_of(misfits))
         read = LadderReader(items, kept, undone)
         events, loose = _in_sets(read.events)  # Those may cut a block, whose parts stay blocks.
@@ -96,6 +98,9 @@ def _in_sets(read: Sequence[Any]) -> tuple[list[Any], list[Rotation]]:
     # Among many other gates, small blocks gain less than SABRE loses by stopping at them.
     if sum(weight[it] for it in worthy) < LEAST_SHARE * gates:
         worthy = {it for it in worthy if len(it) >= LARGE_BLOCK}
+    # A later layer lacks the terms that no mixer has kept from merging into an earlier one.
+    parts = (it for it in weight.keys() - worthy if len(it) >= SMALLEST_BLOCK)
+    worthy |= {it for it in parts if any(it < whole for whole in worthy)}
     ordered, loose = list[Any](), list[Rotation]()
     for others, sets in rounds:
         ordered += map(events.__getitem__, others)
@@ -118,9 +123,7 @@ def _with_merged_pairs(items: Sequence[Item | Block], taken: Set[int]) -> list[I
     A translation leaves those of a block's last gate, a mixer and the next block's first gate.
     """
     merged = dict(enumerate(items))
-    since: dict[
-        int, dict[int, TokenInstruction]
-    ] = {}  # A token's last such gate, and all after it.
+    since: dict[int, dict[int, TokenInstruction]] = {}  # A token's last such gate, and all after.
     for position, item in enumerate(items):
         rows = [since.pop(token, {}) for token in item.tokens]
         if isinstance(item, Block) or position in taken or len(item.parts) != 1:

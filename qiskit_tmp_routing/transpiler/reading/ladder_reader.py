@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import rustworkx as rx
 
 from ...problem.graph import Pair
-from ...problem.paulis import KEY_BITS, letters_of, mark_of, own_paulis
+from ...problem.paulis import KEY_BITS, letters_of, own_paulis, tag_of
 from .angles import QUARTER, ROUNDING_IN_FILES, UnboundAngle, quarter_turns
 from .items import Item, new_item
 from .names import qiskit_name
@@ -24,7 +24,7 @@ from .one_qubit import IDENTITY, INTO_Z, Matrix, about, as_u_gate, inverse, then
 from .outline import Block
 from .pauli_frame import PauliFrame, X, Z
 from .pauli_reader import PauliReader, Rotation, as_read
-from .unitaries import Piece, as_coupling, as_two_couplings, entanglers, pieces_of
+from .unitaries import Factor, as_coupling, as_two_couplings, entanglers, factors_of
 
 CzIndex = tuple[int, int]  # The position of an item, and that of a CZ among those that spell it.
 Undone = Mapping[CzIndex, int | None]  # The CZ gates of ladders, each with its target if known.
@@ -45,6 +45,7 @@ class LadderReader(PauliReader):
     Attributes:
         sources: for each Pauli of several qubits, the items in which it was rotated.
         labels: those of the gates that such rotations were read from.
+        lone_cx: the CX gates that no other undoes, which were read as rotations.
         misfits: items that left a wire away from home where it must be there, or lost a label.
     """
 
@@ -56,6 +57,7 @@ class LadderReader(PauliReader):
         super().__init__(1 + max(token for it in items for token in it.tokens))
         self.sources: dict[int, list[int]] = defaultdict(list)
         self.labels: dict[int, str] = {}
+        self.lone_cx: set[int] = set()
         self.misfits: set[int] = set()
         self._undone, self._links = undone, [(len(items), len(items))]
         self._away: dict[int, int] = {}  # The wires that are not home, each with its latest item.
@@ -127,7 +129,7 @@ class LadderReader(PauliReader):
             self.events.append(new_item(gate, token))
             self.add_phase(phase)
         for row in frame.x, frame.z:
-            row[token] = row[token][0] ^ mark_of(row[token][0] + len(self.events)), row[token][1]
+            row[token] = row[token][0] ^ tag_of(row[token][0] + len(self.events)), row[token][1]
 
     def _rzz(self, a: int, b: int, angle: Any, is_phase_gate: bool) -> None:
         quarters = quarter_turns(angle, self._rounding)
@@ -147,6 +149,7 @@ class LadderReader(PauliReader):
         self._link(a, b)
         if self._undone is not None and index not in self._undone:
             self._add("ZZ", [a, b], -QUARTER)
+            self.lone_cx.update([self._position] * is_cx)
             if is_cx and not self._away.keys().isdisjoint((a, b)):  # Nobody writes a term so.
                 self.misfits.add(self._position)
             self._about_z[a] += QUARTER
@@ -195,12 +198,12 @@ class LadderReader(PauliReader):
     def _may_be_clifford(self, pauli: int, quarters: int) -> bool:
         return quarters % 2 == 0 or self.frame.weight(pauli) == 1
 
-    def _split(self, array: Any, wires: Sequence[int]) -> Sequence[Piece]:
-        pieces, rounding = pieces_of(array), self._rounding
-        if entanglers(pieces) < 2:
-            return pieces
+    def _split(self, array: Any, wires: Sequence[int]) -> Sequence[Factor]:
+        factors, rounding = factors_of(array), self._rounding
+        if entanglers(factors) < 2:
+            return factors
         axes = list(map(self._block_axis, wires))
-        return as_coupling(array, rounding) or as_two_couplings(array, axes, rounding) or pieces
+        return as_coupling(array, rounding) or as_two_couplings(array, axes, rounding) or factors
 
     def _block_axis(self, token: int) -> Matrix:
         """What turns a wire so that its Z is along the axes of the latest terms, if anything."""

@@ -24,7 +24,7 @@ from .outline import Block
 _ID = "([0-9a-f]{12})"
 _NAME = re.compile(rf"any_order_{_ID}_(\d+)_(on|term)((?:_\d+)+)(?:_(with|against)_{_ID})?")
 
-Layer = list[TokenInstruction]  # One use of a layer: its marked instructions, in order.
+MarkedLayer = list[TokenInstruction]  # One use of a layer: its marked instructions, in order.
 
 
 class Mark(NamedTuple):
@@ -97,14 +97,14 @@ def with_layers(
 
 def with_whole_layers(
     dag: DAGCircuit, parts: list[TokenInstruction]
-) -> list[TokenInstruction | Layer] | None:
+) -> list[TokenInstruction | MarkedLayer] | None:
     """The same with all marks of each layer, or ``None`` if some other gate is amid one."""
     marks = {index: mark for index, part in enumerate(parts) if (mark := mark_of(part.node))}
     layers = _whole_layers(parts, _connected_pieces(parts, marks), marks)
     return _contract(dag, parts, marks, layers)
 
 
-def _block(layer: Layer) -> Block:
+def _block(layer: MarkedLayer) -> Block:
     gates = {ordered(*part.tokens): [Item((part,), part.tokens)] for part in layer}
     mark = mark_of(layer[0].node)
     assert mark is not None
@@ -153,9 +153,9 @@ def _contract(
     parts: Sequence[TokenInstruction],
     marks: dict[int, Mark],
     layers: list[list[int]],
-) -> list[TokenInstruction | Layer] | None:
+) -> list[TokenInstruction | MarkedLayer] | None:
     """Return ``None`` if something must run in the middle of a layer."""
-    units: dict[int, TokenInstruction | Layer] = dict(enumerate(parts))
+    units: dict[int, TokenInstruction | MarkedLayer] = dict(enumerate(parts))
     leader = {index: layer[0] for layer in layers for index in layer}
     for layer in layers:
         if len({marks[index].position for index in layer}) < len(layer):

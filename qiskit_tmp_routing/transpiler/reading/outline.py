@@ -15,6 +15,7 @@ from ...problem.graph import Pair
 from ...problem.terms import Term
 from .control_flow import has_exit
 from .items import Item
+from .names import qiskit_name
 from .pair_gates import PairGate
 
 
@@ -116,6 +117,19 @@ class Body:
     def blocks(self) -> list[Block]:
         """The blocks among those."""
         return blocks_among(self.leaves)
+
+    @cached_property
+    def has_layers(self) -> bool:
+        """Whether some block is a layer of gates that the user lets run in any order."""
+        return not all(block.commutes for block in self.blocks)
+
+    @cached_property
+    def may_merge(self) -> bool:
+        """Whether Qiskit, from level 2 on, can merge two blocks' gates across their mixer."""
+        ends = [k for k, leaf in enumerate(self.leaves) if isinstance(leaf, Block)] or [0]
+        items = (item for leaf in self.leaves[ends[0] : ends[-1] + 1] for item in leaf.items)
+        nodes = (node for item in items for node, _ in item.parts)
+        return not any(qiskit_name(it) == "barrier" or it.is_parameterized() for it in nodes)
 
     @cached_property
     def loose_items(self) -> list[Item]:

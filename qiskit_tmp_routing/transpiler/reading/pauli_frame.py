@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...problem.paulis import KEY_BITS, mark_of, own_paulis
+from ...problem.paulis import KEY_BITS, own_paulis, tag_of
 
 X, Z, Y = 1, 2, 3
 GATES_IN_A_CHUNK = 20_000  # For the kernel, between which Ctrl-C acts.
@@ -74,12 +74,12 @@ class PauliFrame:
         else:
             turned[wire] = turned[wire][0], turned[wire][1] ^ quarters & 2
 
-    def mark(self, letters: str, wires: Sequence[int], rotation: int) -> None:
+    def tag(self, letters: str, wires: Sequence[int], rotation: int) -> None:
         """Note a rotation about an X, Y or Z of some wires, or that the last such one is gone."""
-        mark = mark_of(rotation)
+        tag = tag_of(rotation)
         for letter, wire in zip(letters, wires):
             for other in [self.z] * (letter != "Z") + [self.x] * (letter != "X"):
-                other[wire] = other[wire][0] ^ mark, other[wire][1]
+                other[wire] = other[wire][0] ^ tag, other[wire][1]
 
     def letter_of(self, pauli: int, wire: int) -> int:
         """The letter under which a wire holds a Pauli, whatever its key; 0 if it does not."""

@@ -182,7 +182,7 @@ class PauliReader(GateReader):
             whole = None if total.unbound else quarter_turns(total.number, self._rounding)
             if whole is not None and self._may_be_clifford(pauli, whole):
                 self.rotations.pop(pauli).number = 0.0
-                self.frame.mark("X" if axis == X else "Z", [token], pauli)
+                self.frame.tag("X" if axis == X else "Z", [token], pauli)
                 quarters += -whole if power & 2 else whole
         self.frame.turn(axis, token, quarters)
 
@@ -197,7 +197,7 @@ class PauliReader(GateReader):
         new = Rotation(pauli, tokens[0], (frame.on_x if letters == "X" else frame.on_z)[tokens[0]])
         self.events.append(new)
         if (total := self.rotations.setdefault(pauli, new)) is new:
-            frame.mark(letters, tokens, pauli)
+            frame.tag(letters, tokens, pauli)
         if isinstance(angle, UnboundAngle):
             total.unbound += (angle.negated() if power & 2 else angle,)
         else:

@@ -34,25 +34,25 @@ class Controlled(NamedTuple):
 
 
 SWAP = "swap"
-Piece = Local | Controlled | Coupling | str
+Factor = Local | Controlled | Coupling | str
 
 _AFTER_CX = [0, 3, 2, 1], [0, 1, 3, 2]  # The basis states after a CX, by its control.
 _AFTER_SWAP = [0, 2, 1, 3]
 _S: Matrix = 1, 0, 0, 1j
 
 
-def pieces_of(matrix: np.ndarray) -> Sequence[Piece]:
+def factors_of(matrix: np.ndarray) -> Sequence[Factor]:
     """Return gates whose product is a unitary, with its global phase."""
-    return _pieces_of(np.asarray(matrix, complex).tobytes())
+    return _factors_of(np.asarray(matrix, complex).tobytes())
 
 
-def entanglers(pieces: Sequence[Piece]) -> int:
-    """Count the CX and couplings among some pieces, with a swap as three."""
-    couplings = sum(isinstance(it, Coupling) and quarter_turns(it.both) != 0 for it in pieces)
-    return couplings + sum(isinstance(it, Controlled) + 3 * (it is SWAP) for it in pieces)
+def entanglers(factors: Sequence[Factor]) -> int:
+    """Count the CX and couplings among some factors, with a swap as three."""
+    couplings = sum(isinstance(it, Coupling) and quarter_turns(it.both) != 0 for it in factors)
+    return couplings + sum(isinstance(it, Controlled) + 3 * (it is SWAP) for it in factors)
 
 
-def as_coupling(matrix: np.ndarray, rounding: float = 2 * ROUNDING) -> list[Piece]:
+def as_coupling(matrix: np.ndarray, rounding: float = 2 * ROUNDING) -> list[Factor]:
     """The same for one coupling between one-qubit gates; nothing for any other unitary."""
     is_likely = may_hold_coupling(matrix, max(rounding, 1e-10))
     if not is_likely or (split := split_unitary(matrix, rounding)) is None:
@@ -60,7 +60,7 @@ def as_coupling(matrix: np.ndarray, rounding: float = 2 * ROUNDING) -> list[Piec
     return [*_locals(split.before), split.coupling, *_locals(split.after)]
 
 
-def as_two_couplings(matrix: np.ndarray, axes: Sequence[Matrix], rounding: float) -> list[Piece]:
+def as_two_couplings(matrix: np.ndarray, axes: Sequence[Matrix], rounding: float) -> list[Factor]:
     """The same for a gate that Qiskit merged from a block's end, a mixer and the next one's start.
 
     ``axes`` turns the first block's axis of each qubit into Z. Its gate is then an ``rzz``, perhaps
@@ -90,12 +90,12 @@ def _spread(product: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=8192)  # The check asks again.
-def _pieces_of(entries: bytes) -> Sequence[Piece]:
+def _factors_of(entries: bytes) -> Sequence[Factor]:
     matrix = np.frombuffer(entries, complex).reshape(4, 4)
-    if pieces := _as_phases_first(matrix) or as_coupling(matrix):
-        return pieces
-    if pieces := as_coupling(matrix[_AFTER_SWAP]):
-        return [*pieces, SWAP]
+    if factors := _as_phases_first(matrix) or as_coupling(matrix):
+        return factors
+    if factors := as_coupling(matrix[_AFTER_SWAP]):
+        return [*factors, SWAP]
     for control, columns in enumerate(_AFTER_CX):
         rest = as_coupling(matrix[:, columns])
         if any(isinstance(it, Coupling) and quarter_turns(it.both) is not None for it in rest):
@@ -103,7 +103,7 @@ def _pieces_of(entries: bytes) -> Sequence[Piece]:
     return _as_any(matrix)
 
 
-def _as_phases_first(matrix: np.ndarray) -> list[Piece]:
+def _as_phases_first(matrix: np.ndarray) -> list[Factor]:
     """CX, swaps and rotations about Z, and then any gate on each qubit."""
     a, b, c, d = matrix[:, 0].tolist()
     if abs(a * d - b * c) > ROUNDING / 5:
@@ -117,15 +117,15 @@ def _as_phases_first(matrix: np.ndarray) -> list[Piece]:
     image = sizes.argmax(axis=0).tolist()
     p, q, r, s = (cmath.phase(rest[row, column]) for column, row in enumerate(image))
     zz, on_first, on_second = (q + r - p - s) / 2, (q + s - p - r) / 2, (r + s - p - q) / 2
-    pieces: list[Piece] = [Coupling("ZZ", 0.0, on_first, on_second, (p + q + r + s) / 4)]
+    factors: list[Factor] = [Coupling("ZZ", 0.0, on_first, on_second, (p + q + r + s) / 4)]
     if 3 in (image[1], image[2]):
         control = image.index(3) - 1
-        pieces += Controlled(control), Local(1 - control, about("Z", zz))
+        factors += Controlled(control), Local(1 - control, about("Z", zz))
         swaps = image != _AFTER_CX[control]
     else:
-        pieces.append(Coupling("ZZ", zz))
+        factors.append(Coupling("ZZ", zz))
         swaps = image == _AFTER_SWAP
-    return [*pieces, *[SWAP] * swaps, *_locals([first, second])]
+    return [*factors, *[SWAP] * swaps, *_locals([first, second])]
 
 
 def _taking_zero_to(low: complex, high: complex) -> np.ndarray:
@@ -133,7 +133,7 @@ def _taking_zero_to(low: complex, high: complex) -> np.ndarray:
     return np.array([[low, -high.conjugate()], [high, low.conjugate()]]) / norm
 
 
-def _as_any(matrix: np.ndarray) -> list[Piece]:
+def _as_any(matrix: np.ndarray) -> list[Factor]:
     """Between two CX, XX and ZZ are rotations of one qubit. YY takes a third CX."""
     before, angles, after = cartan_form(matrix)
     x, y, z = (angles.get(axis, 0.0) for axis in "xyz")
@@ -142,13 +142,13 @@ def _as_any(matrix: np.ndarray) -> list[Piece]:
         turn, x, y = _S, y, x
     elif not z:
         turn, y, z = about("X", math.pi / 2), z, y
-    pieces: list[Piece] = [*_locals(before), Local(0, turn), Local(1, turn), Controlled(0)]
-    pieces += Local(0, about("X", x)), Local(1, about("Z", z))
+    factors: list[Factor] = [*_locals(before), Local(0, turn), Local(1, turn), Controlled(0)]
+    factors += Local(0, about("X", x)), Local(1, about("Z", z))
     if y:
         cz = Coupling("ZZ", -math.pi / 2, math.pi / 2, math.pi / 2, math.pi / 4)
-        pieces += cz, Local(0, then(about("X", -y), inverse(_S))), Local(1, inverse(_S))
-    pieces += Controlled(0), Local(1, _S if y else IDENTITY)
-    return [*pieces, Local(0, inverse(turn)), Local(1, inverse(turn)), *_locals(after)]
+        factors += cz, Local(0, then(about("X", -y), inverse(_S))), Local(1, inverse(_S))
+    factors += Controlled(0), Local(1, _S if y else IDENTITY)
+    return [*factors, Local(0, inverse(turn)), Local(1, inverse(turn)), *_locals(after)]
 
 
 def _locals(matrices: Sequence[np.ndarray]) -> list[Local]:

@@ -11,7 +11,7 @@ from qiskit.quantum_info import SparsePauliOp
 
 from ...problem.paulis import pauli_of
 from .marks import append_layer, new_name, parts_of
-from .terms import Rotation
+from .terms import PauliRotation
 
 
 class PauliTerm(NamedTuple):
@@ -32,9 +32,9 @@ def share_axes(terms: Iterable[PauliTerm]) -> bool:
     )
 
 
-def rotations_of(terms: Iterable[PauliTerm], time: Any = 1.0) -> list[Rotation]:
+def rotations_of(terms: Iterable[PauliTerm], time: Any = 1.0) -> list[PauliRotation]:
     """Return the terms' rotations, less those that are only a phase."""
-    return [Rotation(pauli_of(it, on), 2 * weight * time) for it, on, weight in terms if it]
+    return [PauliRotation(pauli_of(it, on), 2 * weight * time) for it, on, weight in terms if it]
 
 
 def product_formula(

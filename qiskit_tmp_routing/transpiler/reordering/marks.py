@@ -12,7 +12,7 @@ from ...problem.graph import Pair, ordered
 from ..reading.angles import add_angles
 from ..reading.layers import Mark
 from ..reading.names import qiskit_name
-from .terms import Rotation, Rotations, in_groups, ladder, read_rotations
+from .terms import PauliRotation, PauliRotations, in_groups, ladder, read_rotations
 
 _ONE_QUBIT_TERMS = ("rx", "ry", "rz", "r", "p", "u1", "PauliEvolution")
 _PIECES_OF_TERMS = ("cx", "ecr")
@@ -63,11 +63,11 @@ def any_order(layer: QuantumCircuit) -> QuantumCircuit:
 
 
 def parts_of(
-    rotations: Sequence[Rotation], pairs: Mapping[Pair, QuantumCircuit], mirrored: bool = False
+    rotations: Sequence[PauliRotation], pairs: Mapping[Pair, QuantumCircuit], mirrored: bool = False
 ) -> list[Part]:
     """Spell groups of rotations, and then the gates of pairs, which take in the groups on them."""
-    loose: list[Rotation] = []
-    on_pairs: dict[Pair, list[Rotation]] = {pair: [] for pair in pairs}
+    loose: list[PauliRotation] = []
+    on_pairs: dict[Pair, list[PauliRotation]] = {pair: [] for pair in pairs}
     for group in in_groups(rotations):
         first, *others = {it.qubits for it in group}
         is_pair = len(first) == 2 and not others
@@ -98,7 +98,7 @@ def new_name() -> str:
     return uuid.uuid4().hex[:12]
 
 
-def _terms_of(instruction: CircuitInstruction, qubits: Sequence[int]) -> Rotations | None:
+def _terms_of(instruction: CircuitInstruction, qubits: Sequence[int]) -> PauliRotations | None:
     """Return the Pauli rotations that a gate counts as, or ``None`` if a small one stays whole."""
     read = read_rotations([(instruction.operation, qubits)])
     rotations = read.rotations if read else []

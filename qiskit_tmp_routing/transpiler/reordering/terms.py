@@ -29,7 +29,7 @@ _CX = CXGate()
 SAMPLED_STATES = 256
 
 
-class Rotation(NamedTuple):
+class PauliRotation(NamedTuple):
     """``exp(-i angle/2 P)``, for a Pauli as in `problem/paulis.py`."""
 
     pauli: int
@@ -51,20 +51,20 @@ class Rotation(NamedTuple):
         return [*letters_of(self.pauli).values()].count("Y")
 
 
-class Rotations(NamedTuple):
+class PauliRotations(NamedTuple):
     """What some gates amount to."""
 
-    rotations: list[Rotation]
+    rotations: list[PauliRotation]
     phase: Any
 
 
-def in_groups(rotations: Iterable[Rotation]) -> list[list[Rotation]]:
+def in_groups(rotations: Iterable[PauliRotation]) -> list[list[PauliRotation]]:
     """Gather the rotations that flip the same qubits. One of Z alone is a group by itself.
 
     The real Paulis of a group commute, and so do the imaginary ones, which come after them. Either
     kind keeps the number of particles if the Hamiltonian does.
     """
-    groups: dict[Hashable, list[Rotation]] = defaultdict(list)
+    groups: dict[Hashable, list[PauliRotation]] = defaultdict(list)
     for rotation in rotations:
         groups[rotation.flips or rotation.pauli].append(rotation)
     return [sorted(group, key=lambda it: it.count_of_y % 2) for group in groups.values()]
@@ -77,13 +77,13 @@ def commute(first: int, second: int) -> bool:
     return (crossed >> KEY_BITS).bit_count() % 2 == 0
 
 
-def conserves_as_listed(rotations: Sequence[Rotation]) -> bool:
+def conserves_as_listed(rotations: Sequence[PauliRotation]) -> bool:
     """Tell whether rotations, in their order, keep whatever numbers of particles their sum does.
 
     They do if each run of a group that can be brought together is zero on the basis states on which
     the whole group is. That is tried on a sample of them.
     """
-    runs: list[tuple[Hashable, list[Rotation]]] = []
+    runs: list[tuple[Hashable, list[PauliRotation]]] = []
     for rotation in rotations:
         kind: Hashable = rotation.flips, rotation.count_of_y % 2
         home = None
@@ -94,13 +94,13 @@ def conserves_as_listed(rotations: Sequence[Rotation]) -> bool:
         if home is None:
             runs.append((kind, home := []))
         home.append(rotation)
-    parted: dict[Hashable, list[list[Rotation]]] = defaultdict(list)
+    parted: dict[Hashable, list[list[PauliRotation]]] = defaultdict(list)
     for kind, run in runs:
         parted[kind] += [run] * bool(run[0].flips)
     return all(_vanish_together(it) for it in parted.values() if len(it) > 1)
 
 
-def _vanish_together(runs: Sequence[Sequence[Rotation]]) -> bool:
+def _vanish_together(runs: Sequence[Sequence[PauliRotation]]) -> bool:
     rng, bits = random.Random(0), max(it.pauli for run in runs for it in run).bit_length()
     z_bits = 2 * (4 ** (bits // 2 + 1) - 1) // 3 >> KEY_BITS << KEY_BITS
     signed = [[(it.pauli, it.angle * (1 - (it.count_of_y & 2))) for it in run] for run in runs]
@@ -112,7 +112,7 @@ def _vanish_together(runs: Sequence[Sequence[Rotation]]) -> bool:
     return True
 
 
-def read_rotations(gates: Iterable[tuple[Any, Sequence[int]]]) -> Rotations | None:
+def read_rotations(gates: Iterable[tuple[Any, Sequence[int]]]) -> PauliRotations | None:
     """Return what gates on some qubits do, if they are rotations, and Cliffords that are undone."""
     phases: list[Any] = []
     spelled = [it for gate, qubits in gates for it in _spelled(gate, qubits, phases)]
@@ -122,7 +122,7 @@ def read_rotations(gates: Iterable[tuple[Any, Sequence[int]]]) -> Rotations | No
     for name, qubits, angles in spelled:
         if name in _ROTATIONS:
             pauli, power = frame.held(_ROTATIONS[name], qubits)
-            rotation = Rotation(pauli, angles[0])
+            rotation = PauliRotation(pauli, angles[0])
             is_negated = power - rotation.count_of_y & 2
             rotations.append(rotation._replace(angle=-angles[0]) if is_negated else rotation)
             phases += [angles[0] / 2] if name == "p" else []
@@ -142,7 +142,9 @@ def read_rotations(gates: Iterable[tuple[Any, Sequence[int]]]) -> Rotations | No
     if any(to_undo.values()):
         return None
     is_zero = [isinstance(it.angle, float) and not it.angle for it in rotations]
-    return Rotations([it for it, zero in zip(rotations, is_zero) if not zero], sum(phases, 0.0))
+    return PauliRotations(
+        [it for it, zero in zip(rotations, is_zero) if not zero], sum(phases, 0.0)
+    )
 
 
 def _spelled(
@@ -162,7 +164,7 @@ def _spelled(
         yield from _spelled(inner.operation, on, phases)
 
 
-def ladder(rotation: Rotation) -> list[tuple[QuantumCircuit, tuple[int, ...]]]:
+def ladder(rotation: PauliRotation) -> list[tuple[QuantumCircuit, tuple[int, ...]]]:
     """Spell a rotation in parts of one or two qubits, on the pairs that Qiskit would couple."""
     qubits, letters = zip(*letters_of(rotation.pauli).items())
     if len(qubits) == 1:
@@ -182,7 +184,7 @@ def ladder(rotation: Rotation) -> list[tuple[QuantumCircuit, tuple[int, ...]]]:
     return [*there, (centre, pair), *((_fold(it)[1], on) for it, on in folds[::-1])]
 
 
-def plain_ladder(rotation: Rotation, nodes: Sequence[int]) -> list[Placed]:
+def plain_ladder(rotation: PauliRotation, nodes: Sequence[int]) -> list[Placed]:
     """Spell it as single gates, with each of its qubits on some node."""
     letters = {nodes[qubit]: letter for qubit, letter in letters_of(rotation.pauli).items()}
     there, back = (

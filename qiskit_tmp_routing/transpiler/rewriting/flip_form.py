@@ -21,7 +21,7 @@ from ..reading.pauli_reader import Swap
 from ..writing.gate_list import GateList
 from ..writing.network_gates import quietest_showings
 from .ends import Rewritten, new_ends
-from .flips import Step, steps_of
+from .flips import FlipGate, as_flip_gates
 from .segments import Segment
 from .wire_rotations import WireRotation, add_rotation
 
@@ -30,17 +30,17 @@ class FlipForm:
     """One segment. Each wire's first and last rotations stay outside, so both its ends can move.
 
     Attributes:
-        steps: as they were routed, with each token named after the node on which it starts.
+        flip_gates: as they were routed, with each token named after the node on which it starts.
         homes: those names of the tokens that have a CX, which are the instance's tokens.
         instance: what a network must do.
         is_bound: whether all angles are numbers.
     """
 
     def __init__(self, segment: Segment, free_start: bool) -> None:
-        self.steps, self._phase = steps_of(segment.gates, segment.keeps_angles)
-        self._leading, inner, self._trailing = _split(self.steps)
+        self.flip_gates, self._phase = as_flip_gates(segment.gates, segment.keeps_angles)
+        self._leading, inner, self._trailing = _split(self.flip_gates)
         self.is_bound = all(
-            are_numbers(it.unbound) for it in self.steps if isinstance(it, WireRotation)
+            are_numbers(it.unbound) for it in self.flip_gates if isinstance(it, WireRotation)
         )
         self.homes = sorted(
             {name for it in inner if not isinstance(it, WireRotation) for name in it}
@@ -51,13 +51,13 @@ class FlipForm:
         self._terms: dict[int, list[WireRotation]] = defaultdict(list)
         parity = {name: 1 << token for name, token in self._token_of.items()}
         ends = dict(parity)
-        for step in reversed(inner):
-            if not isinstance(step, WireRotation):
-                parity[step[1]] ^= parity[step[0]]
-            elif step.axis == X:
-                parity[step.token] ^= 1 << len(parity) + self._index_of[step]
+        for gate in reversed(inner):
+            if not isinstance(gate, WireRotation):
+                parity[gate[1]] ^= parity[gate[0]]
+            elif gate.axis == X:
+                parity[gate.token] ^= 1 << len(parity) + self._index_of[gate]
             else:
-                self._terms[parity[step.token]].append(step)
+                self._terms[parity[gate.token]].append(gate)
         for name in self.homes:  # A term on what a wire begins or ends with needs no showing.
             self._leading[name] += self._terms.pop(parity[name], ())
             self._trailing[name][:0] = self._terms.pop(ends[name], ())
@@ -70,22 +70,22 @@ class FlipForm:
     @cached_property
     def first(self) -> ParityNetwork:
         """The segment as a network."""
-        return self.network(self.steps, self.homes)
+        return self.network(self.flip_gates, self.homes)
 
-    def network(self, steps: Iterable[Step], placement: Sequence[int]) -> ParityNetwork:
-        """Spell this segment's steps, in any routing, from a placement of the instance's tokens."""
+    def network(self, flip_gates: Iterable[FlipGate], placement: Sequence[int]) -> ParityNetwork:
+        """Spell this segment's gates, in any routing, from a placement of the instance's tokens."""
         name_at = dict(zip(placement, self.homes))
         node_of = {name: node for node, name in name_at.items()}
         gates: list[Pair] = []
         last: dict[int, int] = {}
-        for step in steps:
-            if isinstance(step, WireRotation):
-                if step in self._index_of:
-                    last[node_of[step.token]] = len(gates)
-                    gates.append((~self._index_of[step], node_of[step.token]))
+        for gate in flip_gates:
+            if isinstance(gate, WireRotation):
+                if gate in self._index_of:
+                    last[node_of[gate.token]] = len(gates)
+                    gates.append((~self._index_of[gate], node_of[gate.token]))
                 continue
-            i, j = step if isinstance(step, Swap) else (node_of[step[0]], node_of[step[1]])
-            if not isinstance(step, Swap):
+            i, j = gate if isinstance(gate, Swap) else (node_of[gate[0]], node_of[gate[1]])
+            if not isinstance(gate, Swap):
                 gates.append((i, j))
             elif last.get(i, -1) == last.get(j):  # The swap's first CX cancels the one before it.
                 gates.append(gates[last[i]])
@@ -93,7 +93,7 @@ class FlipForm:
             else:
                 gates += (i, j), (j, i), (i, j)
             last[i] = last[j] = len(gates) - 1
-            if isinstance(step, Swap):
+            if isinstance(gate, Swap):
                 name_at[i], name_at[j] = name_at.get(j, -1), name_at.get(i, -1)
                 node_of[name_at[i]], node_of[name_at[j]] = i, j
         return ParityNetwork(
@@ -109,7 +109,7 @@ class FlipForm:
     ) -> Rewritten:
         """Verify a network, and write it; see :func:`new_ends`."""
         trace = verify_network(self.instance, network)
-        swaps: list[Pair] = [it for it in self.steps if isinstance(it, Swap)]
+        swaps: list[Pair] = [it for it in self.flip_gates if isinstance(it, Swap)]
         start, exit_ = new_ends(
             self.instance, self.homes, network, trace.moves, swaps, free_end, entry
         )
@@ -131,20 +131,20 @@ class FlipForm:
 
 
 def _split(
-    steps: Sequence[Step],
+    flip_gates: Sequence[FlipGate],
 ) -> tuple[dict[int, list[WireRotation]], list[WireRotation | Pair], dict[int, list[WireRotation]]]:
     """The rotations before each token's first CX, those after its last, and what lies between."""
     leading: dict[int, list[WireRotation]] = defaultdict(list)
     since_cx: dict[int, list[WireRotation]] = {}
     inner: list[WireRotation | Pair] = []
-    for step in steps:
-        if isinstance(step, WireRotation):
-            since_cx.get(step.token, leading[step.token]).append(step)
-        elif not isinstance(step, Swap):
-            for name in step:
+    for gate in flip_gates:
+        if isinstance(gate, WireRotation):
+            since_cx.get(gate.token, leading[gate.token]).append(gate)
+        elif not isinstance(gate, Swap):
+            for name in gate:
                 inner += since_cx.get(name, ())
                 since_cx[name] = []
-            inner.append(step)
+            inner.append(gate)
     return leading, inner, since_cx
 
 

@@ -15,13 +15,13 @@ from .roles import Run, choose_roles
 from .segments import RoutedNode
 from .wire_rotations import WireRotation
 
-Step = WireRotation | Swap | Pair  # A plain pair is a CX on two tokens.
+FlipGate = WireRotation | Swap | Pair  # A plain pair is a CX on two tokens.
 
 
-def steps_of(
+def as_flip_gates(
     gates: Sequence[RoutedNode], keeps_angles: bool = False
-) -> tuple[list[Step], Callable[[], Any]]:
-    """Return the steps of some gates, and what finds the global phase that they lack.
+) -> tuple[list[FlipGate], Callable[[], Any]]:
+    """Return some gates as CX, swaps, RZ and RX, and what finds the global phase that they lack.
 
     A token is named after the node on which it starts.
     """
@@ -29,14 +29,14 @@ def steps_of(
     wire_of = {name: wire for wire, name in enumerate(names)}
     on_wires = ((gate, [wire_of[it] for it in nodes]) for gate, nodes in gates)
     read = PauliReader(len(names), on_wires, keeps_angles, keeps_swaps=True)
-    ends, writer = choose_roles(read.events), _StepWriter(names)
+    ends, writer = choose_roles(read.events), _FlipWriter(names)
     runs, done = iter(ends), set[Rotation]()
     # The last tilt before a target is a term, if that target wants its letter on Z.
     targets = (it for pair in ends for it in pair if it.is_target and it.tilts)
     terms = {it.tilts[-1] for it in targets if it.tilts[-1].letter == it.on_z}
     for event in read.events:
         if isinstance(event, Swap):
-            writer.steps.append(Swap(names[event.first], names[event.second]))
+            writer.flip_gates.append(Swap(names[event.first], names[event.second]))
         elif isinstance(event, Cz):
             pair = next(runs)
             for wire, run in zip(event, pair):
@@ -54,26 +54,26 @@ def steps_of(
     wanted, written, phase = read.frame, writer.frame, read.phase
     for wire, (x, z) in enumerate(zip(wanted.x, wanted.z)):
         turns = written.end_with(x, z, wire)
-        writer.steps += (WireRotation(axis, names[wire], k * QUARTER) for axis, k in turns)
-    steps = [
-        it for it in writer.steps if not isinstance(it, WireRotation) or it.angle or it.unbound
+        writer.flip_gates += (WireRotation(axis, names[wire], k * QUARTER) for axis, k in turns)
+    flip_gates = [
+        it for it in writer.flip_gates if not isinstance(it, WireRotation) or it.angle or it.unbound
     ]
-    return steps, lambda: add_angles(phase, wanted.phase_over(written, range(len(names))))
+    return flip_gates, lambda: add_angles(phase, wanted.phase_over(written, range(len(names))))
 
 
-class _StepWriter:
+class _FlipWriter:
     """Turns each wire by quarter turns until it has the letters that a gate needs.
 
     A rotation joins an earlier one about the same operator, if all between commutes with it.
     """
 
     def __init__(self, names: Sequence[int]) -> None:
-        self.steps: list[Step] = []
+        self.flip_gates: list[FlipGate] = []
         self.frame, self._names = PauliFrame(len(names)), names
         self._new_word = partial(random.Random(0).getrandbits, 64)
         # Each wire's X and Z as words, which only CX and rotations that do not commute change.
         self._words = {axis: [self._new_word() for _ in names] for axis in (X, Z)}
-        self._open: dict[int, tuple[WireRotation, int]] = {}  # By word, with its own mark.
+        self._open: dict[int, tuple[WireRotation, int]] = {}  # By word, with its own tag.
 
     def add_rotation(self, rotation: Rotation, as_term: bool) -> None:
         frame, wire = self.frame, rotation.token
@@ -87,25 +87,23 @@ class _StepWriter:
 
     def add_cx(self, control: int, target: int) -> None:
         self.frame.cx(control, target)
-        self.steps.append((self._names[control], self._names[target]))
+        self.flip_gates.append((self._names[control], self._names[target]))
         self._words[X][control] ^= self._words[X][target]
         self._words[Z][target] ^= self._words[Z][control]
 
     def add(self, rotation: WireRotation) -> None:
         axis, wire = rotation.axis, rotation.token
-        total, mark = self._open.pop(word := self._words[axis][wire], (rotation, self._new_word()))
+        total, tag = self._open.pop(word := self._words[axis][wire], (rotation, self._new_word()))
         if total is rotation:
             rotation.token = self._names[wire]
-            self.steps.append(rotation)
+            self.flip_gates.append(rotation)
         else:
-            total.angle, total.unbound = (
-                total.angle + rotation.angle,
-                total.unbound + rotation.unbound,
-            )
+            total.angle += rotation.angle
+            total.unbound = total.unbound + rotation.unbound
         if remains := bool(total.angle or total.unbound):
-            self._open[word] = total, mark
+            self._open[word] = total, tag
         if remains == (total is rotation):
-            self._words[X ^ Z ^ axis][wire] ^= mark
+            self._words[X ^ Z ^ axis][wire] ^= tag
 
     def _bring(self, letter: int, axis: int, wire: int) -> None:
         frame = self.frame

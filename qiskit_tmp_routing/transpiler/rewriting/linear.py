@@ -11,17 +11,17 @@ from .wire_rotations import WireRotation
 MOST_TOKENS = 200  # In one run; elimination takes their square.
 
 
-def with_short_runs(steps: Sequence[WireRotation | Pair]) -> list[WireRotation | Pair]:
-    """Return steps that do the same. All pairs of a full entangler, for one, become a ladder."""
+def with_short_runs(flip_gates: Sequence[WireRotation | Pair]) -> list[WireRotation | Pair]:
+    """Return gates that do the same. All pairs of a full entangler, for one, become a ladder."""
     stages: dict[int, list[WireRotation | Pair]] = defaultdict(list)
-    stage_of: dict[int, int] = defaultdict(int)
-    for step in steps:
-        if isinstance(step, WireRotation):
-            stage = stage_of[step.token] = stage_of[step.token] | 1
+    stage_of: dict[int, int] = defaultdict(lambda: 1)  # Rotations have the odd stages.
+    for gate in flip_gates:
+        if isinstance(gate, WireRotation):
+            stage = stage_of[gate.token] = stage_of[gate.token] | 1
         else:
-            stage = max(stage_of[step[0]], stage_of[step[1]])
-            stage = stage_of[step[0]] = stage_of[step[1]] = stage + stage % 2
-        stages[stage].append(step)
+            stage = max(stage_of[gate[0]], stage_of[gate[1]])
+            stage = stage_of[gate[0]] = stage_of[gate[1]] = stage + stage % 2
+        stages[stage].append(gate)
     shorter: list[WireRotation | Pair] = []
     for stage, members in sorted(stages.items()):
         gates = [it for it in members if not isinstance(it, WireRotation)]

@@ -12,7 +12,7 @@ from ..reading.angles import are_numbers
 from ..reading.pauli_reader import Cz, PauliReader
 from ..writing.gate_list import Placed
 from .ends import Rewritten, new_ends
-from .pauli_writer import write_network
+from .pauli_writer import write_pauli_network
 from .segments import Segment
 
 
@@ -80,7 +80,7 @@ class PauliForm:
     ) -> Rewritten:
         """Verify a network, and write it; see :func:`new_ends`."""
         assert isinstance(network, PauliNetwork)
-        gates = write_network(self.instance, network, self._read, gate_set)
+        gates = write_pauli_network(self.instance, network, self._read, gate_set)
         entry, exit_ = new_ends(
             self.instance, self.homes, network, gates.moves, (), free_end, entry
         )

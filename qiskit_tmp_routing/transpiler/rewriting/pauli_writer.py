@@ -19,7 +19,7 @@ _CZ = CZGate()
 _TURNS = {(X, 1): SXGate(), (X, 2): XGate()} | {(Z, k): RZGate(k * QUARTER) for k in (1, 2, 3)}
 
 
-def write_network(
+def write_pauli_network(
     instance: PauliInstance, network: PauliNetwork, read: PauliReader, gate_set: GateSet
 ) -> GateList:
     """Verify a network, and write it with the angles, the signs and the phase that were read."""

@@ -75,14 +75,8 @@ def choose_roles(events: Sequence[Rotation | Cz | Swap]) -> list[tuple[Run, Run]
     ends = _runs(events)
     groups = list({id(a.group): a.group for a, _ in ends}.values())
     for group in groups:  # Begin as the circuit seems to have been written.
-        if (
-            sum(
-                1 if it.seems_target == it.is_target else -1
-                for it in group
-                if it.seems_target is not None
-            )
-            < 0
-        ):
+        votes = [it.seems_target == it.is_target for it in group if it.seems_target is not None]
+        if 2 * sum(votes) < len(votes):
             _exchange_roles(group)
     around = [{near for it in group for near in (it.earlier, it, it.later)} for group in groups]
     for mixed in MIXED_TILT:

@@ -18,7 +18,7 @@ from ..qiskit_stages import run_pass
 from ..reading.pauli_reader import Swap
 from ..token_swapping import swaps_for
 from .flip_form import FlipForm
-from .flips import Step
+from .flips import FlipGate
 from .linear import with_short_runs
 from .wire_rotations import WireRotation
 
@@ -35,18 +35,17 @@ def sabre_starts(
     if not set(nodes).issuperset(start or form.homes):
         return
     coupling = coupling_map_of(hardware.induced(nodes))
-    steps = [it for it in form.steps if not isinstance(it, Swap)]
-    shorter = with_short_runs(steps)
-    if _count_cx(shorter) < WORTH_SHORTENING * _count_cx(steps):
-        steps = shorter
+    flip_gates = [it for it in form.flip_gates if not isinstance(it, Swap)]
+    shorter = with_short_runs(flip_gates)
+    if _count_cx(shorter) < WORTH_SHORTENING * _count_cx(flip_gates):
+        flip_gates = shorter
     wires = range(len(form.homes)) if start is None else list(map(nodes.index, start))
-    skeleton = _skeleton(steps, dict(zip(form.homes, wires)), len(nodes if start else wires))
-    if start is None:
-        sabre = SabreLayout(coupling, None, 0, LAYOUT_ITERATIONS, SWAP_TRIALS, LAYOUT_TRIALS)
-    else:
-        sabre = SabreSwap(coupling, "decay", 0, trials=SWAP_TRIALS)
+    skeleton = _skeleton(flip_gates, dict(zip(form.homes, wires)), len(nodes if start else wires))
     for seed in seeds:
-        sabre.seed = seed
+        if start is None:
+            sabre = SabreLayout(coupling, None, seed, LAYOUT_ITERATIONS, SWAP_TRIALS, LAYOUT_TRIALS)
+        else:
+            sabre = SabreSwap(coupling, "decay", seed, trials=SWAP_TRIALS)
         routed, found = run_pass(sabre, skeleton)
         placement = start or [nodes[found["layout"][qubit]] for qubit in skeleton.qubits]
         node_of = dict(zip(routed.qubits, nodes))
@@ -55,42 +54,44 @@ def sabre_starts(
             ends = moved(nodes, ((on[0], on[1]) for name, on in gates if name == "swap"))
             back = swaps_for(hardware, dict(zip(ends, nodes))) or ()
             gates += (("swap", list(it.edge)) for it in back)
-        yield form.network(_in_order(steps, gates, dict(zip(placement, form.homes))), placement)
+        yield form.network(
+            _in_order(flip_gates, gates, dict(zip(placement, form.homes))), placement
+        )
 
 
-def _count_cx(steps: Sequence[WireRotation | Pair]) -> int:
-    return sum(not isinstance(step, WireRotation) for step in steps)
+def _count_cx(flip_gates: Sequence[WireRotation | Pair]) -> int:
+    return sum(not isinstance(gate, WireRotation) for gate in flip_gates)
 
 
 def _skeleton(
-    steps: Sequence[WireRotation | Pair], wire_of: dict[int, int], size: int
+    flip_gates: Sequence[WireRotation | Pair], wire_of: dict[int, int], size: int
 ) -> DAGCircuit:
     dag, qubits, cx = DAGCircuit(), QuantumRegister(size, "q"), CXGate()
     dag.add_qreg(qubits)
-    for step in steps:
-        if not isinstance(step, WireRotation):
-            dag.apply_operation_back(cx, [qubits[wire_of[name]] for name in step], check=False)
+    for gate in flip_gates:
+        if not isinstance(gate, WireRotation):
+            dag.apply_operation_back(cx, [qubits[wire_of[name]] for name in gate], check=False)
     return dag
 
 
 def _in_order(
-    steps: Sequence[WireRotation | Pair],
+    flip_gates: Sequence[WireRotation | Pair],
     routed: Sequence[tuple[str, list[int]]],
     name_at: dict[int, int],
-) -> Iterator[Step]:
+) -> Iterator[FlipGate]:
     """Put each rotation back before its token's next CX, so that a swap can fuse with the last."""
     ahead: dict[int, deque[WireRotation | Pair]] = defaultdict(deque)
-    for step in steps:
-        for name in (step.token,) if isinstance(step, WireRotation) else step:
-            ahead[name].append(step)
-    for gate, (i, j) in routed:
-        if gate == "swap":
+    for gate in flip_gates:
+        for name in (gate.token,) if isinstance(gate, WireRotation) else gate:
+            ahead[name].append(gate)
+    for kind, (i, j) in routed:
+        if kind == "swap":
             name_at[i], name_at[j] = name_at.get(j, -1), name_at.get(i, -1)
             yield Swap(i, j)
             continue
         for name in name_at[i], name_at[j]:
-            while isinstance(step := ahead[name].popleft(), WireRotation):
-                yield step
-        yield step
+            while isinstance(gate := ahead[name].popleft(), WireRotation):
+                yield gate
+        yield gate
     for rest in ahead.values():
         yield from rest

@@ -14,7 +14,7 @@ from ..qiskit_stages import QiskitStages
 from ..reading.control_flow import has_exit, interacting_pairs
 from ..reading.items import Item
 from .early_exits import route_with_exits
-from .gate_list import GateList, Placed, append_all, instructions_of
+from .gate_list import GateList, Placed, append_all, placed_instructions
 from .swap_gates import add_as_written
 
 
@@ -106,7 +106,7 @@ class CircuitBuilder:
         # SABRE needs the qubits of each body in one component.
         groups = [*pairs, *(it.nodes for it in stretch if hasattr(it.operation, "blocks"))]
         routed = self.sabre.route(part, coupling_map_of(self._graph_for(groups)), self.node_of)
-        self.placed[first:] = instructions_of(routed.dag)
+        self.placed[first:] = placed_instructions(routed.dag)
         self.node_of = list(routed.end)
         self.counts.swaps += routed.swaps
         self.counts.sabre_swaps += routed.swaps

@@ -64,7 +64,7 @@ class GateList:
         return GateList(self.gate_set, self.placed + later.placed, self.phase + later.phase, moves)
 
 
-def instructions_of(dag: DAGCircuit) -> Iterator[Placed]:
+def placed_instructions(dag: DAGCircuit) -> Iterator[Placed]:
     """Yield the instructions of a circuit on physical qubits."""
     index = {qubit: node for node, qubit in enumerate(dag.qubits)}
     for node in dag.topological_op_nodes():

@@ -6,7 +6,7 @@ from qiskit import QuantumCircuit, transpile
 
 from qiskit_tmp_routing import generate_tmp_pass_manager
 from qiskit_tmp_routing.cli.devices import target_on
-from qiskit_tmp_routing.transpiler.planning import router
+from qiskit_tmp_routing.transpiler.planning import comparison
 from qiskit_tmp_routing.transpiler.planning.sabre_baseline import route_from
 from tests.circuits import (
     LEVELS,
@@ -121,7 +121,7 @@ if not qiskit.__version__.startswith("2.3."):  # Its own optimisation fails on a
 @pytest.mark.parametrize("synthesis", ["swaps", "parity"])
 @pytest.mark.parametrize("middle", MIDDLES)
 def test_blocks_in_bodies_are_routed_and_the_qubits_put_back(middle, synthesis, monkeypatch):
-    monkeypatch.setattr(router, "needs_no_comparison", lambda *_: True)  # SABRE's is as good.
+    monkeypatch.setattr(comparison, "needs_no_comparison", lambda *_: True)  # SABRE's is as good.
     circuit = QuantumCircuit(6, 6)
     circuit.x([0, 2])
     circuit.cx(2, 5)
@@ -189,7 +189,7 @@ def test_qiskits_placement_stays_if_the_bodies_gain_less_than_the_rest_loses(mon
     with circuit.box():
         circuit.ch(0, 1)
     scattered = [0, 6, 1, 5, 2, 4, 3]
-    monkeypatch.setattr(router, "routed_for_bodies", lambda task: route_from(task, scattered))
+    monkeypatch.setattr(comparison, "routed_for_bodies", lambda task: route_from(task, scattered))
     settings = {"target": target_on(coupling(DEVICE)), "seed_transpiler": 1}
     theirs = transpile(circuit, optimization_level=1, **settings)
     assert count_gates(run(circuit, 1, synthesis="swaps")[0]) == count_gates(theirs)

@@ -5,7 +5,7 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.transpiler import InstructionProperties, QubitProperties
 
 from qiskit_tmp_routing import generate_tmp_pass_manager
-from qiskit_tmp_routing.transpiler.planning import comparison, rewriting, task
+from qiskit_tmp_routing.transpiler.planning import comparison, input_circuit, rewriting, task
 from qiskit_tmp_routing.transpiler.price import Price, Pricing
 from qiskit_tmp_routing.transpiler.reading import sampling
 from tests.circuits import (
@@ -24,7 +24,7 @@ from tests.transpiler.rewriting.gates import rewritten_gates
 
 @pytest.fixture(autouse=True)
 def every_circuit_is_long(monkeypatch):
-    monkeypatch.setattr(task, "MOST_GATES_TO_FINISH", 0)
+    monkeypatch.setattr(input_circuit, "MOST_GATES_TO_FINISH", 0)
 
 
 def both(circuit, level, options=None, **settings):

@@ -56,12 +56,14 @@ def depth_of(routed):
 
 def only_networks(patch):
     """Make no other routing, and return the list that gets the order of each run."""
-    orders, add = [], steps._RunRouter._gates
+    orders, add = [], steps._RepetitionRouter._gates
     patch.setattr(choosing, "LONG_NETWORK", 0)
     patch.setattr(choosing, "_is_far_ahead", lambda *_: True)
     patch.setattr(choosing, "_cheapest", lambda choices: choices[-1])
     patch.setattr(
-        steps._RunRouter, "_gates", lambda *it: orders.append((it[1].tokens, it[2])) or add(*it)
+        steps._RepetitionRouter,
+        "_gates",
+        lambda *it: orders.append((it[1].tokens, it[2])) or add(*it),
     )
     return orders
 

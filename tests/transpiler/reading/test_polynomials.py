@@ -7,7 +7,15 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit.circuit import ParameterVector
-from qiskit.circuit.library import DiagonalGate, RXXGate, RZZGate, XGate, XXPlusYYGate, qaoa_ansatz
+from qiskit.circuit.library import (
+    DiagonalGate,
+    RXXGate,
+    RZZGate,
+    XGate,
+    XXPlusYYGate,
+    efficient_su2,
+    qaoa_ansatz,
+)
 from qiskit.quantum_info import SparsePauliOp, random_unitary
 
 from qiskit_tmp_routing.transpiler.reading.outline import Block, loose_gates
@@ -206,6 +214,13 @@ def test_a_network_of_cx_alone_is_no_block():
     circuit = QuantumCircuit(5)
     circuit.cx([3, 2, 0, 1, 0, 1, 1], [4, 3, 1, 2, 1, 2, 2])
     assert blocks_of(read(circuit)[0]) == []
+
+
+@pytest.mark.parametrize("level", [1, 2])
+def test_the_part_of_an_entangler_that_commutes_is_no_block(level):
+    ansatz = efficient_su2(6, entanglement="full", reps=3)
+    angles = np.random.default_rng(0).uniform(-3, 3, ansatz.num_parameters)
+    assert blocks_of(read(ansatz.assign_parameters(angles), level)[0]) == []
 
 
 def test_a_flip_between_terms_only_changes_their_signs():

@@ -114,9 +114,8 @@ def test_each_step_is_one_layer(level):
 
 def test_ising_terms_become_one_block_a_step():
     reading, _ = read(marked(evolved(MODELS["ising"], 0.4, SuzukiTrotter(2, reps=2)))[0], 2)
-    assert [(kind_of(block), len(block.terms)) for block in blocks_of(reading)] == [
-        ("higher", 7)
-    ] * 2
+    found = [(kind_of(block), len(block.terms)) for block in blocks_of(reading)]
+    assert found == [("higher", 7), ("higher", 6)]  # One term commutes with all, and runs once.
 
 
 def old_ansatz(*arguments, **settings):

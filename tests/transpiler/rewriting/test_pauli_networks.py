@@ -17,7 +17,13 @@ from qiskit.transpiler import CouplingMap
 
 from qiskit_tmp_routing import generate_tmp_pass_manager
 from qiskit_tmp_routing.runtime import jobs
-from qiskit_tmp_routing.transpiler.planning import ladders, rewriting, router, task
+from qiskit_tmp_routing.transpiler.planning import (
+    input_circuit,
+    ladders,
+    rewriting,
+    router,
+    routing_prices,
+)
 from qiskit_tmp_routing.transpiler.rewriting import wire_rotations
 from tests.calibrations import calibrated, count_by_hand
 from tests.circuits import (
@@ -231,11 +237,11 @@ def test_error_rates_choose_the_couplers_and_dead_parts_are_avoided():
 
 
 def test_a_long_circuit_is_compared_by_its_counts(monkeypatch):
-    monkeypatch.setattr(task, "MOST_GATES_TO_FINISH", 10)
+    monkeypatch.setattr(input_circuit, "MOST_GATES_TO_FINISH", 10)
     circuit = spelled("by hand")
     circuit.compose(rotations(6, [("XYZ", [0, 5, 2])], [0.4]), inplace=True)
     theirs = route(circuit, line(6), routing_method=None)
-    monkeypatch.setattr(task.Task, "price", None)
+    monkeypatch.setattr(routing_prices.RoutingPrices, "price", None)
     routed, report = route_and_report(circuit, line(6), effort=0)
     assert PAULI in str(report) and count_gates(routed) < count_gates(theirs) / 2
     assert_same_operator(circuit, routed)

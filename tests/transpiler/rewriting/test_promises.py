@@ -295,11 +295,11 @@ def test_past_the_limit_sabres_circuit_is_returned(monkeypatch):
 @pytest.mark.parametrize("pinned", [None, [6, 0, 3, 1, 4]])
 @pytest.mark.parametrize("longest", [5, 12, 25])
 def test_long_circuits_are_rewritten_in_stretches(longest, pinned, monkeypatch):
-    sizes, read = [], flip_form.steps_of
+    sizes, read = [], flip_form.as_flip_gates
     monkeypatch.setattr(segments, "LONGEST_SEGMENT", longest)
     monkeypatch.setattr(
         flip_form,
-        "steps_of",
+        "as_flip_gates",
         lambda gates, _: sizes.append(sum(len(it.nodes) == 2 for it in gates)) or read(gates),
     )
     circuit = tangle(gates=50)

@@ -19,7 +19,7 @@ from qiskit_tmp_routing.problem.network import verify_network
 from qiskit_tmp_routing.transpiler.reading.pauli_frame import X, Z
 from qiskit_tmp_routing.transpiler.reading.pauli_reader import Swap
 from qiskit_tmp_routing.transpiler.rewriting.flip_form import FlipForm
-from qiskit_tmp_routing.transpiler.rewriting.flips import steps_of
+from qiskit_tmp_routing.transpiler.rewriting.flips import as_flip_gates
 from qiskit_tmp_routing.transpiler.rewriting.linear import with_short_runs
 from qiskit_tmp_routing.transpiler.rewriting.segments import cut
 from qiskit_tmp_routing.transpiler.rewriting.wire_rotations import WireRotation
@@ -56,7 +56,7 @@ def circuit_of(steps, qubits, phase=0.0):
 
 def read(circuit):
     """Return a circuit as it is read, which must be the same to far less than a tiny angle."""
-    steps, phase = steps_of(segment_of(circuit).gates)
+    steps, phase = as_flip_gates(segment_of(circuit).gates)
     found = circuit_of(steps, circuit.num_qubits, circuit.global_phase + phase())
     assert found.parameters == circuit.parameters
     values = [0.37 + 2.61 * k for k in range(circuit.num_parameters)]
@@ -134,7 +134,7 @@ def test_rounded_unitaries_are_read_as_closely_as_they_are_unitary():
         [(0, 0, 0), (Q, 0, 0), (0.3, 0, 0), (Q, Q, Q), (0.5, 0.2, 0)]
     ):
         circuit = alone(UnitaryGate(with_coordinates(coordinates, seed).round(9)))
-        steps, phase = steps_of(segment_of(circuit).gates)
+        steps, phase = as_flip_gates(segment_of(circuit).gates)
         assert (
             np.abs(Operator(circuit_of(steps, 2, phase())).data - Operator(circuit).data).max()
             < 1e-7
@@ -177,6 +177,8 @@ def test_a_full_entangler_becomes_a_ladder():
     ladder = with_short_runs(steps)
     assert sorted(ladder) == [(k, k + 1) for k in range(11)]
     assert LinearFunction(circuit_of(ladder, 12)) == LinearFunction(circuit_of(steps, 12))
+    first = WireRotation(X, 7, 0.3)  # Before a wire's first CX, a rotation parts no run.
+    assert with_short_runs([first, *steps]) == [first, *ladder]
 
 
 def test_the_verifier_takes_a_flip_only_where_the_operator_is_the_same():
@@ -185,7 +187,7 @@ def test_the_verifier_takes_a_flip_only_where_the_operator_is_the_same():
         circuit.cx(a, b)
         circuit.u(0.3 + k, 0.2, 0.5, b)
     form = FlipForm(segment_of(circuit), False)
-    network = form.network(form.steps, form.homes)
+    network = form.network(form.flip_gates, form.homes)
     verify_network(form.instance, network)
     flips = [k for k, (control, _) in enumerate(network.gates) if control < 0]
     assert len(flips) >= 3

@@ -19,14 +19,14 @@ from qiskit.synthesis import QDrift
 from ..reading.angles import QUARTER
 from ..reading.couplings import Coupling
 from ..reading.matrices import definition_of, matrix_of
-from ..reading.unitaries import Controlled, Local, pieces_of
+from ..reading.unitaries import Controlled, Local, factors_of
 from ..stand_ins import StandIn
 
 X, Y, Z, H, CX, CZ, SWAP, OTHER = range(8)
 
 # An axis, a wire and an angle; H and a wire; a gate and two wires; or OTHER, an instruction, and
 # its wires and classical bits.
-Step = tuple[int, Any, Any]
+Primitive = tuple[int, Any, Any]
 
 _AXIS = {"rx": X, "ry": Y, "rz": Z, "p": Z, "u1": Z}
 _PAIRS = {"cx": CX, "cz": CZ, "swap": SWAP}
@@ -45,8 +45,10 @@ class WrongCircuit(Exception):
     """The router wrote gates that do not do what the input does."""
 
 
-def steps_of(dag: DAGCircuit, wires: Sequence[int], bits: Sequence[Hashable]) -> Iterator[Step]:
-    """Yield the steps of a circuit whose qubits and bits are some wires and bits."""
+def primitives_of(
+    dag: DAGCircuit, wires: Sequence[int], bits: Sequence[Hashable]
+) -> Iterator[Primitive]:
+    """Yield the primitives of a circuit whose qubits and bits are some wires and bits."""
     wire_of, bit_of = dict(zip(dag.qubits, wires)), dict(zip(dag.clbits, bits))
     for node in dag.topological_op_nodes():
         name, qubits = node.name if node.is_standard_gate() else None, node.qargs
@@ -61,11 +63,11 @@ def steps_of(dag: DAGCircuit, wires: Sequence[int], bits: Sequence[Hashable]) ->
             yield from _spelled(node, name, on, [bit_of[bit] for bit in node.cargs])
 
 
-def steps_inside(
+def primitives_inside(
     body: QuantumCircuit, wires: Sequence[int], bits: Sequence[Hashable]
-) -> Iterator[Step]:
+) -> Iterator[Primitive]:
     """The same for a body or a definition."""
-    return steps_of(circuit_to_dag(body, copy_operations=False), wires, bits)
+    return primitives_of(circuit_to_dag(body, copy_operations=False), wires, bits)
 
 
 def number(angle: Any) -> float:
@@ -83,29 +85,29 @@ def _value_of(symbol: str) -> float:
 
 def _spelled(
     node: DAGOpNode, name: str | None, wires: Sequence[int], bits: Sequence[Hashable]
-) -> Iterator[Step]:
+) -> Iterator[Primitive]:
     """``name`` is that of a standard gate."""
     if name in _COUPLINGS:
         axes, *parts = _COUPLINGS[name]
         angle = number(node.params[0])
-        yield from coupling_steps(axes, [angle * part for part in parts], wires)
+        yield from coupling_primitives(axes, [angle * part for part in parts], wires)
     elif name in ("u", "u3"):
         tilt, last, first = map(number, node.params)
         yield from ((Z, wires[0], first), (Y, wires[0], tilt), (Z, wires[0], last))
     elif len(wires) in (1, 2) and (matrix := matrix_of(node)) is not None:
         if len(wires) == 1:
-            yield from _euler_steps(matrix.ravel().tolist(), wires[0])
+            yield from _euler_primitives(matrix.ravel().tolist(), wires[0])
         else:
-            yield from pair_steps(matrix, wires)
+            yield from pair_primitives(matrix, wires)
     elif isinstance(operation := node.op, BoxOp):
-        yield from steps_inside(operation.body, wires, bits)
+        yield from primitives_inside(operation.body, wires, bits)
     elif isinstance(operation, StandIn):
         meaning = QuantumCircuit(len(wires))
         for inner, qubits in operation.meaning:
             meaning.append(inner, qubits, copy=False)
-        yield from steps_inside(meaning, wires, bits)
+        yield from primitives_inside(meaning, wires, bits)
     elif (definition := _unbound_definition(node)) is not None:
-        yield from steps_inside(definition, wires, bits)
+        yield from primitives_inside(definition, wires, bits)
     elif name != "global_phase":
         yield OTHER, node, (wires, bits)
 
@@ -118,7 +120,9 @@ def _unbound_definition(node: DAGOpNode) -> QuantumCircuit | None:
     return definition_of(operation) if node.is_parameterized() else None
 
 
-def coupling_steps(axes: str, angles: Sequence[float], wires: Sequence[int]) -> Iterator[Step]:
+def coupling_primitives(
+    axes: str, angles: Sequence[float], wires: Sequence[int]
+) -> Iterator[Primitive]:
     """Spell rotations about a Pauli of each of two qubits: of both, the first and the second."""
     (both, *singles), (a, b) = angles, wires
     for wire, axis, angle in zip(wires, axes, singles):
@@ -135,7 +139,7 @@ def coupling_steps(axes: str, angles: Sequence[float], wires: Sequence[int]) -> 
             yield (H, wire, 0) if axis == "X" else (X, wire, -QUARTER)
 
 
-def _euler_steps(entries: Sequence[complex], wire: int) -> list[Step]:
+def _euler_primitives(entries: Sequence[complex], wire: int) -> list[Primitive]:
     a, b, c, d = entries
     if abs(c) < _UPRIGHT:
         return [(Z, wire, cmath.phase(d / a))]
@@ -147,35 +151,35 @@ def _euler_steps(entries: Sequence[complex], wire: int) -> list[Step]:
     return [(Z, wire, first), (Y, wire, 2 * math.atan2(abs(c), abs(a))), (Z, wire, last)]
 
 
-def pair_steps(matrix: np.ndarray, wires: Sequence[int]) -> Iterator[Step]:
+def pair_primitives(matrix: np.ndarray, wires: Sequence[int]) -> Iterator[Primitive]:
     """Spell a two-qubit unitary."""
-    for kind, a, b in _pair_steps(np.asarray(matrix, complex).tobytes()):
+    for kind, a, b in _pair_primitives(np.asarray(matrix, complex).tobytes()):
         yield kind, wires[a], b if kind < CX else wires[b]
 
 
 @lru_cache(maxsize=8192)
-def _pair_steps(entries: bytes) -> Sequence[Step]:
+def _pair_primitives(entries: bytes) -> Sequence[Primitive]:
     """A matrix has many spellings, so the reader's is taken, if it multiplies out to the matrix."""
-    matrix, steps = np.frombuffer(entries, complex).reshape(4, 4), []
-    for piece in pieces_of(matrix):
-        if isinstance(piece, Local):
-            steps += _euler_steps(piece.gate, piece.qubit)
-        elif isinstance(piece, Controlled):
-            steps.append((CX, piece.control, 1 - piece.control))
-        elif isinstance(piece, Coupling):
-            steps += coupling_steps(piece.axes, piece[1:4], (0, 1))
+    matrix, primitives = np.frombuffer(entries, complex).reshape(4, 4), []
+    for factor in factors_of(matrix):
+        if isinstance(factor, Local):
+            primitives += _euler_primitives(factor.gate, factor.qubit)
+        elif isinstance(factor, Controlled):
+            primitives.append((CX, factor.control, 1 - factor.control))
+        elif isinstance(factor, Coupling):
+            primitives += coupling_primitives(factor.axes, factor[1:4], (0, 1))
         else:
-            steps.append((SWAP, 0, 1))
-    product = matrix_of_steps(steps)
+            primitives.append((SWAP, 0, 1))
+    product = matrix_of_primitives(primitives)
     if np.abs(product * np.vdot(product, matrix) / 4 - matrix).max() > _SAME_MATRIX:
         raise WrongCircuit("a two-qubit unitary was misread")
-    return steps
+    return primitives
 
 
-def matrix_of_steps(steps: Sequence[Step]) -> np.ndarray:
-    """Multiply out steps on the wires 0 and 1."""
+def matrix_of_primitives(primitives: Sequence[Primitive]) -> np.ndarray:
+    """Multiply out primitives on the wires 0 and 1."""
     paulis, product = _pair_paulis(), np.eye(4, dtype=complex)
-    for kind, a, b in steps:
+    for kind, a, b in primitives:
         if kind < H:
             product = math.cos(b / 2) * product - 1j * math.sin(b / 2) * paulis[kind, a].dot(
                 product

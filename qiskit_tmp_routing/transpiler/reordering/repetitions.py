@@ -1,4 +1,4 @@
-"""Reading marked layers back as runs of one step, whose passes differ only in their angles."""
+"""Reading marked layers as repetitions of one step, whose passes differ only in their angles."""
 
 from __future__ import annotations
 
@@ -18,13 +18,13 @@ from ..checking.check import check
 from ..qiskit_stages import Routed
 from ..reading.angles import add_angles
 from ..reading.items import TokenInstruction
-from ..reading.layers import Layer, Mark, mark_of, with_whole_layers
+from ..reading.layers import Mark, MarkedLayer, mark_of, with_whole_layers
 from ..writing.gate_list import append_all
-from .terms import Rotation, commute, in_groups, plain_ladder, read_rotations
+from .terms import PauliRotation, commute, in_groups, plain_ladder, read_rotations
 
 
 class Pass(NamedTuple):
-    """One use of a layer. Its Paulis are on the tokens 0, 1, ... of its run."""
+    """One use of a layer. Its Paulis are on the tokens 0, 1, ... of its repetition."""
 
     groups: tuple[Group, ...]
     angles: dict[int, Any]
@@ -43,7 +43,7 @@ class Pass(NamedTuple):
 
 
 @dataclass(eq=False)
-class Run:
+class Repetition:
     """Passes of one shape with nothing between them, on some of the circuit's tokens."""
 
     tokens: tuple[int, ...]
@@ -53,47 +53,49 @@ class Run:
         """Tell whether a pass on some tokens could be one of these."""
         return (self.tokens, self.passes[0].shape) == (tokens, other.shape)
 
-    def rotations(self, order: Sequence[int]) -> Iterator[Rotation]:
-        """Yield those of all passes, which run an order of the Paulis and its reverse in turn."""
+    def rotations(self, order: Sequence[int]) -> Iterator[PauliRotation]:
+        """Yield those of all passes, which take an order of the Paulis and its reverse in turn."""
         for k, each in enumerate(self.passes):
-            yield from (Rotation(it, each.angles[it]) for it in order[:: -1 if k % 2 else 1])
+            yield from (PauliRotation(it, each.angles[it]) for it in order[:: -1 if k % 2 else 1])
 
 
-def with_runs(
+def with_repetitions(
     dag: DAGCircuit, parts: list[TokenInstruction]
-) -> list[TokenInstruction | Run] | None:
-    """Return a circuit's instructions with runs for its layers, if all are Pauli rotations."""
+) -> list[TokenInstruction | Repetition] | None:
+    """Return the instructions with repetitions for their layers, if all are Pauli rotations."""
     if (contracted := with_whole_layers(dag, parts)) is None:
         return None
     known: dict[Hashable, Pass | None] = {}
-    found: list[TokenInstruction | Run] = []
-    last_on: dict[int, TokenInstruction | Run] = {}
+    found: list[TokenInstruction | Repetition] = []
+    last_on: dict[int, TokenInstruction | Repetition] = {}
     for unit in contracted:
         if isinstance(unit, list):
             tokens = tuple(sorted({token for part in unit for token in part.tokens}))
             key = tuple((node.name, on, *node.params) for node, on in unit)
             if (read := known.get(key) or known.setdefault(key, _read(unit, tokens))) is None:
                 return None
-            run = last_on.get(tokens[0])
-            is_last = all(last_on.get(it) is run for it in tokens)
-            if not (isinstance(run, Run) and is_last and run.is_like(tokens, read)):
-                found.append(run := Run(tokens))
-            run.passes.append(read)
+            repetition = last_on.get(tokens[0])
+            is_last = all(last_on.get(it) is repetition for it in tokens)
+            if not (
+                isinstance(repetition, Repetition) and is_last and repetition.is_like(tokens, read)
+            ):
+                found.append(repetition := Repetition(tokens))
+            repetition.passes.append(read)
         else:
             found.append(unit)
-            tokens, run = unit.tokens, unit
-        last_on.update(dict.fromkeys(tokens, run))
-    runs = (it for it in found if isinstance(it, Run))
-    return found if all(map(_has_whole_steps, runs)) else None
+            tokens, repetition = unit.tokens, unit
+        last_on.update(dict.fromkeys(tokens, repetition))
+    repetitions = (it for it in found if isinstance(it, Repetition))
+    return found if all(map(_has_whole_steps, repetitions)) else None
 
 
-def _has_whole_steps(run: Run) -> bool:
-    """A step of higher order keeps its accuracy only if its passes are in one run."""
-    ties = [it.tie for it in run.passes if it.tie]
+def _has_whole_steps(repetition: Repetition) -> bool:
+    """A step of higher order keeps its accuracy only if its passes are in one repetition."""
+    ties = [it.tie for it in repetition.passes if it.tie]
     return ties[::2] == ties[1::2]
 
 
-def _read(layer: Layer, tokens: Sequence[int]) -> Pass | None:
+def _read(layer: MarkedLayer, tokens: Sequence[int]) -> Pass | None:
     index = {token: k for k, token in enumerate(tokens)}
     layer = sorted(layer, key=lambda part: Mark.named(part.node.name) or ())
     marks = [mark for part in layer if (mark := mark_of(part.node))]
@@ -124,7 +126,7 @@ def _read(layer: Layer, tokens: Sequence[int]) -> Pass | None:
 
 
 def _check_reading(
-    gates: Iterable[tuple[Any, Sequence[int]]], rotations: Iterable[Rotation], width: int
+    gates: Iterable[tuple[Any, Sequence[int]]], rotations: Iterable[PauliRotation], width: int
 ) -> None:
     """The final check knows only the rotations, so they are held against the gates here."""
     marked, wires = QuantumCircuit(width), range(width)
