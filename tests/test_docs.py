@@ -5,6 +5,8 @@ import re
 import pytest
 from qiskit import transpile
 
+from qiskit_tmp_routing.transpiler.planning.router import RULES
+
 from .circuits import assert_same_operator
 from .processes import ROOT
 
@@ -26,6 +28,18 @@ def test_examples_hold_their_own_assertions(page, tmp_path, monkeypatch):
         default = transpile(names["circuit"], names["backend"], seed_transpiler=1)
         assert names["routed"].count_ops()["cx"] < default.count_ops()["cx"]
         assert_same_operator(names["circuit"], names["routed"])
+
+
+def test_the_manual_quotes_the_rules_in_their_order():
+    table = "\n".join(f"| `{rule.__name__}` | {rule.__doc__} |" for rule in RULES)
+    assert table in (ROOT / "docs/how-it-works.md").read_text("utf-8")
+
+
+def test_the_files_that_contributors_are_sent_to_exist():
+    named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/contributing.md").read_text("utf-8"))
+    folders = (ROOT / it for it in ("qiskit_tmp_routing", "tests", "benchmarks"))
+    files = [path.as_posix() for folder in folders for path in folder.rglob("*.py")]
+    assert [name for name in named if not any(it.endswith(f"/{name}") for it in files)] == []
 
 
 def prose(page):

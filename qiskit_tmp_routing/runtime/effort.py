@@ -47,6 +47,7 @@ WINDOWS_PER_GATE = 500  # A shorter job says little about how good its start net
 # Factors on those windows.
 SHARE_FOR_DEPTH = 1.5
 SHARE_FOR_HIGHER_TERMS = 1.4
+SHARE_AFTER_REANNEALING = 0.4
 SHARE_WITH_FIXED_END = 0.4
 
 # Rewriting a routed circuit whose gates do not commute.
@@ -78,8 +79,9 @@ SHARE_FOR_TURNS = 0.45  # Of the windows; for the turns and the two ends.
 # At effort 2, where the rewriter makes up for most of what a shorter swap search loses. These
 # shares keep the gates within 1% of those with the whole search, on 24 graphs of 12 to 120 tokens.
 SHARE_OF_SWAPS_BEFORE_REWRITING = 0.45
-SHARE_OF_SMALL_SWAPS = 0.25  # Where few connections need little, or a tree is likely to win.
+SHARE_OF_SMALL_SWAPS = 0.25  # Where reannealing or a tree is likely to win.
 SHARE_OF_DENSE_SWAPS = 0.08  # Where a tree or a line does.
+SHARE_OF_REANNEALING = 0.75
 # Of the windows. A sparse graph's network stays near its routing.
 SHARE_WITH_TREES, SHARE_WITHOUT_TREES = 0.9, 0.5
 
@@ -87,6 +89,10 @@ SHARE_WITH_TREES, SHARE_WITHOUT_TREES = 0.9, 0.5
 SWAP_FACTOR_UNDER_NOISE = 1.9
 SHARE_OF_WINDOWS_UNDER_NOISE = 0.9
 LEAST_GATES_UNDER_NOISE = 100  # A smaller network gets as much: it has as many places to choose.
+
+# Reannealing: the windows of all jobs together. Their annealing takes half as long again.
+REANNEAL_WINDOWS = (0, 0, 2.2e6, 27e6)
+REANNEAL_WORK_PER_GATE = 110_000  # For the annealing in one job.
 
 # Time that is set aside under a time limit.
 TIME_FOR_SWAPS = 0.7  # The swap search's part of the limit, if a network is to follow.
@@ -131,6 +137,14 @@ def circuit_windows(effort: int, gates: int) -> float:
     """The windows for a routed circuit. They are full from 200 CX on, and grow past 2,000."""
     size = min(1.0, (gates / 200) ** 2) * max(1.0, gates / 2_000) ** 0.22
     return float(CIRCUIT_WINDOWS[effort] * max(size, gates / 140_000))
+
+
+def reanneal_windows(effort: int, gates: int) -> float:
+    """The windows for reannealing. They are full from 70 CX on.
+
+    Past 300 CX they shrink, since so large a routing needs longer annealing than one job gets.
+    """
+    return REANNEAL_WINDOWS[effort] * min(1, gates / 70) ** 4 * min(1, 300 / gates)
 
 
 def proof_is_in_reach(effort: int, tokens: int, swaps: int, by_regions: bool) -> bool:

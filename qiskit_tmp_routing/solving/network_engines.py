@@ -10,8 +10,10 @@ from ..problem.routing import Routing
 from ..runtime.budget import Work
 from ..runtime.effort import (
     RELOCATION_WORK,
+    SHARE_AFTER_REANNEALING,
     SHARE_FOR_DEPTH,
     SHARE_FOR_HIGHER_TERMS,
+    SHARE_OF_REANNEALING,
     SHARE_WITH_TREES,
     SHARE_WITHOUT_TREES,
 )
@@ -20,7 +22,9 @@ from ..swaps.placement.relocation import better_places
 from .higher_starts import higher_starts
 from .network_race import Race, Start
 from .pair_starts import frame_starts, other_routing_starts
+from .reannealing import reanneal
 
+TOO_DENSE_TO_REANNEAL = 0.6
 STARTS_MOVED, SHAPES_MOVED, PLACES_PRICED = 12, 4, 4
 MOST_TOKENS_MOVED = 40  # A larger network has few other places.
 
@@ -30,12 +34,25 @@ def improve_pairs(race: Race, routing: Routing, others: Sequence[ScoredRouting])
     assert race.best.entry is not None
     first = race.best.entry[:2]
     share = SHARE_FOR_DEPTH if race.goal.shallow else 1.0
-    framed = frame_starts(race, routing)
-    if race.options.effort == 2 and not (race.goal.shallow or race.goal.by_price):
+    framed, reannealed = frame_starts(race, routing), []
+    is_brief = race.options.effort == 2 and not (race.goal.shallow or race.goal.by_price)
+    if race.instance.pairs.algorithm.density < TOO_DENSE_TO_REANNEAL:
+        part = (0.5 if framed else 1.0) * (SHARE_OF_REANNEALING if is_brief else 1.0)
+        reannealed = reanneal(race, routing, others, share * part)
+        share *= SHARE_AFTER_REANNEALING if reannealed else 1
+    if is_brief:
         share *= SHARE_WITH_TREES if framed else SHARE_WITHOUT_TREES
-    gates = min(len(network.gates) for network, _ in [first, *framed])
+    gates = min(len(network.gates) for network, _ in [first, *framed, *reannealed])
     other_starts = other_routing_starts(race, others, gates, share)
-    starts = [*framed[:1], *other_starts[:1], first, *framed[1:], *other_starts[1:]]
+    starts = [
+        *framed[:1],
+        *reannealed[:1],
+        *other_starts[:1],
+        first,
+        *framed[1:],
+        *reannealed[1:],
+        *other_starts[1:],
+    ]
     if race.goal.by_price and race.instance.tokens <= MOST_TOKENS_MOVED:
         starts[:STARTS_MOVED] = [relocate(race, it, 1 / 3) for it in starts[:STARTS_MOVED]]
     race.run_share(starts, share)

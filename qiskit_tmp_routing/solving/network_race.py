@@ -61,10 +61,13 @@ class Race(JobRunner[BestNetwork]):
         self.finalists: list[Start] = []  # What each round gave: the last round and the best first.
         self._stuck: set[ParityNetwork] = set()  # Starts that a job could not improve.
 
+    def size(self, gates: int) -> int:
+        """The gates that budgets go by."""
+        return max(gates, LEAST_GATES_UNDER_NOISE) if self.goal.by_price else gates
+
     def windows(self, gates: int) -> float:
         """The budget for a block whose networks have some gates."""
-        least = LEAST_GATES_UNDER_NOISE * self.goal.by_price
-        return rewrite_windows(self.options.effort, max(gates, least))
+        return rewrite_windows(self.options.effort, self.size(gates))
 
     def affordable(self, windows: float, gates: int) -> int:
         """How many starts of a size some windows can tell apart."""

@@ -36,7 +36,7 @@ def other_routing_starts(
     ``gates`` are the fewest among the race's other starts.
     """
     unlike = {entry.routing: entry for entry in others}.values()
-    if not (entries := _promising(race, list(unlike))[:MOST_OTHER_ROUTINGS]):
+    if not (entries := promising(race, list(unlike))[:MOST_OTHER_ROUTINGS]):
         return []
     smallest = min(entries, key=lambda entry: entry.cost.gates)
     gates = min(gates, smallest.cost.gates)
@@ -55,7 +55,7 @@ def _spelled(entry: ScoredRouting, by_price: bool) -> ParityNetwork:
     return from_schedule(entry.routing.placement, schedule)
 
 
-def _promising(race: Race, entries: Sequence[ScoredRouting]) -> list[ScoredRouting]:
+def promising(race: Race, entries: Sequence[ScoredRouting]) -> list[ScoredRouting]:
     """Order routings by what rewriting is likely to leave of them."""
 
     def promise(entry: ScoredRouting) -> float:

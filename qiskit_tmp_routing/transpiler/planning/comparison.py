@@ -12,14 +12,13 @@ from .task import Task
 
 # From this many two-qubit gates on, SABRE's best trial is within this share of any one of them.
 LONG_CIRCUIT, SAFE_LEAD = 100, 0.75
+LEAD_OVER_REWRITING = 0.5  # Unlike blocks share no gates, but a rewriting of SABRE's routing can.
 
 
 def qiskits_routing(task: Task) -> Plan:
     """Return Qiskit's routing on its final qubits, or on its first if those cost less."""
     plan = sabre_baseline(task)
-    if (
-        task.circuit.is_long
-    ):  # Where Qiskit puts it, it is no worse than Qiskit's, and pricing is slow.
+    if task.circuit.is_long:  # Pricing is slow, and where Qiskit puts it, it is no worse.
         return plan._replace(routed=moved_as_by_qiskit(task, plan.routed) or plan.routed)
     return on_better_qubits(task, plan)
 
@@ -61,7 +60,8 @@ def needs_no_comparison(task: Task, plan: Plan) -> bool:
         )
     else:
         own, theirs = (task.prices.promised(it) for it in (plan.routed, sample))
-    return own <= SAFE_LEAD * theirs and why_sabre_wins(task, plan.routed, sample) is None
+    lead = LEAD_OVER_REWRITING if task.body.has_unlike_blocks else SAFE_LEAD
+    return own <= lead * theirs and why_sabre_wins(task, plan.routed, sample) is None
 
 
 def why_sabre_wins(task: Task, ours: Routed, sabre: Routed) -> str | None:

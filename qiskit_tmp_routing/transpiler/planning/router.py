@@ -49,7 +49,7 @@ class Routings:
 
 
 def given_solution(routings: Routings) -> Plan | None:
-    """If you give a `solution`, it is used, and nothing is compared with it."""
+    """If you give a `solution`, the circuit is written from it, with no search."""
     task = routings.task
     if task.options.given is None:
         return None
@@ -60,13 +60,13 @@ def given_solution(routings: Routings) -> Plan | None:
 
 
 def pauli_network_far_ahead(routings: Routings) -> Plan | None:
-    """If a Pauli network has at most 35% of SABRE's gates, no other routing is made."""
+    """If its ladders make a Pauli network with at most 35% of SABRE's gates, that is taken."""
     found = routings.by_pauli_networks
     return found.plan if found and found.is_final else None
 
 
 def nothing_to_gain(routings: Routings) -> Plan | None:
-    """A circuit that needs no swap stays as written, if it has no block that could gain."""
+    """If the circuit needs no swap, and has no block that could gain, it stays as written."""
     task = routings.task
     if task.placements.needs_no_swap and cannot_gain(task):
         return _improved(routings, [as_written(task, task.circuit.start)])
@@ -74,7 +74,7 @@ def nothing_to_gain(routings: Routings) -> Plan | None:
 
 
 def no_blocks(routings: Routings) -> Plan | None:
-    """A circuit without blocks is routed by SABRE."""
+    """If the circuit has no block, SABRE routes it."""
     task = routings.task
     if task.body.blocks or task.circuit.has_exit:  # SABRE mishandles early exits.
         return None
@@ -83,7 +83,7 @@ def no_blocks(routings: Routings) -> Plan | None:
 
 
 def blocks_that_need_no_swap(routings: Routings) -> Plan | None:
-    """If it needs no swap, its blocks change only where that is cheaper and no deeper."""
+    """If the circuit needs no swap, its blocks change only if that is cheaper and no deeper."""
     task, plan = routings.task, routings.by_blocks
     if not _fits_as_written(task, plan):
         return None
@@ -131,7 +131,7 @@ def _fits_as_written(task: Task, plan: Plan) -> bool:
 def _improved(routings: Routings, plans: Sequence[Plan]) -> Plan:
     """Rewrite some routings with CX. Keep the cheapest of them and a Pauli network; polish that."""
     task, clock, ladders, plan = routings.task, routings.clock, routings.by_pauli_networks, plans[0]
-    if _is_to_be_rewritten(task, plan):
+    if _is_to_be_rewritten(task, plans):
         plan = rewritten(task, plans, clock, SHARE_OF_CX_WINDOWS if ladders else 1.0)
     plan = plan.noting(*routings.notes)
     if ladders and task.prices.is_better(ladders.plan.routed, plan.routed):
@@ -142,9 +142,11 @@ def _improved(routings: Routings, plans: Sequence[Plan]) -> Plan:
     return polished(task, plan, clock) if has_more_to_gain else plan
 
 
-def _is_to_be_rewritten(task: Task, plan: Plan) -> bool:
+def _is_to_be_rewritten(task: Task, plans: Sequence[Plan]) -> bool:
     """Not if its blocks have solved all of it, or if its layers may be deliberate."""
-    if plan.only_blocks and plan.routed.swaps == sum(block.swaps for block in plan.blocks):
+    plan, *rivals = plans
+    is_solved = plan.only_blocks and plan.routed.swaps == sum(it.swaps for it in plan.blocks)
+    if is_solved and not (rivals and task.body.has_unlike_blocks):
         return False
     is_deliberate = _fits_as_written(task, plan) and task.options.synthesis != "parity"
     return not is_deliberate and rewrites_loose_gates(task)

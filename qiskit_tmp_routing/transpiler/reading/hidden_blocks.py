@@ -32,6 +32,7 @@ from .respelling import written
 
 LEAST_SHARE = 0.3  # Of the two-qubit gates, in blocks; or else only large ones are taken.
 LARGE_BLOCK = 64
+MOST_OF_A_LAYER = 0.75
 # Where there are only these, the circuit's own gates show all of its blocks.
 _PLAIN = {"rzz", "cp", "cu1", "crz", "swap", "barrier", "measure", "reset", "h", "id"}
 _PLAIN |= {name for name, axis in AXIS_OF_GATE.items() if axis == "Z"}
@@ -99,8 +100,8 @@ def _in_sets(read: Sequence[Any]) -> tuple[list[Any], list[Rotation]]:
     if sum(weight[it] for it in worthy) < LEAST_SHARE * gates:
         worthy = {it for it in worthy if len(it) >= LARGE_BLOCK}
     # A later layer lacks the terms that no mixer has kept from merging into an earlier one.
-    parts = (it for it in weight.keys() - worthy if len(it) >= SMALLEST_BLOCK)
-    worthy |= {it for it in parts if any(it < whole for whole in worthy)}
+    largest = max(worthy, key=len, default=frozenset())
+    worthy |= {it for it in weight if it < largest and len(it) >= MOST_OF_A_LAYER * len(largest)}
     ordered, loose = list[Any](), list[Rotation]()
     for others, sets in rounds:
         ordered += map(events.__getitem__, others)

@@ -124,6 +124,12 @@ class Body:
         return not all(block.commutes for block in self.blocks)
 
     @cached_property
+    def has_unlike_blocks(self) -> bool:
+        """Whether some block has a term that the largest lacks, as in a circuit of Toffolis."""
+        terms = {block.terms for block in self.blocks}
+        return len(set().union(*terms)) > max(map(len, terms), default=0)
+
+    @cached_property
     def may_merge(self) -> bool:
         """Whether Qiskit, from level 2 on, can merge two blocks' gates across their mixer."""
         ends = [k for k, leaf in enumerate(self.leaves) if isinstance(leaf, Block)] or [0]
