@@ -1,10 +1,12 @@
 """Blocks with terms on three or more qubits."""
 
 import pytest
+from qiskit import QuantumCircuit
 from qiskit.circuit.library import qaoa_ansatz
 from qiskit.quantum_info import SparsePauliOp
 
 from qiskit_tmp_routing.solving import network_solver
+from qiskit_tmp_routing.transpiler.planning import router
 from tests.circuits import (
     assert_same_operator,
     count_gates,
@@ -58,3 +60,15 @@ def test_past_a_limit_there_is_a_note_and_sabre(monkeypatch):
     routed, report = route_and_report(circuit, DEVICE, effort=0)
     assert "left to SABRE: 4 qubits in one term are past the limit of 3" in str(report)
     assert_same_operator(circuit, routed)
+
+
+def test_unlike_blocks_compete_with_a_rewriting_of_sabres_routing(monkeypatch):
+    circuit, asked = QuantumCircuit(12), []
+    for _ in range(2):
+        circuit.ccx([0] * 5, range(1, 6), range(6, 11))
+        circuit.ccx(range(1, 6), [7, 8, 9, 10, 6], [11] * 5)
+    monkeypatch.setattr(
+        router, "rewritten", lambda task, plans, *_: asked.append(plans) or plans[0]
+    )
+    route_and_report(circuit, grid(3, 4), effort=0)
+    assert [[bool(plan.blocks) for plan in plans] for plans in asked] == [[True, False]]
