@@ -58,7 +58,8 @@ def test_ctrl_c_stops_the_engine_and_its_threads(method, solver, graphs, monkeyp
         finally:
             timer.cancel()
     assert stopped  # Else the engine would run on.
-    for thread in set(threading.enumerate()) - before:
+    # One of them may still be starting another, which cannot be joined until it runs.
+    while thread := next((it for it in {*threading.enumerate()} - before if it.is_alive()), None):
         thread.join(60)
         assert not thread.is_alive()
 
