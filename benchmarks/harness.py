@@ -19,7 +19,7 @@ from qiskit.transpiler import CouplingMap
 
 from qiskit_tmp_routing import generate_tmp_pass_manager, solve, synthesize
 from qiskit_tmp_routing.results.tables import format_table
-from qiskit_tmp_routing.transpiler.planning import cached_search
+from qiskit_tmp_routing.runtime import search_cache
 
 FOLDER = Path(__file__).parent
 Row = dict[str, Any]
@@ -62,7 +62,8 @@ class Results:
         if not self._warm:
             compile_kernels()
             self._warm = True
-        cached_search._cache.clear()
+        search_cache.for_blocks.clear()
+        search_cache.for_circuits.clear()
         self.rows.append(row := key | take())
         with self.path.open("a") as file:
             print(json.dumps(row), file=file)

@@ -4,6 +4,8 @@ import warnings
 import pytest
 from hypothesis import HealthCheck, settings
 
+from qiskit_tmp_routing.runtime import search_cache
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -44,3 +46,10 @@ def fake():
         return built[key]
 
     return backend
+
+
+@pytest.fixture(autouse=True)
+def searches_afresh(monkeypatch):
+    """A test of seeds or engines would otherwise be answered by an earlier call."""
+    monkeypatch.setattr(search_cache.for_circuits, "most_results", 0)
+    search_cache.for_circuits.clear()

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Hashable, Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ..parity.best_network import BestNetwork
 from ..parity.goal import Goal
@@ -16,11 +17,23 @@ from ..runtime.budget import Clock
 from ..runtime.effort import SABRE_STARTS, SHARE_FOR_TRIAL, circuit_windows
 from ..runtime.jobs import run_search
 from ..runtime.options import Options
+from ..runtime.search_cache import bytes_of, for_circuits
 
 if TYPE_CHECKING:
     from .network_race import Race, Start
 
 LEAST_GAIN = 0.02  # Of the gates. Where a trial gains less, the search ends.
+
+
+class OtherRoutings(Protocol):
+    """Makes routings of one segment."""
+
+    @property
+    def shape(self) -> Hashable:
+        """All that they depend on, besides the segment's instance."""
+
+    def networks(self, seeds: Sequence[int]) -> Iterator[ParityNetwork]:
+        """Yield one for each seed."""
 
 
 class SegmentTask(NamedTuple):
@@ -29,7 +42,7 @@ class SegmentTask(NamedTuple):
     Attributes:
         first: its network as it stands.
         free_end: whether its final placement may change.
-        starts: what makes other routings of it from some seeds, if anything.
+        starts: what makes other routings of it, if anything.
         merges: whether a run of gates on one pair will cost at most three.
         is_routed: whether ``first`` is on the couplers. If not, a Pauli instance gets starts in
             which no qubit moves.
@@ -40,7 +53,7 @@ class SegmentTask(NamedTuple):
     instance: TermInstance
     first: ParityNetwork
     free_end: bool
-    starts: Callable[[Sequence[int]], Iterator[ParityNetwork]] | None
+    starts: OtherRoutings | None
     merges: bool
     is_routed: bool = True
     is_closed: bool = False
@@ -93,6 +106,17 @@ def rewrite_segments(
     Args:
         rival: for segments that are not routed, the gates that a trial must get below.
     """
+    if not tasks:
+        return []
+    shapes = tuple((it._replace(starts=None), it.starts.shape if it.starts else ()) for it in tasks)
+    size = bytes_of(sum(it.first.num_cx for it in tasks), tasks[0].instance.hardware.size)
+    search = partial(_rewritten, tasks, options, clock, share, rival)
+    return for_circuits.result((shapes, share, rival), size, options, clock, search)
+
+
+def _rewritten(
+    tasks: Sequence[SegmentTask], options: Options, clock: Clock, share: float, rival: float
+) -> list[list[ParityNetwork]]:
     segments = _AllSegments()
     for task in tasks:
         best = BestNetwork(task.instance, Goal.in_circuits(options.objective, task.instance.noise))
@@ -120,8 +144,6 @@ def rewrite_segments(
         _race(segments[main], races.pop(main), starts[main], windows * part, rival)
         return _side_by_side([*segments[:main], *segments[main + 1 :]], races, windows * (1 - part))
 
-    if not segments:
-        return []
     run_search(search, segments, options, clock)
     first = [task.first for task in tasks]
     found = [it.best.entry.network for it in segments if it.best.entry]
@@ -140,7 +162,7 @@ def _routings(segment: _Segment, race: Race, segments: int) -> list[Start]:
     task, networks = segment.task, list(segment.merged)
     if task.starts is not None and segments == 1:
         count = SABRE_STARTS[race.options.effort] * min(1.0, 1_000 / task.first.num_cx)
-        for network in task.starts([race.seed() for _ in range(max(1, int(count)))]):
+        for network in task.starts.networks([race.seed() for _ in range(max(1, int(count)))]):
             race.clock.check()
             networks.append(network)
             segment.note(network)

@@ -21,6 +21,7 @@ from ..runtime.effort import (
 )
 from ..runtime.jobs import JobRunner, run_search
 from ..runtime.options import Options
+from ..runtime.search_cache import bytes_of, for_circuits
 
 if TYPE_CHECKING:
     from ..parity.steps.mirroring import Mirrored
@@ -70,10 +71,15 @@ def solve_step(
     Args:
         routings: some on the device in which all pairs meet, if they need no line.
     """
-    best = _BestStep(step, Goal.in_circuits(options.objective, step.device.noise))
-    runner = JobRunner(best, options, clock, share)
-    run_search(lambda: _search(runner, routings), best, options, clock)
-    return best.found
+
+    def search() -> StepNetwork | None:
+        best = _BestStep(step, Goal.in_circuits(options.objective, step.device.noise))
+        runner = JobRunner(best, options, clock, share)
+        run_search(lambda: _search(runner, routings), best, options, clock)
+        return best.found
+
+    size = bytes_of(4 * step.passes * sum(map(len, step.groups)), step.device.hardware.size)
+    return for_circuits.result((step, share, tuple(routings)), size, options, clock, search)
 
 
 def _search(runner: JobRunner[_BestStep], routings: Sequence[Routing]) -> None:

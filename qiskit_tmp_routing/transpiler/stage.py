@@ -24,7 +24,7 @@ from .qiskit_internals import (
     perfect_layout_calls,
     relocation_limits,
 )
-from .qiskit_stages import QiskitStages, with_guard
+from .qiskit_stages import SEEDS, QiskitStages, with_guard
 from .routing_pass import TMPRouting
 
 
@@ -62,7 +62,10 @@ class _PresetRouting(TMPRouting):
         by_sabre = config.initial_layout is None and (by_default or config.layout_method == "sabre")
         # For a plugin, SabreLayout threw its routing away; the same seed brings it back.
         lays_out = origin is LayoutOrigin.OPEN or (by_sabre and origin is not LayoutOrigin.PINNED)
-        return QiskitStages(config, level), lays_out
+        stages = QiskitStages(config, level)
+        if config.seed_transpiler is None:  # Any will do, and one lets a batch share its searches.
+            stages = stages.changed(seed_transpiler=self._options.search.fixed_seed % SEEDS)
+        return stages, lays_out
 
 
 class _PerfectLayoutAsListed(PerfectLayout):

@@ -9,6 +9,7 @@ from qiskit.quantum_info import SparsePauliOp, Statevector
 
 from qiskit_tmp_routing import Network, Solution
 from qiskit_tmp_routing.cli import main
+from qiskit_tmp_routing.runtime import search_cache
 from qiskit_tmp_routing.solving import swap_engines
 from qiskit_tmp_routing.transpiler.planning import cached_search
 from tests.circuits import two_qubit_edges
@@ -41,7 +42,7 @@ def test_a_saved_network_gives_the_same_gates_with_no_search(route, monkeypatch,
     assert (printed["two_qubit_gates"], printed["two_qubit_depth"]) == cost
     assert f"{cost[0]} CX in" in Path("a.svg").read_text("utf-8")
 
-    cached_search._cache.clear()
+    search_cache.for_blocks.clear()
     monkeypatch.setattr(swap_engines, "improve", None)
     monkeypatch.setattr(cached_search, "solve_terms", None)
     again = route(*flags, "-o", "b.qasm", "--solution", "a.json", "--seed", "9")

@@ -14,8 +14,8 @@ from qiskit_tmp_routing.parity.noise_kernels import FAULTS, LOSS
 from qiskit_tmp_routing.parity.rewrite_state import RewriteState
 from qiskit_tmp_routing.problem.terms import TermInstance, in_order
 from qiskit_tmp_routing.results.result import unwrap
+from qiskit_tmp_routing.runtime import search_cache
 from qiskit_tmp_routing.transpiler.device import read_device
-from qiskit_tmp_routing.transpiler.planning import cached_search
 from tests.calibrations import calibrated, count_by_hand
 from tests.circuits import (
     CZ_BASIS,
@@ -201,7 +201,7 @@ def test_the_cache_tells_calibrations_objectives_and_layers_apart():
         ]
         return {block.source for block in report.blocks} - {"replayed"}
 
-    cached_search._cache.clear()
+    search_cache.for_blocks.clear()
     assert (source(), source()) == ({"solved"}, {"cached"})
     changes = {
         "t2": {1: 30e-6},

@@ -4,6 +4,7 @@ import pytest
 from qiskit.transpiler import TranspilerError
 
 from qiskit_tmp_routing import Solution, TMPRouting, solve
+from qiskit_tmp_routing.runtime import search_cache
 from qiskit_tmp_routing.transpiler.planning import cached_search
 from tests.circuits import (
     LEVELS,
@@ -35,8 +36,8 @@ def test_the_cache_serves_the_same_graph_and_is_bounded(monkeypatch):
     def source(circuit, **options):
         return route_and_report(circuit, DEVICE, seed=77, **options)[1].blocks[0].source
 
-    monkeypatch.setattr(cached_search, "CACHED_SOLUTIONS", 2)
-    cached_search._cache.clear()
+    monkeypatch.setattr(search_cache.for_blocks, "most_results", 2)
+    search_cache.for_blocks.clear()
     assert source(qaoa(6, PRISM)) == "solved"
     assert source(qaoa(6, PRISM[::-1], reps=3, gamma=0.9)) == "cached"
     assert source(qaoa(6, PRISM), objective="depth") == "solved"

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
@@ -16,13 +14,11 @@ from ...problem.terms import TermInstance
 from ...results.outcome import OUT_OF_TIME, NetworkOutcome, Outcome
 from ...runtime.budget import Clock
 from ...runtime.options import Options
+from ...runtime.search_cache import bytes_of, for_blocks
 from ...solving.network_solver import rewrite_with_fixed_end, solve_terms
 from ...solving.swap_solver import solve_instance
 
-CACHED_SOLUTIONS = 64
-
-_cache: OrderedDict[Hashable, tuple[Any, ...]] = OrderedDict()
-_cache_lock = threading.Lock()
+GATES_PER_PAIR = 5  # About, once it is routed.
 
 
 class CachedSearch:
@@ -46,7 +42,7 @@ class CachedSearch:
         def search(limited: Options) -> tuple[Outcome]:
             return (solve_instance(instance, limited, self._work, True),)
 
-        return self._cached(instance, options, time, search)[0]
+        return self._cached(instance, instance, options, time, search)[0]
 
     def network(
         self,
@@ -61,7 +57,7 @@ class CachedSearch:
         def search(limited: Options) -> tuple[Outcome, NetworkOutcome]:
             return solve_terms(instance, _for_networks(limited), self._work * part, swaps)
 
-        return self._cached((instance, swaps, part), options, time, search)
+        return self._cached((instance, swaps, part), instance.chains, options, time, search)
 
     def between_ends(
         self, instance: TermInstance, later: ParityNetwork, options: Options, part: float
@@ -73,33 +69,30 @@ class CachedSearch:
                 rewrite_with_fixed_end(instance, later, _for_networks(limited), self._work * part),
             )
 
-        return self._cached((instance, later, part), options, 1.0, search)[0]
+        return self._cached((instance, later, part), instance.chains, options, 1.0, search)[0]
 
     def _cached(
         self,
         problem: Hashable,
+        pairs: Instance,
         options: Options,
         time: float,
         search: Callable[[Options], tuple[Any, ...]],
     ) -> tuple[Any, ...]:
-        key = problem, replace(options, executor=None), self._work
-        with _cache_lock:
-            if key in _cache:
-                _cache.move_to_end(key)
-                return _cache[key]
-        self.searched = True
-        limit = None if self._clock is None else self._clock.remaining * time
-        try:
-            outcomes = search(replace(options, time_limit=limit))
-        except ValueError as error:
-            raise TranspilerError(str(error)) from error
-        # What the clock cut short, as while the kernels compile, would be better next time.
-        if not any(OUT_OF_TIME in outcome.notes for outcome in outcomes):
-            with _cache_lock:
-                _cache[key] = outcomes
-                if len(_cache) > CACHED_SOLUTIONS:
-                    _cache.popitem(last=False)
-        return outcomes
+        hurry = Clock()
+
+        def limited() -> tuple[Any, ...]:
+            self.searched = True
+            limit = None if self._clock is None else self._clock.remaining * time
+            try:
+                outcomes = search(replace(options, time_limit=limit))
+            except ValueError as error:
+                raise TranspilerError(str(error)) from error
+            hurry.hurried = any(OUT_OF_TIME in outcome.notes for outcome in outcomes)
+            return outcomes
+
+        size = bytes_of(len(pairs.algorithm.edges) * GATES_PER_PAIR, pairs.hardware.size)
+        return for_blocks.result((problem, self._work), size, options, hurry, limited)
 
 
 def _for_networks(options: Options) -> Options:

@@ -95,6 +95,8 @@ def _as_a_whole(
     if task.placements.may_move and not router.chooses_placement and not router.has_wide_fences:
         moves = router.common_placement(task.options.search, clock)
         router = _router(task, usable, [moves.get(node, node) for node in start])
+    if not router.fences_fit and start != task.placements.given:
+        router = _router(task, usable, task.placements.given)
     if not router.fences_fit:
         return None
 

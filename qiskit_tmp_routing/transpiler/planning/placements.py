@@ -102,9 +102,17 @@ class Placements:
         return [*placement, *(node for node in ancillas_first if node not in taken)]
 
     @property
-    def first(self) -> Sequence[int]:
-        """The placement to begin a search with."""
+    def given(self) -> Sequence[int]:
+        """The placement that the circuit came with, off dead parts if it may be."""
         return self.workable or self.circuit.start
+
+    @cached_property
+    def first(self) -> Sequence[int]:
+        """The placement to begin a search with. Qiskit's would vary from circuit to circuit."""
+        if self.origin is not LayoutOrigin.SUGGESTED or self.needs_no_swap:
+            return self.given
+        trivial = list(range(len(self.circuit.start)))
+        return trivial if self.suits(trivial) else self.demands.placement(trivial) or self.given
 
     @cached_property
     def needs_no_swap(self) -> bool:

@@ -7,6 +7,7 @@ Trotter step. This one rounds nothing.
 from __future__ import annotations
 
 import math
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ NEGLIGIBLE = 1e-13
 # In this basis, products of one-qubit gates are real, and XX, YY and ZZ are diagonal.
 _MAGIC = np.array([[1, 1j, 0, 0], [0, 0, 1j, 1], [0, 0, 1j, -1], [1, -1j, 0, 0]]) / math.sqrt(2)
 _SIGNS = np.array([[1, -1, 1, -1], [-1, 1, 1, -1], [1, 1, -1, -1]])
+_ORDERS = np.array(list(permutations(range(4))))
 _MIXTURES = 0.4, 0.9, 1.3, 1.9, 2.3, 2.7, 3.0  # More than the six pairs of eigenvalues.
 
 
@@ -49,7 +51,20 @@ def _real_eigenbasis(symmetric: np.ndarray) -> np.ndarray:
     """
     bases = (np.linalg.eigh((np.exp(1j * angle) * symmetric).real)[1] for angle in _MIXTURES)
     basis = min(bases, key=lambda it: np.abs(np.triu(it.T @ symmetric @ it, 1)).max())
+    basis = _nearest_identity(basis, (basis.T @ symmetric @ basis).diagonal())
     return basis * [np.sign(np.linalg.det(basis)), 1, 1, 1]
+
+
+def _nearest_identity(basis: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Order eigenvectors, and mix those of one eigenvalue, so that gates keep their own axes.
+
+    Gates that differ only in their angles then get the same kinds of one-qubit gates.
+    """
+    kinds = (np.abs(values[:, None] - values) < NEGLIGIBLE).argmax(axis=1)
+    blocks = basis.T[_ORDERS] * (kinds[_ORDERS][:, :, None] == kinds[_ORDERS][:, None, :])
+    best = np.abs(np.linalg.det(blocks)).round(9).argmax()
+    left, _, right = np.linalg.svd(blocks[best])
+    return basis[:, _ORDERS[best]] @ left @ right
 
 
 def _factors(magic: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -135,7 +135,8 @@ class PauliReader(GateReader):
         """Read all of a token's one-qubit gates."""
         self._tilt(token)
         angle, self._about_z[token] = self._about_z[token], 0.0
-        self._turn(Z, token, angle, round(angle / QUARTER))
+        quarters = quarter_turns(angle, self._rounding)
+        self._turn(Z, token, angle, _even_and_odd(angle)[0] if quarters is None else quarters)
 
     def _tilt(self, token: int) -> None:
         """The same, but for their last rotation about Z."""
@@ -155,8 +156,8 @@ class PauliReader(GateReader):
         is_quarter = quarter_turns(tilt, self._rounding) is not None
         if not (is_whole and is_quarter):
             options = (
-                [turns] if is_whole else [turns, turns + (1 if rest > 0 else -1)],
-                [tilts] if is_quarter else [2 * (tilt > QUARTER), 1],
+                [turns] if is_whole else _even_and_odd(first),
+                [tilts] if is_quarter else _even_and_odd(tilt),
             )
             turns, tilts = min(product(*options), key=lambda it: self._oddness(token, *it))
         self._turn(Z, token, first, turns)
@@ -203,6 +204,12 @@ class PauliReader(GateReader):
         else:
             total.number += -angle if power & 2 else angle
         return total
+
+
+def _even_and_odd(angle: float) -> list[int]:
+    """The quarter turns on either side of an angle. The order makes all such angles read alike."""
+    below = math.floor(angle / QUARTER)
+    return [below + below % 2, below + 1 - below % 2]
 
 
 def as_read(angle: Any) -> float | UnboundAngle:

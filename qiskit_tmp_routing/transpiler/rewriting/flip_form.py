@@ -31,6 +31,7 @@ class FlipForm:
 
     Attributes:
         flip_gates: as they were routed, with each token named after the node on which it starts.
+        inner: those without the swaps, and without each token's first and last rotations.
         homes: those names of the tokens that have a CX, which are the instance's tokens.
         instance: what a network must do.
         is_bound: whether all angles are numbers.
@@ -39,6 +40,7 @@ class FlipForm:
     def __init__(self, segment: Segment, free_start: bool) -> None:
         self.flip_gates, self._phase = as_flip_gates(segment.gates, segment.keeps_angles)
         self._leading, inner, self._trailing = _split(self.flip_gates)
+        self.inner = inner
         self.is_bound = all(
             are_numbers(it.unbound) for it in self.flip_gates if isinstance(it, WireRotation)
         )

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from functools import partial
 
 from ...problem.instance import Instance
 from ...runtime.budget import Clock, OutOfBudget, run_aside
 from ...runtime.options import Options
+from ...runtime.search_cache import bytes_of, for_circuits
 from ..gate_set import GateSet
 from ..qiskit_stages import Routed
 from .ends import with_displaced
@@ -59,8 +61,12 @@ class PauliRouter(PauliRewriter):
                 homes, common_placement(tokens, self._cut.device, options, clock) or homes
             )
 
+        problem = tuple((it, tuple(nodes)) for it, nodes in parts), self._cut.device
+        gates = sum(form.num_gates for form in self.forms.values())
+        size = bytes_of(gates, self._cut.device.hardware.size)
+        aside = partial(run_aside, search, clock, abort=clock.stop)
         with suppress(OutOfBudget):
-            return run_aside(search, clock, abort=clock.stop)
+            return for_circuits.result(problem, size, options, clock, aside)
         return {}
 
     def _alike(self) -> dict[Segment, list[Segment]]:

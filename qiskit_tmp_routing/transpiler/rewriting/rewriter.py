@@ -26,7 +26,7 @@ from .flip_form import FlipForm
 from .pauli_form import PauliForm, are_diagonal
 from .periods import FEWEST_STEPS
 from .segments import LONGEST_SEGMENT, Cut, Segment, cut
-from .starts import sabre_starts
+from .starts import SabreStarts
 
 
 class CircuitRewriter:
@@ -81,7 +81,7 @@ class CircuitRewriter:
                     segment.gates.clear()  # The form will write them, and their memory is needed.
                 forms[segment], is_last, starts = form, segment is self._last, None
                 if is_last and isinstance(form, FlipForm):
-                    starts = partial(sabre_starts, form, form.instance.start, False)
+                    starts = SabreStarts(form, form.instance.start, False)
                 common = form.instance, form.first, is_last, starts, merges and form.is_bound
                 tasks.append(SegmentTask(*common, is_routed=not rival, copies=len(group)))
         choices = rewrite_segments(tasks, options, clock, share, rival or math.inf)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
 
 from qiskit.circuit import QuantumRegister
 from qiskit.circuit.library import CXGate
@@ -26,37 +27,56 @@ LAYOUT_ITERATIONS, LAYOUT_TRIALS, SWAP_TRIALS = 3, 6, 4
 WORTH_SHORTENING = 0.9  # Runs from matrices join other pairs, which may be harder to route.
 
 
-def sabre_starts(
-    form: FlipForm, start: Sequence[int] | None, is_closed: bool, seeds: Sequence[int]
-) -> Iterator[ParityNetwork]:
-    """Yield a network for each seed, from a placement or from any. A closed one returns to it."""
-    hardware = form.instance.hardware
-    nodes = hardware.components[hardware.component_of[(start or form.homes)[0]]]
-    if not set(nodes).issuperset(start or form.homes):
-        return
-    coupling = coupling_map_of(hardware.induced(nodes))
-    flip_gates = [it for it in form.flip_gates if not isinstance(it, Swap)]
-    shorter = with_short_runs(flip_gates)
-    if _count_cx(shorter) < WORTH_SHORTENING * _count_cx(flip_gates):
-        flip_gates = shorter
-    wires = range(len(form.homes)) if start is None else list(map(nodes.index, start))
-    skeleton = _skeleton(flip_gates, dict(zip(form.homes, wires)), len(nodes if start else wires))
-    for seed in seeds:
-        if start is None:
-            sabre = SabreLayout(coupling, None, seed, LAYOUT_ITERATIONS, SWAP_TRIALS, LAYOUT_TRIALS)
-        else:
-            sabre = SabreSwap(coupling, "decay", seed, trials=SWAP_TRIALS)
-        routed, found = run_pass(sabre, skeleton)
-        placement = start or [nodes[found["layout"][qubit]] for qubit in skeleton.qubits]
-        node_of = dict(zip(routed.qubits, nodes))
-        gates = [(it.name, [node_of[q] for q in it.qargs]) for it in routed.topological_op_nodes()]
-        if is_closed:
-            ends = moved(nodes, ((on[0], on[1]) for name, on in gates if name == "swap"))
-            back = swaps_for(hardware, dict(zip(ends, nodes))) or ()
-            gates += (("swap", list(it.edge)) for it in back)
-        yield form.network(
-            _in_order(flip_gates, gates, dict(zip(placement, form.homes))), placement
+class SabreStarts(NamedTuple):
+    """Routings from a placement, or from any. A closed one returns to where it began."""
+
+    form: FlipForm
+    start: tuple[int, ...] | None
+    is_closed: bool
+
+    @property
+    def shape(self) -> Hashable:
+        """All that they depend on, besides the form's instance."""
+        gates = self.form.inner
+        places = ((it.axis, ~it.token) if isinstance(it, WireRotation) else it for it in gates)
+        return tuple(places), tuple(self.form.homes), self.start, self.is_closed
+
+    def networks(self, seeds: Sequence[int]) -> Iterator[ParityNetwork]:
+        """Yield a network for each seed."""
+        form, start, is_closed = self
+        hardware = form.instance.hardware
+        nodes = hardware.components[hardware.component_of[(start or form.homes)[0]]]
+        if not set(nodes).issuperset(start or form.homes):
+            return
+        coupling = coupling_map_of(hardware.induced(nodes))
+        flip_gates = form.inner
+        shorter = with_short_runs(flip_gates)
+        if _count_cx(shorter) < WORTH_SHORTENING * _count_cx(flip_gates):
+            flip_gates = shorter
+        wires = range(len(form.homes)) if start is None else list(map(nodes.index, start))
+        skeleton = _skeleton(
+            flip_gates, dict(zip(form.homes, wires)), len(nodes if start else wires)
         )
+        for seed in seeds:
+            if start is None:
+                sabre = SabreLayout(
+                    coupling, None, seed, LAYOUT_ITERATIONS, SWAP_TRIALS, LAYOUT_TRIALS
+                )
+            else:
+                sabre = SabreSwap(coupling, "decay", seed, trials=SWAP_TRIALS)
+            routed, found = run_pass(sabre, skeleton)
+            placement = start or [nodes[found["layout"][qubit]] for qubit in skeleton.qubits]
+            node_of = dict(zip(routed.qubits, nodes))
+            gates = [
+                (it.name, [node_of[q] for q in it.qargs]) for it in routed.topological_op_nodes()
+            ]
+            if is_closed:
+                ends = moved(nodes, ((on[0], on[1]) for name, on in gates if name == "swap"))
+                back = swaps_for(hardware, dict(zip(ends, nodes))) or ()
+                gates += (("swap", list(it.edge)) for it in back)
+            yield form.network(
+                _in_order(flip_gates, gates, dict(zip(placement, form.homes))), placement
+            )
 
 
 def _count_cx(flip_gates: Sequence[WireRotation | Pair]) -> int:

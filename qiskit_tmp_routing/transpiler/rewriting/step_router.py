@@ -21,7 +21,7 @@ from .flip_form import FlipForm
 from .periods import FEWEST_STEPS
 from .rewriter import CircuitRewriter, PauliRewriter, joined
 from .segments import LONGEST_SEGMENT, Fence, Segment, cut
-from .starts import sabre_starts
+from .starts import SabreStarts
 
 WORTH_DRIFTING = 0.97  # Of the gates, after a short search.
 MOST_OTHER_FORMS = 6  # Segments that the step's network does not serve.
@@ -114,6 +114,6 @@ class StepRouter:
 
 
 def _task(form: Form, start: tuple[int, ...] | None, merges: bool, is_closed: bool) -> SegmentTask:
-    starts = partial(sabre_starts, form, start, is_closed) if isinstance(form, FlipForm) else None
+    starts = SabreStarts(form, start, is_closed) if isinstance(form, FlipForm) else None
     common = form.first, not is_closed, starts, merges and form.is_bound
     return SegmentTask(replace(form.instance, start=start), *common, False, is_closed)

@@ -7,6 +7,7 @@ from qiskit.transpiler import TranspilerError
 
 from qiskit_tmp_routing import Solution, solve, synthesize
 from qiskit_tmp_routing.results.outcome import OUT_OF_TIME
+from qiskit_tmp_routing.runtime import search_cache
 from qiskit_tmp_routing.transpiler.planning import cached_search
 from tests.circuits import (
     assert_same_operator,
@@ -22,7 +23,7 @@ PRISM, DEVICE = regular(3, 6), line(8)
 
 
 def forbid_searching(monkeypatch):
-    cached_search._cache.clear()
+    search_cache.for_blocks.clear()
     for engine in "solve_instance", "solve_terms", "rewrite_with_fixed_end":
         monkeypatch.setattr(cached_search, engine, None)
 
