@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from ..problem.network import ParityNetwork
@@ -36,10 +37,12 @@ class BestNetwork:
         self.instance, self.goal = instance, goal
         self.entry: ScoredNetwork | None = None
         self._gate_bound, self._depth_bound = gate_bound(instance), depth_bound(instance)
+        # Under noise a rank takes long, and a start is offered when it is moved and when it races.
+        self._rank_of = lru_cache(maxsize=64)(partial(goal.rank_of, instance))
 
     def offer(self, network: ParityNetwork, engine: str, rank: Rank | None = None) -> Rank:
         """Return a network's rank; verify and keep it if it is the best so far."""
-        rank = rank or self.goal.rank_of(self.instance, network)
+        rank = rank or self._rank_of(network)
         if self.entry is None or rank < self.entry.rank:
             try:
                 trace = verify_any_network(self.instance, network)
@@ -57,6 +60,14 @@ class BestNetwork:
         if self.goal.shallow:
             return network.depth == self._depth_bound
         return len(network.gates) == self._gate_bound
+
+    @property
+    def meets_bounds(self) -> bool:
+        """Whether no network has fewer gates or layers, and no noise could make one cheaper."""
+        if self.entry is None or self.instance.noise is not None:
+            return False
+        network = self.entry.network
+        return (network.num_cx, network.depth) == (self._gate_bound, self._depth_bound)
 
     def standing(self) -> tuple[int, int]:
         """The gates of the best network, and the bound on them."""

@@ -88,7 +88,7 @@ SHARE_WITH_TREES, SHARE_WITHOUT_TREES = 0.9, 0.5
 # Under an objective that prices noise, where a window takes half as long again.
 SWAP_FACTOR_UNDER_NOISE = 1.9
 SHARE_OF_WINDOWS_UNDER_NOISE = 0.9
-LEAST_GATES_UNDER_NOISE = 100  # A smaller network gets as much: it has as many places to choose.
+LEAST_GATES_UNDER_NOISE = 100  # See `size_under_noise`.
 
 # Reannealing: the windows of all jobs together. Their annealing takes half as long again.
 REANNEAL_WINDOWS = (0, 0, 2.2e6, 27e6)
@@ -133,9 +133,29 @@ def rewrite_windows(effort: int, gates: int) -> float:
     return float(REWRITE_WINDOWS[effort] * size)
 
 
+def share_for_tokens(tokens: int) -> float:
+    """A factor on budgets: few tokens have few routings, however many gates. It is 1 from 12 on."""
+    return min(1.0, tokens / 12) ** 2
+
+
+def size_under_noise(gates: int) -> int:
+    """The gates that the budget goes by. A small network has as many places to choose from."""
+    return max(gates, min(LEAST_GATES_UNDER_NOISE, 5 * gates // 2))
+
+
+def share_among_gates(terms: int, share_of_gates: float) -> float:
+    """A factor for all blocks, by the terms of the main one and the gates that it serves."""
+    return min(1.0, max((share_of_gates / 0.8) ** 4, (terms / 100) ** 2))
+
+
+def sabre_starts(effort: int, gates: int) -> int:
+    """How many more routings of a circuit compete. It gets all from 200 to 1,000 CX."""
+    return max(1 + (gates < 200), int(SABRE_STARTS[effort] * min(gates / 200, 1, 1_000 / gates)))
+
+
 def circuit_windows(effort: int, gates: int) -> float:
-    """The windows for a routed circuit. They are full from 200 CX on, and grow past 2,000."""
-    size = min(1.0, (gates / 200) ** 2) * max(1.0, gates / 2_000) ** 0.22
+    """The windows for a routed circuit. They are full from 400 CX on, and grow past 2,000."""
+    size = min(1.0, (gates / 400) ** 1.5) * max(1.0, gates / 2_000) ** 0.22
     return float(CIRCUIT_WINDOWS[effort] * max(size, gates / 140_000))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from ..parity.best_network import BestNetwork
+from ..parity.best_network import BestNetwork, ScoredNetwork
 from ..parity.rewrite import (
     KEEP_DEPTH,
     KEEP_DEPTH_STRICTLY,
@@ -25,16 +25,19 @@ from ..runtime.budget import Clock
 from ..runtime.early_compilation import await_compilation
 from ..runtime.effort import (
     FEWEST_WINDOWS,
-    LEAST_GATES_UNDER_NOISE,
     SHARE_OF_WINDOWS_UNDER_NOISE,
     WINDOWS_PER_GATE,
     WINDOWS_PER_ROUTED_GATE,
     rewrite_windows,
+    size_under_noise,
 )
 from ..runtime.jobs import JobRunner
 from ..runtime.options import Options
 
 Start = tuple[ParityNetwork, str]  # A network to rewrite, and the name of what made it.
+
+LEAST_GAIN = 0.003  # Of the rank, in one round.
+FEW_GATES = 60  # Two runs on a larger network may tie by chance.
 
 
 class Race(JobRunner[BestNetwork]):
@@ -63,7 +66,7 @@ class Race(JobRunner[BestNetwork]):
 
     def size(self, gates: int) -> int:
         """The gates that budgets go by."""
-        return max(gates, LEAST_GATES_UNDER_NOISE) if self.goal.by_price else gates
+        return size_under_noise(gates) if self.goal.by_price else gates
 
     def windows(self, gates: int) -> float:
         """The budget for a block whose networks have some gates."""
@@ -80,7 +83,10 @@ class Race(JobRunner[BestNetwork]):
         self.run(starts, share * self.windows(gates))
 
     def run(self, starts: Sequence[Start], windows: float) -> None:
-        """Rewrite the first starts that the budget allows, dropping the worse half each round."""
+        """Rewrite the first starts that the budget allows, dropping the worse half each round.
+
+        It ends early if it has stopped gaining, or if it meets a lower bound.
+        """
         starts = list(dict.fromkeys(starts))
         if not starts:
             return
@@ -91,17 +97,29 @@ class Race(JobRunner[BestNetwork]):
         rounds = math.ceil(math.log2(max(2, len(field)))) + (affordable >= 4)
         for turn in range(rounds):
             self.clock.check()
+            if self.best.meets_bounds:
+                self.finalists = self.finalists or sorted(field, key=lambda it: it[0].num_cx)
+                return
             field += field[: len(field) % 2]
             runs = [
                 self.new_job(network, windows * self.share / rounds / len(field), turn + k)
                 for k, (network, _) in enumerate(field)
             ]
-            results = self.map(rewrite, runs)
+            before, results = self.best.entry, self.map(rewrite, runs)
             self._stuck.update(it for it, run in zip(results, runs) if it == run.origin)
             found = zip(results, (name for _, name in field))
             field = sorted(found, key=lambda start: self.best.offer(*start))
             self.finalists = field + self.finalists
+            if self._has_settled(before, field):
+                return
             del field[max(1, -(-len(field) // 2)) :]
+
+    def _has_settled(self, before: ScoredNetwork | None, field: Sequence[Start]) -> bool:
+        """Whether a round gained nothing, and two of its runs came to the same few gates."""
+        assert before is not None and self.best.entry is not None
+        (first, _), (second, _), *_ = field
+        gained = self.best.entry.rank < (before.rank[0], before.rank[1] * (1 - LEAST_GAIN))
+        return not gained and first.num_cx == second.num_cx <= FEW_GATES
 
     def new_job(self, origin: ParityNetwork, windows: float, variant: int = 0) -> RewriteJob:
         """Return a run with a seed of its own. Variants differ in how hard they press on depth."""

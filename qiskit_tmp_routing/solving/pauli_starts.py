@@ -23,6 +23,7 @@ from ..runtime.effort import (
     PAULI_PLACEMENT_WORK,
     PAULI_TREES,
     WIDEST_PAULI_BEAM,
+    share_for_tokens,
 )
 from ..runtime.jobs import run_jobs
 from ..runtime.options import Options
@@ -109,7 +110,7 @@ def _placed_trees(
     device = Instance(
         device.hardware, Graph.of(tokens, pairwise(range(tokens))), None, device.noise
     )
-    work, count = PAULI_PLACEMENT_WORK[effort], PAULI_TREES[effort]
+    work, count = PAULI_PLACEMENT_WORK[effort] * share_for_tokens(tokens), PAULI_TREES[effort]
     line = list(pairwise(find_line(device, Work(LINE_WORK, clock), rng)))
     shapes = [(line, 0.0), *[(line, work)] * count] if line else []
     for k, region in enumerate(compact_regions(device, count if line else 2 * count, rng)):

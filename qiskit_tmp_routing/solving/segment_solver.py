@@ -14,7 +14,7 @@ from ..problem.paulis import PauliInstance
 from ..problem.schedule import SWAP_COST
 from ..problem.terms import TermInstance
 from ..runtime.budget import Clock
-from ..runtime.effort import SABRE_STARTS, SHARE_FOR_TRIAL, circuit_windows
+from ..runtime.effort import SHARE_FOR_TRIAL, circuit_windows, sabre_starts
 from ..runtime.jobs import run_search
 from ..runtime.options import Options
 from ..runtime.search_cache import bytes_of, for_circuits
@@ -161,8 +161,8 @@ def _routings(segment: _Segment, race: Race, segments: int) -> list[Start]:
     """A circuit of one segment can afford rival starts."""
     task, networks = segment.task, list(segment.merged)
     if task.starts is not None and segments == 1:
-        count = SABRE_STARTS[race.options.effort] * min(1.0, 1_000 / task.first.num_cx)
-        for network in task.starts.networks([race.seed() for _ in range(max(1, int(count)))]):
+        count = sabre_starts(race.options.effort, task.first.num_cx)
+        for network in task.starts.networks([race.seed() for _ in range(count)]):
             race.clock.check()
             networks.append(network)
             segment.note(network)

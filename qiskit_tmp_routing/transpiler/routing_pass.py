@@ -29,8 +29,8 @@ from .layouts import lay_out, node_of_token, record_layouts, with_ancillas
 from .lazy import Lazy
 from .planning import cliffords
 from .planning.all_coupled import coloured
-from .planning.any_order import route_in_any_order
 from .planning.block_router import block_reports
+from .planning.efforts import route_at_effort
 from .planning.input_circuit import InputCircuit
 from .planning.notes import notes_on
 from .planning.pass_options import PassOptions, Synthesis
@@ -141,11 +141,11 @@ class TMPRouting(TransformationPass):
             properties["tmp_report"] = Report((), 0, seconds, (*done, *reordered))
             return dag
         task, has_cliffords = self._task(dag, device)
-        task, plan, is_reordered = route_in_any_order(task)
+        task, plan, is_reordered = route_at_effort(task)
         if not wide_gates_are_native(plan.routed.dag, device):
             unrolled = run_pass(Unroll3qOrMore(), task.circuit.dag)[0]
             task = replace(task, circuit=task.circuit.replaced(unrolled))
-            task, plan, is_reordered = route_in_any_order(task)
+            task, plan, is_reordered = route_at_effort(task)
         if has_cliffords:
             plan = plan.noting(cliffords.NOTE)
         routed = plan.routed

@@ -58,12 +58,16 @@ def compact_regions(instance: Instance, count: int, rng: np.random.Generator) ->
     slacks = SLACKS_UNDER_NOISE if is_priced(instance.noise) else SLACKS
     sizes = dict.fromkeys(min(size, math.ceil(tokens * slack)) for slack in slacks[:count])
     found: dict[int, dict[tuple[float, int], Region]] = {wanted: {} for wanted in sizes}
+    faults = [None if instance.noise is None else _relative_faults(it) for it in variants]
+    seen: set[tuple[int, int, frozenset[int]]] = set()
     for attempt in range(tries if size > tokens else len(variants)):
-        variant = variants[attempt % len(variants)]
-        order = _grow(variant, max(sizes), rng)
+        kind = attempt % len(variants)
+        order = _grow(variants[kind], max(sizes), faults[kind], rng)
         for wanted, regions in found.items():
-            region = Region.of(variant, order[:wanted])
-            regions.setdefault(_drawbacks(region.instance), region)
+            if (key := (kind, wanted, frozenset(order[:wanted]))) not in seen:
+                seen.add(key)
+                region = Region.of(variants[kind], order[:wanted])
+                regions.setdefault(_drawbacks(region.instance), region)
     ranked = [[regions[key] for key in sorted(regions)] for regions in found.values()]
     return [row[rank] for rank in range(count) for row in ranked if rank < len(row)][:count]
 
@@ -81,15 +85,17 @@ def _without_worst_edges(instance: Instance) -> list[Instance]:
     return variants
 
 
-def _grow(instance: Instance, size: int, rng: np.random.Generator) -> list[int]:
+def _grow(
+    instance: Instance, size: int, faults: np.ndarray | None, rng: np.random.Generator
+) -> list[int]:
     """Grow a region from a random node, favouring near, well-joined and low-error nodes."""
     hardware = instance.hardware
     roomy = [part for part in hardware.components if len(part) >= instance.algorithm.size]
     node = int(rng.choice([node for part in roomy for node in part]))
     drawback = rng.random(hardware.size) * rng.choice([0.01, 0.5])
     drawback -= rng.random() * np.array(hardware.degrees)
-    if instance.noise is not None:
-        drawback += rng.random() * 2 * _relative_faults(instance)
+    if faults is not None:
+        drawback += rng.random() * 2 * faults
     pull = rng.uniform(0.5, 3)
     order: list[int] = []
     total, contacts = np.zeros(hardware.size), np.zeros(hardware.size)

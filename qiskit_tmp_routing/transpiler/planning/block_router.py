@@ -38,15 +38,20 @@ class BlockRouter:
     Args:
         given: candidates for some blocks, which are taken as they are.
         time: the part of the time limit that they may take.
+        work: and of the effort.
 
     Attributes:
         reports: for the blocks that have been written.
     """
 
     def __init__(
-        self, task: Task, given: Mapping[Block, Candidate] | None = None, time: float = 1.0
+        self,
+        task: Task,
+        given: Mapping[Block, Candidate] | None = None,
+        time: float = 1.0,
+        work: float = 1.0,
     ) -> None:
-        self.task, self._given = task, given or {}
+        self.task, self._given, self._work = task, given or {}, work
         self.reports: dict[Block, BlockReport] = {}
         self._replays = ReplayCache(
             task.placements.usable, task.qiskit.level > 1 and task.body.may_merge
@@ -149,7 +154,7 @@ class BlockRouter:
 
     def _search(self, work: float, time: float) -> CachedSearch:
         limited = self.task.options.search.seconds is not None
-        return CachedSearch(work, self._clock.remaining * time if limited else None)
+        return CachedSearch(work * self._work, self._clock.remaining * time if limited else None)
 
     def _solutions(
         self,

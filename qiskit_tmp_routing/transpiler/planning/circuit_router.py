@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 from ...problem.terms import Term
 from ...runtime.budget import Clock
+from ...runtime.effort import share_among_gates, share_for_tokens
 from ..checking.check import check
 from ..qiskit_stages import SEEDS, Routed
-from ..reading.outline import Block, Body, ControlFlowNode, Stretch
+from ..reading.outline import Block, Body, ControlFlowNode, Stretch, loose_gates
 from ..stand_ins import without_stand_ins
 from ..token_swapping import swaps_back
 from ..writing.bodies import with_bodies
@@ -53,7 +54,8 @@ def by_blocks(task: Task, may_move: bool, clock: Clock) -> Plan:
         task.prices.observable(task.circuit.start).share if rewrites_loose_gates(task) else 1.0
     )
     left = round(clock.remaining / limit, 2) if (limit := task.options.search.seconds) else 1.0
-    blocks = BlockRouter(task, time=left * max(LEAST_TIME_FOR_BLOCKS, in_blocks))
+    time = left * max(LEAST_TIME_FOR_BLOCKS, in_blocks)
+    blocks = BlockRouter(task, time=time, work=_work_for_blocks(task))
     if not may_move:
         return CircuitRouter(blocks).route(task.circuit.start)
     if task.body.blocks:
@@ -70,6 +72,18 @@ def by_blocks(task: Task, may_move: bool, clock: Clock) -> Plan:
     return CircuitRouter(blocks).route(
         start if task.placements.suits(start) else task.placements.workable or start
     )
+
+
+def _work_for_blocks(task: Task) -> float:
+    """Small blocks among other gates get little: the whole is rewritten, or SABRE wins."""
+    body = task.body
+    if not (body.blocks and rewrites_loose_gates(task)):
+        return 1.0
+    main = set(main_block(body.blocks).terms)
+    served = sum(len(it.terms) for it in body.blocks if main.issuperset(it.terms))
+    gates = sum(len(it.terms) for it in body.blocks) + loose_gates(body.leaves)
+    tokens = max(len(set().union(*it.terms)) for it in body.blocks)
+    return share_for_tokens(tokens) * share_among_gates(len(main), served / gates)
 
 
 def main_block(blocks: Sequence[Block]) -> Block:

@@ -20,7 +20,7 @@ def qiskits_routing(task: Task) -> Plan:
     plan = sabre_baseline(task)
     if task.circuit.is_long:  # Pricing is slow, and where Qiskit puts it, it is no worse.
         return plan._replace(routed=moved_as_by_qiskit(task, plan.routed) or plan.routed)
-    return on_better_qubits(task, plan)
+    return on_better_qubits(task, plan, is_qiskits=True)
 
 
 def by_sabre(task: Task) -> Plan:
@@ -49,12 +49,12 @@ def needs_no_comparison(task: Task, plan: Plan) -> bool:
     if plan.only_blocks and not task.outline.has_higher_terms:
         if task.options.objective == "steps" or task.options.synthesis == "parity":
             return True  # SABRE has neither steps nor networks.
-        if _counts_swaps(task) and len(plan.blocks) == 1 and plan.blocks[0].optimal:
+        if counts_swaps(task) and len(plan.blocks) == 1 and plan.blocks[0].optimal:
             return True
     if len(task.circuit.pairs) < LONG_CIRCUIT:
         return False
     sample = routed_for_bodies(task, quick=True) or sabre_baseline(task, quick=True).routed
-    if _counts_swaps(task):  # In gates, since a lead of a few swaps may be luck.
+    if counts_swaps(task):  # In gates, since a lead of a few swaps may be luck.
         own, theirs = (
             len(task.circuit.pairs) + SWAP_COST * it.swaps for it in (plan.routed, sample)
         )
@@ -66,7 +66,7 @@ def needs_no_comparison(task: Task, plan: Plan) -> bool:
 
 def why_sabre_wins(task: Task, ours: Routed, sabre: Routed) -> str | None:
     """Return what a routing of ours took, in words, if SABRE's is better."""
-    if _counts_swaps(task):
+    if counts_swaps(task):
         return f"{ours.swaps} swaps" if sabre.swaps < ours.swaps else None
     own, theirs = (task.prices.promised(it) for it in (ours, sabre))
     if own > theirs:
@@ -78,7 +78,7 @@ def why_sabre_wins(task: Task, ours: Routed, sabre: Routed) -> str | None:
     return None
 
 
-def _counts_swaps(task: Task) -> bool:
+def counts_swaps(task: Task) -> bool:
     """Whether both routings have the same gates apart from their swaps."""
     if task.options.objective not in ("swaps", "steps") or task.why_no_networks is None:
         return False

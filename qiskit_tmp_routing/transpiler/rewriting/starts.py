@@ -57,13 +57,11 @@ class SabreStarts(NamedTuple):
         skeleton = _skeleton(
             flip_gates, dict(zip(form.homes, wires)), len(nodes if start else wires)
         )
-        for seed in seeds:
-            if start is None:
-                sabre = SabreLayout(
-                    coupling, None, seed, LAYOUT_ITERATIONS, SWAP_TRIALS, LAYOUT_TRIALS
-                )
-            else:
-                sabre = SabreSwap(coupling, "decay", seed, trials=SWAP_TRIALS)
+        if start is None:
+            sabre = SabreLayout(coupling, None, 0, LAYOUT_ITERATIONS, SWAP_TRIALS, LAYOUT_TRIALS)
+        else:
+            sabre = SabreSwap(coupling, "decay", 0, trials=SWAP_TRIALS)
+        for sabre.seed in seeds:
             routed, found = run_pass(sabre, skeleton)
             placement = start or [nodes[found["layout"][qubit]] for qubit in skeleton.qubits]
             node_of = dict(zip(routed.qubits, nodes))

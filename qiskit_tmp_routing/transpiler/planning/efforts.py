@@ -1,0 +1,69 @@
+"""The highest effort: it includes the usual one, so that waiting longer never gives less."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from ...runtime.budget import Clock
+from ..qiskit_internals import relocation_limits
+from ..qiskit_stages import QiskitStages, Routed
+from .any_order import Choice, route_in_any_order
+from .as_written import cannot_gain
+from .comparison import counts_swaps, qiskits_routing, why_sabre_wins
+from .task import Task
+
+USUAL = 2  # An effort, and a level.
+TIME_FOR_USUAL = 0.25  # Of a time limit.
+FEW_GATES = 200  # Below this, a rewriting gains as much from another seed as from more work.
+
+
+def route_at_effort(task: Task) -> Choice:
+    """Route a circuit. At effort 3, also route it as effort 2 does, and return the better."""
+    search = task.options.search
+    is_searched = task.options.given is None and search.method in ("auto", "anneal")
+    if search.effort <= USUAL or not is_searched or search.objective == "steps":
+        return route_in_any_order(task)
+    clock = Clock(search.seconds)
+    first = _with(task, clock, TIME_FOR_USUAL, effort=USUAL)
+    usual = route_in_any_order(_at_usual_level(first))
+    if usual.plan.is_as_written and cannot_gain(usual.task):
+        return usual
+    is_small = usual.task.prices.count(usual.plan.routed).gates < FEW_GATES
+    again = {"effort": USUAL, "seed": search.fixed_seed + 1} if is_small else {}
+    longer = route_in_any_order(_with(task, clock, 1.0, **(again if usual.plan.rewriting else {})))
+    if _has_paid(longer.task, longer.plan.routed, usual.plan.routed):
+        return longer
+    plan = usual.plan.noting("the search of effort 2 found this, and a further one nothing better")
+    return usual._replace(task=replace(task, circuit=usual.task.circuit), plan=plan)
+
+
+def _with(task: Task, clock: Clock, time: float, **options: Any) -> Task:
+    search = task.options.search
+    limit = None if search.seconds is None else clock.remaining * time
+    search = replace(search, time_limit=limit, **options)
+    return replace(task, options=replace(task.options, search=search))
+
+
+def _at_usual_level(task: Task) -> Task:
+    """Level 3 has other settings for SABRE, from which the search would go another way."""
+    stages, options = task.qiskit, task.options
+    if stages.level <= USUAL:
+        return task
+    limits = options.relocation_limits and relocation_limits(stages.config, USUAL)
+    options = replace(options, relocation_limits=limits)
+    return replace(task, options=options, qiskit=QiskitStages(stages.config, USUAL))
+
+
+def _has_paid(task: Task, longer: Routed, usual: Routed) -> bool:
+    """Whether it is no worse by the objective or by what is promised, or else must be taken."""
+    if counts_swaps(task):
+        return longer.swaps <= usual.swaps
+    prices = task.prices
+    if prices.promised(longer) > prices.promised(usual):
+        return False
+    if prices.rank(longer) <= prices.rank(usual):
+        return True
+    if task.circuit.has_exit or prices.promised(longer) == prices.promised(usual):
+        return False
+    return why_sabre_wins(task, usual, qiskits_routing(task).routed) is not None
