@@ -49,9 +49,11 @@ SHARE_FOR_DEPTH = 1.5
 SHARE_FOR_HIGHER_TERMS = 1.4
 SHARE_AFTER_REANNEALING = 0.4
 SHARE_WITH_FIXED_END = 0.4
+LEAST_SHARE_FOR_BLOCKS = (1.0, 0.5, 0.08, 0.02)
 
 # Rewriting a routed circuit whose gates do not commute.
 CIRCUIT_WINDOWS = (0.4e6, 1.8e6, 7e6, 48e6)
+GATES_FOR_ALL_WINDOWS = (200, 240, 400, 400)
 SABRE_STARTS = (2, 10, 24, 64)
 WINDOWS_PER_ROUTED_GATE = 150  # For one job. Most of these gates go at once.
 SHARE_FOR_TRIAL = 0.06  # It shows whether there is anything to gain.
@@ -134,8 +136,8 @@ def rewrite_windows(effort: int, gates: int) -> float:
 
 
 def share_for_tokens(tokens: int) -> float:
-    """A factor on budgets: few tokens have few routings, however many gates. It is 1 from 12 on."""
-    return min(1.0, tokens / 12) ** 2
+    """A factor on budgets: few tokens have few routings, however many gates. It is 1 from 10 on."""
+    return min(1.0, tokens / 10) ** 3
 
 
 def size_under_noise(gates: int) -> int:
@@ -143,9 +145,13 @@ def size_under_noise(gates: int) -> int:
     return max(gates, min(LEAST_GATES_UNDER_NOISE, 5 * gates // 2))
 
 
-def share_among_gates(terms: int, share_of_gates: float) -> float:
-    """A factor for all blocks, by the terms of the main one and the gates that it serves."""
-    return min(1.0, max((share_of_gates / 0.8) ** 4, (terms / 100) ** 2))
+def share_for_blocks(effort: int, tokens: int, terms: int, share_of_gates: float) -> float:
+    """A factor for a circuit's blocks, which leaves them at least about what effort 0 gives.
+
+    It goes by the tokens of the widest, the terms of the main one, and the gates that this serves.
+    """
+    among_others = min(1.0, max((share_of_gates / 0.8) ** 4, (terms / 100) ** 2))
+    return max(share_for_tokens(tokens) * among_others, LEAST_SHARE_FOR_BLOCKS[effort])
 
 
 def sabre_starts(effort: int, gates: int) -> int:
@@ -154,8 +160,10 @@ def sabre_starts(effort: int, gates: int) -> int:
 
 
 def circuit_windows(effort: int, gates: int) -> float:
-    """The windows for a routed circuit. They are full from 400 CX on, and grow past 2,000."""
-    size = min(1.0, (gates / 400) ** 1.5) * max(1.0, gates / 2_000) ** 0.22
+    """The windows for a routed circuit. They shrink for a small one, and grow past 2,000 CX."""
+    size = (
+        min(1.0, (gates / GATES_FOR_ALL_WINDOWS[effort]) ** 1.5) * max(1.0, gates / 2_000) ** 0.22
+    )
     return float(CIRCUIT_WINDOWS[effort] * max(size, gates / 140_000))
 
 

@@ -16,6 +16,7 @@ from qiskit_tmp_routing.problem.terms import TermInstance, in_order
 from qiskit_tmp_routing.results.result import unwrap
 from qiskit_tmp_routing.runtime import search_cache
 from qiskit_tmp_routing.transpiler.device import read_device
+from qiskit_tmp_routing.transpiler.planning import circuit_router
 from tests.calibrations import calibrated, count_by_hand
 from tests.circuits import (
     CZ_BASIS,
@@ -248,3 +249,12 @@ def test_level_3_does_not_move_the_circuit_to_qubits_that_decay_fast():
     assert min(read_out) == 4
     counted = count_by_hand(routed, target, read_out)[0]
     assert report.expected_faults == pytest.approx(counted, rel=0.02)
+
+
+def test_layers_of_a_dense_graph_share_a_frame_where_waiting_costs_most(monkeypatch):
+    circuit, target = qaoa(8, complete(8), 3), calibrated(line(8), t1=20e-6, t2=20e-6)
+    routed, report = run(circuit, target, objective="fidelity")
+    assert "mixers run inside" in str(report)
+    assert_same_operator(circuit, routed)
+    monkeypatch.setattr(circuit_router, "_unless_on_line", lambda plan, *_: plan)
+    assert report.expected_faults < run(circuit, target, objective="fidelity")[1].expected_faults

@@ -73,6 +73,12 @@ class BlockRouter:
             return best
         return Candidate.of(swaps._replace(networks=best.solved.networks), "given")
 
+    def on_line(self, block: Block, placed: Candidate) -> Candidate | None:
+        """Return a rival for what :meth:`place` gave, in whose frame the mixers can run."""
+        solutions = self._solutions(block, None, self._search(1.0, 1.0))
+        solved = solutions.on_line(placed.solved) if solutions.may_be_network() else None
+        return solved and Candidate.of(solved, placed.source)
+
     def route(self, builder: CircuitBuilder, block: Block) -> None:
         """Write a block from where the tokens are."""
         replays, node_of = self._replays, builder.node_of

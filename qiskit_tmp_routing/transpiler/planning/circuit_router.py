@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 from ...problem.terms import Term
 from ...runtime.budget import Clock
-from ...runtime.effort import share_among_gates, share_for_tokens
+from ...runtime.effort import share_for_blocks
 from ..checking.check import check
 from ..qiskit_stages import SEEDS, Routed
 from ..reading.outline import Block, Body, ControlFlowNode, Stretch, loose_gates
@@ -55,14 +55,16 @@ def by_blocks(task: Task, may_move: bool, clock: Clock) -> Plan:
     )
     left = round(clock.remaining / limit, 2) if (limit := task.options.search.seconds) else 1.0
     time = left * max(LEAST_TIME_FOR_BLOCKS, in_blocks)
-    blocks = BlockRouter(task, time=time, work=_work_for_blocks(task))
+    new_blocks = partial(BlockRouter, task, time=time, work=_work_for_blocks(task))
+    blocks = new_blocks()
     if not may_move:
         return CircuitRouter(blocks).route(task.circuit.start)
     if task.body.blocks:
         block = main_block(task.body.blocks)
         candidate = blocks.place(block)
         if task.placements.suits(start := task.placements.filled(candidate.start)):
-            return CircuitRouter(blocks, (block, candidate)).route(start)
+            plan = CircuitRouter(blocks, (block, candidate)).route(start)
+            return _unless_on_line(plan, new_blocks(), block, candidate)
     # The block's own placement would part tokens that meet elsewhere in the circuit.
     if (routed := routed_for_bodies(task)) is not None:
         return CircuitRouter(blocks).route(routed.start)
@@ -74,6 +76,18 @@ def by_blocks(task: Task, may_move: bool, clock: Clock) -> Plan:
     )
 
 
+def _unless_on_line(plan: Plan, blocks: BlockRouter, block: Block, candidate: Candidate) -> Plan:
+    """Under noise, what layers save at their seams shows only in the price of the whole circuit."""
+    task = blocks.task
+    is_layered = task.options.prices_noise and not task.body.has_unlike_blocks
+    if not (is_layered and (rival := blocks.on_line(block, candidate))):
+        return plan
+    if not task.placements.suits(start := task.placements.filled(rival.start)):
+        return plan
+    other = CircuitRouter(blocks, (block, rival)).route(start, closes_seams=True)
+    return min(plan, other, key=lambda it: task.prices.rank(it.routed))
+
+
 def _work_for_blocks(task: Task) -> float:
     """Small blocks among other gates get little: the whole is rewritten, or SABRE wins."""
     body = task.body
@@ -83,7 +97,7 @@ def _work_for_blocks(task: Task) -> float:
     served = sum(len(it.terms) for it in body.blocks if main.issuperset(it.terms))
     gates = sum(len(it.terms) for it in body.blocks) + loose_gates(body.leaves)
     tokens = max(len(set().union(*it.terms)) for it in body.blocks)
-    return share_for_tokens(tokens) * share_among_gates(len(main), served / gates)
+    return share_for_blocks(task.options.search.effort, tokens, len(main), served / gates)
 
 
 def main_block(blocks: Sequence[Block]) -> Block:
@@ -109,13 +123,13 @@ class CircuitRouter:
         seed = self.task.options.search.fixed_seed % SEEDS
         self.sabre = self.task.qiskit.changed(seed_transpiler=seed)
 
-    def route(self, start: Sequence[int]) -> Plan:
+    def route(self, start: Sequence[int], closes_seams: bool = False) -> Plan:
         """Route everything, from a placement just before the main block or at the beginning."""
         task, circuit, counts = self.task, self.task.body, self.counts
         gates, start, end = self._outwards(circuit, start)
         gates = with_phase_gates(gates)
         placed, notes = gates.placed, []
-        if task.options.search.objective == "depth" and task.why_no_networks is None:
+        if closes_seams or (task.options.objective == "depth" and task.why_no_networks is None):
             placed = with_closed_seams(placed)
             if [it.nodes for it in placed] != [it.nodes for it in gates.placed]:
                 notes.append(

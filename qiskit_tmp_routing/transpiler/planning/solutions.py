@@ -67,7 +67,7 @@ class BlockSolutions:
         """
         if not self.block.commutes:
             found = list(self._for_any_order())
-        elif self.task.why_no_networks is not None or self._would_lose_angles():
+        elif not self.may_be_network():
             found = [self.swaps()]
         else:
             found = [self._in_place()] if self._is_in_place() else list(self._networks(swaps))
@@ -79,6 +79,18 @@ class BlockSolutions:
         """Return the swap routing alone."""
         return self._labelled(self.search.swaps(self.instance.pairs, self.options))
 
+    def on_line(self, solved: Solved) -> Solved | None:
+        """Return a network in whose frame the mixers can run, which saves layers between copies."""
+        instance = replace(self.instance, fresh=self.fresh)
+        if self.copies < 2 or not (found := line_networks(instance, self.options)):
+            return None
+        return solved._replace(networks=(*found[:-1], replace(found[-1], instance=self.instance)))
+
+    def may_be_network(self) -> bool:
+        """Tell whether the options, the target and the block's gates allow one."""
+        is_allowed = self.block.commutes and self.task.why_no_networks is None
+        return is_allowed and not self._would_lose_angles()
+
     def from_fresh_start(self, network: ParityNetwork, part: float = 1.0) -> NetworkOutcome:
         """Shorten a network by using that its tokens start in |+⟩. It keeps its end."""
         instance = replace(self.instance, fresh=self.fresh, noise=self.task.noise(1))
@@ -87,10 +99,7 @@ class BlockSolutions:
     def round_trip(self, candidate: Candidate) -> Candidate | None:
         """Rewrite a new solution together with the swaps that put its qubits back, if it may be."""
         solved, task = candidate.solved, self.task
-        allowed = (
-            self.block.commutes and task.why_no_networks is None and not self._would_lose_angles()
-        )
-        if candidate.source == "replayed" or not allowed:
+        if candidate.source == "replayed" or not self.may_be_network():
             return None
         open_ended = (solved.networks or (self._spelled(solved.outcome),))[-1].network
         moves = verify_network(self.instance, open_ended).moves
@@ -165,12 +174,8 @@ class BlockSolutions:
         yield solved._replace(networks=(*first, outcome))
         for routing in routings:
             yield solved._replace(networks=(self._spelled(routing),))
-        if options.objective == "depth" and self.copies > 1:
-            # Mixers can run inside this network's frame, which makes several layers shallower.
-            on_a_line = line_networks(replace(self.instance, fresh=self.fresh), options)
-            if on_a_line:
-                later = replace(on_a_line[-1], instance=self.instance)
-                yield solved._replace(networks=(*on_a_line[:-1], later))
+        if options.objective == "depth" and (on_line := self.on_line(solved)):
+            yield on_line
 
     def _spelled(self, routing: Outcome) -> NetworkOutcome:
         """A swap routing as it is. As a network its gates are written in their shortest form."""

@@ -61,12 +61,13 @@ class Unmarker(NamedTuple):
 
     def _as_listed(self, virtual: DAGCircuit) -> DAGCircuit:
         stages, _, original, elided = self
-        if original is not None and original.num_qubits() == virtual.num_qubits():
+        if original is not None and original.num_qubits() <= virtual.num_qubits():
             dag, permutation = stages.prepared(inlined(original))
+            # After a layout, the barrier before final measurements takes in the ancillas.
+            dag.add_qubits([Qubit() for _ in virtual.qubits[dag.num_qubits() :]])
             # The layouts were chosen and recorded for the marked circuit, and must suit this one.
-            if _moves(permutation) == _moves(elided) and coupled_pairs(dag) <= coupled_pairs(
-                virtual
-            ):
+            has_no_new_pair = coupled_pairs(dag) <= coupled_pairs(virtual)
+            if has_no_new_pair and _moves(permutation) == _moves(elided):
                 return with_guard(dag)
         return stages.changed(routing_method="none").prepared(inlined(virtual))[0]
 

@@ -164,16 +164,17 @@ class PauliReader(GateReader):
         self._turn(X, token, tilt, tilts)
         self._about_z[token] = last
 
-    def _oddness(self, token: int, turns: int, tilts: int) -> tuple[int, bool, int]:
+    def _oddness(self, token: int, turns: int, tilts: int) -> tuple[int, bool, int, int]:
         """How unlikely it is that some quarter turns of a gate were meant as Clifford gates.
 
         Any choice is right, but a wrong one changes all later Paulis. The likely one lets the next
-        CZ name a short Pauli, as it does where a ladder is undone.
+        CZ name a short Pauli, as it does where a ladder is undone; and CX gates make no Y.
         """
         x, z, weight = self.frame.x[token][0], self.frame.z[token][0], self.frame.weight
         x ^= z * (turns % 2)
         z ^= x * (tilts % 2)
-        return weight(z), z >> KEY_BITS not in self._named, weight(x)
+        ys = sum((it & it >> 1 & self.frame.x_bits).bit_count() for it in (x, z))
+        return weight(z), z >> KEY_BITS not in self._named, weight(x), ys
 
     def _turn(self, axis: int, token: int, angle: float, quarters: int) -> None:
         """Read a rotation about X or Z, of which some quarter turns are a Clifford gate."""

@@ -1,0 +1,79 @@
+"""A longer search never gives less, and one that has nothing to gain ends early."""
+
+from dataclasses import replace
+
+import pytest
+from qiskit.circuit.random import random_circuit
+from qiskit.synthesis import adder_ripple_c04, synth_qft_full
+
+from qiskit_tmp_routing import generate_tmp_pass_manager, synthesize
+from qiskit_tmp_routing.solving import network_race
+from qiskit_tmp_routing.transpiler.planning import efforts
+from tests.calibrations import calibrated
+from tests.circuits import assert_same_operator, count_gates
+from tests.reference import grid, line, regular
+
+EDGES = grid(2, 3)
+UNEVEN = calibrated(EDGES, gate_error={it: 2e-3 * (1 + k % 3) for k, it in enumerate(EDGES)})
+CIRCUITS = [
+    adder_ripple_c04(2),
+    synth_qft_full(5),
+    *(random_circuit(5, 5, 3, seed=seed) for seed in range(2)),
+]
+
+
+def routed_at(level, circuit):
+    manager = generate_tmp_pass_manager(level, target=UNEVEN, seed=1)
+    return manager.run(circuit), manager.property_set["tmp_report"]
+
+
+@pytest.mark.parametrize("circuit", CIRCUITS)
+def test_level_3_is_no_worse_than_level_2(circuit):
+    (usual, of_usual), (longer, of_longer) = (routed_at(it, circuit) for it in (2, 3))
+    assert count_gates(longer) <= count_gates(usual)
+    assert of_longer.expected_faults <= of_usual.expected_faults * 1.001
+    assert_same_operator(circuit, longer)
+
+
+@pytest.mark.parametrize("few_gates", [0, 200], ids=["more work", "another seed"])
+def test_an_unlucky_further_search_is_dropped_with_a_note(few_gates, monkeypatch):
+    asked, usual = [], efforts.route_in_any_order
+
+    def unlucky(task):
+        asked.append((task.options.search.effort, task.options.search.seed))
+        if len(asked) > 1:
+            task = replace(task, options=replace(task.options, synthesis="swaps"))
+        return usual(task)
+
+    expected = count_gates(routed_at(2, CIRCUITS[0])[0])
+    monkeypatch.setattr(efforts, "route_in_any_order", unlucky)
+    monkeypatch.setattr(efforts, "FEW_GATES", few_gates)
+    routed, report = routed_at(3, CIRCUITS[0])
+    assert asked == [(2, 1), (2, 2) if few_gates else (3, 1)]
+    assert count_gates(routed) == expected and "the search of effort 2 found this" in str(report)
+
+
+@pytest.fixture
+def windows(monkeypatch):
+    """The budget of each job of the rewriter."""
+    spent, rewrite = [], network_race.rewrite
+    monkeypatch.setattr(
+        network_race, "rewrite", lambda job, clock: spent.append(job.windows) or rewrite(job, clock)
+    )
+    return spent
+
+
+def test_a_network_that_meets_its_bounds_is_not_rewritten(windows):
+    network = synthesize(line(4), [(0, 1), (2, 3)], effort=3)
+    assert (network.num_two_qubit_gates, network.depth) == (4, 2) and not windows
+
+
+def test_a_race_that_has_stopped_gaining_ends(windows, monkeypatch):
+    def gates():
+        return synthesize(line(6), regular(3, 6), effort=2).num_two_qubit_gates
+
+    monkeypatch.setattr(network_race, "rewrite_windows", lambda *_: 1e6)
+    found, early = gates(), sum(windows)
+    windows.clear()
+    monkeypatch.setattr(network_race, "FEW_GATES", 0)
+    assert gates() == found and early < 0.8 * sum(windows)
