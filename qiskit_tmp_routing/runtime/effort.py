@@ -161,9 +161,8 @@ def sabre_starts(effort: int, gates: int) -> int:
 
 def circuit_windows(effort: int, gates: int) -> float:
     """The windows for a routed circuit. They shrink for a small one, and grow past 2,000 CX."""
-    size = (
-        min(1.0, (gates / GATES_FOR_ALL_WINDOWS[effort]) ** 1.5) * max(1.0, gates / 2_000) ** 0.22
-    )
+    small = min(1.0, gates / GATES_FOR_ALL_WINDOWS[effort]) ** 1.5
+    size = small * max(1.0, gates / 2_000) ** 0.22
     return float(CIRCUIT_WINDOWS[effort] * max(size, gates / 140_000))
 
 

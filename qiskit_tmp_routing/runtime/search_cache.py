@@ -28,9 +28,6 @@ class SearchCache:
     def _new_lock(self) -> None:
         self._lock = threading.Lock()
 
-    def __len__(self) -> int:
-        return len(self._known)
-
     def clear(self) -> None:
         """Forget all."""
         with self._lock:

@@ -90,14 +90,14 @@ def _unless_on_line(plan: Plan, blocks: BlockRouter, block: Block, candidate: Ca
 
 def _work_for_blocks(task: Task) -> float:
     """Small blocks among other gates get little: the whole is rewritten, or SABRE wins."""
-    body = task.body
-    if not (body.blocks and rewrites_loose_gates(task)):
+    body, search = task.body, task.options.search
+    if not (body.blocks and rewrites_loose_gates(task) and search.method in ("auto", "anneal")):
         return 1.0
     main = set(main_block(body.blocks).terms)
     served = sum(len(it.terms) for it in body.blocks if main.issuperset(it.terms))
     gates = sum(len(it.terms) for it in body.blocks) + loose_gates(body.leaves)
     tokens = max(len(set().union(*it.terms)) for it in body.blocks)
-    return share_for_blocks(task.options.search.effort, tokens, len(main), served / gates)
+    return share_for_blocks(search.effort, tokens, len(main), served / gates)
 
 
 def main_block(blocks: Sequence[Block]) -> Block:

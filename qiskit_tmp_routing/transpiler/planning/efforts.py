@@ -19,22 +19,21 @@ FEW_GATES = 200  # Below this, a rewriting gains as much from another seed as fr
 
 
 def route_at_effort(task: Task) -> Choice:
-    """Route a circuit. At effort 3, also route it as effort 2 does, and return the better."""
+    """Route a circuit. At effort 3, route it as effort 2 does, and then try to do better."""
     search = task.options.search
     is_searched = task.options.given is None and search.method in ("auto", "anneal")
     if search.effort <= USUAL or not is_searched or search.objective == "steps":
         return route_in_any_order(task)
     clock = Clock(search.seconds)
-    first = _with(task, clock, TIME_FOR_USUAL, effort=USUAL)
-    usual = route_in_any_order(_at_usual_level(first))
-    if usual.plan.is_as_written and cannot_gain(usual.task):
-        return usual
-    is_small = usual.task.prices.count(usual.plan.routed).gates < FEW_GATES
-    again = {"effort": USUAL, "seed": search.fixed_seed + 1} if is_small else {}
-    longer = route_in_any_order(_with(task, clock, 1.0, **(again if usual.plan.rewriting else {})))
-    if _has_paid(longer.task, longer.plan.routed, usual.plan.routed):
-        return longer
-    plan = usual.plan.noting("the search of effort 2 found this, and a further one nothing better")
+    usual = route_in_any_order(_at_usual_level(_with(task, clock, TIME_FOR_USUAL, effort=USUAL)))
+    plan = usual.plan
+    if not (plan.is_as_written and cannot_gain(usual.task)):
+        is_small = plan.rewriting and usual.task.prices.count(plan.routed).gates < FEW_GATES
+        again = {"effort": USUAL, "seed": search.fixed_seed + 1} if is_small else {}
+        further = route_in_any_order(_with(task, clock, 1.0, **again))
+        if _has_paid(further.task, further.plan.routed, plan.routed):
+            return further
+        plan = plan.noting("the search of effort 2 found this, and a further one nothing better")
     return usual._replace(task=replace(task, circuit=usual.task.circuit), plan=plan)
 
 
@@ -55,15 +54,12 @@ def _at_usual_level(task: Task) -> Task:
     return replace(task, options=options, qiskit=QiskitStages(stages.config, USUAL))
 
 
-def _has_paid(task: Task, longer: Routed, usual: Routed) -> bool:
-    """Whether it is no worse by the objective or by what is promised, or else must be taken."""
+def _has_paid(task: Task, further: Routed, usual: Routed) -> bool:
+    """Whether it is no worse by the objective or in what is promised, or alone beats Qiskit's."""
     if counts_swaps(task):
-        return longer.swaps <= usual.swaps
-    prices = task.prices
-    if prices.promised(longer) > prices.promised(usual):
-        return False
-    if prices.rank(longer) <= prices.rank(usual):
-        return True
-    if task.circuit.has_exit or prices.promised(longer) == prices.promised(usual):
-        return False
+        return further.swaps <= usual.swaps
+    rank, promised = task.prices.rank, task.prices.promised
+    no_worse = rank(further) <= rank(usual), promised(further) <= promised(usual)
+    if all(no_worse) or not any(no_worse) or task.circuit.has_exit:
+        return all(no_worse)
     return why_sabre_wins(task, usual, qiskits_routing(task).routed) is not None
