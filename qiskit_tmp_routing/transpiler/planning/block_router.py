@@ -37,8 +37,8 @@ class BlockRouter:
 
     Args:
         given: candidates for some blocks, which are taken as they are.
-        time: the part of the time limit that they may take.
-        work: and of the effort.
+        clock: for their part of the time limit, if they may not take all of it.
+        work: their part of the effort.
 
     Attributes:
         reports: for the blocks that have been written.
@@ -48,7 +48,7 @@ class BlockRouter:
         self,
         task: Task,
         given: Mapping[Block, Candidate] | None = None,
-        time: float = 1.0,
+        clock: Clock | None = None,
         work: float = 1.0,
     ) -> None:
         self.task, self._given, self._work = task, given or {}, work
@@ -56,8 +56,7 @@ class BlockRouter:
         self._replays = ReplayCache(
             task.placements.usable, task.qiskit.level > 1 and task.body.may_merge
         )
-        seconds = task.options.search.seconds
-        self._clock = Clock(seconds and seconds * time)
+        self._clock = clock or Clock(task.options.search.seconds)
         blocks, loose = task.body.blocks, task.body.loose_items
         self._later_share = 1 / max(1, len(blocks) - 1)
         alike = len({it.terms for it in blocks}) == 1 and all(len(it.tokens) != 2 for it in loose)

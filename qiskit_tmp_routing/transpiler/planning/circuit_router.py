@@ -53,9 +53,10 @@ def by_blocks(task: Task, may_move: bool, clock: Clock) -> Plan:
     in_blocks = (
         task.prices.observable(task.circuit.start).share if rewrites_loose_gates(task) else 1.0
     )
-    left = round(clock.remaining / limit, 2) if (limit := task.options.search.seconds) else 1.0
-    time = left * max(LEAST_TIME_FOR_BLOCKS, in_blocks)
-    new_blocks = partial(BlockRouter, task, time=time, work=_work_for_blocks(task))
+    seconds = task.options.search.seconds and clock.remaining * max(
+        LEAST_TIME_FOR_BLOCKS, in_blocks
+    )
+    new_blocks = partial(BlockRouter, task, clock=Clock(seconds), work=_work_for_blocks(task))
     blocks = new_blocks()
     if not may_move:
         return CircuitRouter(blocks).route(task.circuit.start)
