@@ -120,14 +120,19 @@ def _assert_same(kind, source, routed):
     assert np.linalg.norm(wanted - found) < 1.5e-4 * np.linalg.norm(wanted)
 
 
+def is_one_term(evolution):
+    """Then its definition is exact, and much quicker than its matrix."""
+    return getattr(evolution.operator, "size", None) == 1
+
+
 def unrolled(circuit):
-    """Write out boxes, for loops, and one-qubit evolutions as the steps that they compile to."""
+    """Write out boxes, for loops, and some evolutions as the steps that they compile to."""
     flat = QuantumCircuit(circuit.num_qubits, global_phase=circuit.global_phase)
     for it in circuit.data:
         qubits = [circuit.find_bit(qubit).index for qubit in it.qubits]
         if it.name == "box":
             flat.compose(unrolled(it.operation.body), qubits, inplace=True)
-        elif it.name == "PauliEvolution" and len(qubits) == 1:
+        elif it.name == "PauliEvolution" and (len(qubits) == 1 or is_one_term(it.operation)):
             flat.compose(it.operation.definition, qubits, inplace=True)
         elif it.name == "for_loop":
             turns, variable, body = it.params

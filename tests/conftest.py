@@ -1,10 +1,11 @@
+import gc
 import os
 import warnings
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from qiskit_tmp_routing.runtime import search_cache
+from qiskit_tmp_routing.runtime import effort, search_cache
 
 settings.register_profile(
     "seeded",
@@ -17,9 +18,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_finish():
+    """Spare each later collection of garbage the objects of all imports and tests."""
+    gc.freeze()
+
+
 @pytest.fixture
 def low_effort(monkeypatch):
-    """Levels 2 and 3 with all their stages, but the short searches of effort 1."""
+    """Levels 2 and 3 with all their stages, but the searches of effort 1, and fewer windows."""
     from qiskit_tmp_routing.transpiler import stage
 
     usual = stage.routing_stage
@@ -28,6 +34,7 @@ def low_effort(monkeypatch):
         return usual(config, level, **{"effort": min(level, 1), **options})
 
     monkeypatch.setattr(stage, "routing_stage", routing_stage)
+    monkeypatch.setattr(effort, "CIRCUIT_WINDOWS", tuple(it / 5 for it in effort.CIRCUIT_WINDOWS))
 
 
 @pytest.fixture(scope="session")

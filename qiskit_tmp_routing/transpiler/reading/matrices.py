@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 from qiskit.circuit import AnnotatedOperation, CircuitInstruction, Delay, Gate, QuantumCircuit
-from qiskit.circuit.library import UnitaryGate
+from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate
 from qiskit.dagcircuit import DAGOpNode
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import Operator, SparsePauliOp
 from qiskit.synthesis import QDrift
 
 from ...runtime.budget import is_interruption
@@ -90,11 +90,26 @@ def _stated_matrix(operation: Any) -> np.ndarray | None:
     try:
         if isinstance(operation, AnnotatedOperation):
             return Operator(operation).data
+        if type(operation) is PauliEvolutionGate:
+            return _exact_evolution(operation)
         return operation.to_matrix()
     except Exception as error:  # Opaque, unbound, or not unitary.
         if is_interruption(error):
             raise
         return None
+
+
+def _exact_evolution(gate: PauliEvolutionGate) -> np.ndarray:
+    """Qiskit's own ``to_matrix`` is sparse: it takes tens of milliseconds, and warns."""
+    parts = gate.operator if isinstance(gate.operator, list) else [gate.operator]
+    hamiltonian = SparsePauliOp.sum(
+        [
+            it if isinstance(it, SparsePauliOp) else SparsePauliOp.from_sparse_observable(it)
+            for it in parts
+        ]
+    )
+    energies, states = np.linalg.eigh(hamiltonian.to_matrix())
+    return np.asarray((states * np.exp(-1j * float(gate.time) * energies)) @ states.conj().T)
 
 
 def circuit_matrix(circuit: QuantumCircuit) -> np.ndarray | None:

@@ -5,7 +5,7 @@ import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Gate, Parameter
 from qiskit.circuit.library import HamiltonianGate, HGate, PauliEvolutionGate
-from qiskit.quantum_info import Operator, SparsePauliOp
+from qiskit.quantum_info import Operator, SparseObservable, SparsePauliOp
 from qiskit.synthesis import QDrift
 
 from qiskit_tmp_routing.transpiler.reading.matrices import certain_matrix, definition_of
@@ -46,6 +46,21 @@ def test_the_matrix_is_what_qiskit_compiles(paulis, wrap):
 @pytest.mark.parametrize("paulis", [["X", "Z"], ["XX", "ZI"], ["XYZ", "IIX"]])
 def test_a_trotter_step_has_no_certain_matrix(paulis, wrap):
     assert certain_matrix(wrap(evolution(*paulis))) is None
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "operator",
+    [
+        SparsePauliOp(["XY", "ZZ"], [0.3, -1.1]),
+        [SparsePauliOp("XY", 0.3), SparsePauliOp("YX", 2)],
+        SparseObservable.from_list([("1Y", 0.4), ("ZI", 1)]),
+    ],
+    ids=["paulis", "list", "projector"],
+)
+def test_an_evolution_is_read_without_a_warning(operator):
+    gate = PauliEvolutionGate(operator, 0.7)
+    assert np.allclose(certain_matrix(gate), Operator(gate.definition).data)
 
 
 class TwoFaced(Gate):
