@@ -81,7 +81,7 @@ SHARE_FOR_TURNS = 0.45  # Of the windows; for the turns and the two ends.
 # At effort 2, where the rewriter makes up for most of what a shorter swap search loses. These
 # shares keep the gates within 1% of those with the whole search, on 24 graphs of 12 to 120 tokens.
 SHARE_OF_SWAPS_BEFORE_REWRITING = 0.45
-SHARE_OF_SMALL_SWAPS = 0.25  # Where reannealing or a tree is likely to win.
+SHARE_OF_SMALL_SWAPS = 0.25  # Where reannealing is likely to win, or half of all pairs meet.
 SHARE_OF_DENSE_SWAPS = 0.08  # Where a tree or a line does.
 SHARE_OF_REANNEALING = 0.75
 # Of the windows. A sparse graph's network stays near its routing.

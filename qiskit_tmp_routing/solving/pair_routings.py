@@ -23,7 +23,7 @@ from ..runtime.options import Options
 from ..swaps.best_routing import ScoredRouting
 from .swap_solver import solve_instance
 
-DENSE, NEARLY_ALL, FEW_CONNECTIONS = 0.45, 0.85, 75
+DENSE, NEARLY_ALL, FEW_CONNECTIONS = 0.45, 0.85, 45
 
 
 def route_pairs(
@@ -55,10 +55,9 @@ def route_pairs(
 def _share_before_rewriting(instance: TermInstance) -> float:
     graph, by_price = instance.pairs.algorithm, is_priced(instance.noise)
     factor = SWAP_FACTOR_UNDER_NOISE if by_price else 1.0
-    if graph.density > NEARLY_ALL:
+    if graph.density > NEARLY_ALL or (not by_price and suits_trees(graph, instance.hardware)):
         return factor * SHARE_OF_DENSE_SWAPS
     is_small = len(graph.edges) < FEW_CONNECTIONS or graph.density > DENSE
-    is_small |= not by_price and suits_trees(graph, instance.hardware)
     return factor * (SHARE_OF_SMALL_SWAPS if is_small else SHARE_OF_SWAPS_BEFORE_REWRITING)
 
 

@@ -55,11 +55,7 @@ class Portfolio:
     def quick_run(self) -> None:
         """Make one very short run, which often reaches the optimum of a small case."""
         connections = len(self.instance.algorithm.edges)
-        if (
-            self.best.will_be_rewritten
-            and connections > MANY_CONNECTIONS
-            and self.options.seconds is None
-        ):
+        if connections > MANY_CONNECTIONS and self.options.seconds is None:
             return  # It would only keep the other cores waiting.
         work = quick_run_work(self.work, connections)
         self.runner.anneal([(region, self._fresh_run(region, work)) for region in self._regions(1)])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -58,16 +59,14 @@ def compact_regions(instance: Instance, count: int, rng: np.random.Generator) ->
     slacks = SLACKS_UNDER_NOISE if is_priced(instance.noise) else SLACKS
     sizes = dict.fromkeys(min(size, math.ceil(tokens * slack)) for slack in slacks[:count])
     found: dict[int, dict[tuple[float, int], Region]] = {wanted: {} for wanted in sizes}
-    faults = [None if instance.noise is None else _relative_faults(it) for it in variants]
     seen: set[tuple[int, int, frozenset[int]]] = set()
-    for attempt in range(tries if size > tokens else len(variants)):
-        kind = attempt % len(variants)
-        order = _grow(variants[kind], max(sizes), faults[kind], rng)
-        for wanted, regions in found.items():
+    for kind, variant in enumerate(variants):
+        attempts = len(range(kind, tries, len(variants))) if size > tokens else 1
+        for order, wanted in product(_grow(variant, max(sizes), max(1, attempts), rng), sizes):
             if (key := (kind, wanted, frozenset(order[:wanted]))) not in seen:
                 seen.add(key)
-                region = Region.of(variants[kind], order[:wanted])
-                regions.setdefault(_drawbacks(region.instance), region)
+                region = Region.of(variant, order[:wanted])
+                found[wanted].setdefault(_drawbacks(region.instance), region)
     ranked = [[regions[key] for key in sorted(regions)] for regions in found.values()]
     return [row[rank] for rank in range(count) for row in ranked if rank < len(row)][:count]
 
@@ -85,30 +84,27 @@ def _without_worst_edges(instance: Instance) -> list[Instance]:
     return variants
 
 
-def _grow(
-    instance: Instance, size: int, faults: np.ndarray | None, rng: np.random.Generator
-) -> list[int]:
-    """Grow a region from a random node, favouring near, well-joined and low-error nodes."""
-    hardware = instance.hardware
+def _grow(instance: Instance, size: int, count: int, rng: np.random.Generator) -> list[list[int]]:
+    """Grow regions side by side from random nodes, favouring near, well-joined and good nodes."""
+    hardware, rows = instance.hardware, np.arange(count)
     roomy = [part for part in hardware.components if len(part) >= instance.algorithm.size]
-    node = int(rng.choice([node for part in roomy for node in part]))
-    drawback = rng.random(hardware.size) * rng.choice([0.01, 0.5])
-    drawback -= rng.random() * np.array(hardware.degrees)
-    if faults is not None:
-        drawback += rng.random() * 2 * faults
-    pull = rng.uniform(0.5, 3)
-    order: list[int] = []
-    total, contacts = np.zeros(hardware.size), np.zeros(hardware.size)
-    while True:
-        order.append(node)
-        total += hardware.distances[node]
-        contacts[hardware.neighbours[node]] += 1
-        contacts[node] = -np.inf
-        border = np.flatnonzero(contacts > 0)
-        if len(order) == size or not len(border):
-            return order
-        cost = total[border] / len(order) - pull * contacts[border] + drawback[border]
-        node = int(border[cost.argmin()])
+    nodes = rng.choice([node for part in roomy for node in part], count)
+    drawback = rng.random((count, hardware.size)) * rng.choice([0.01, 0.5], (count, 1))
+    drawback -= rng.random((count, 1)) * np.array(hardware.degrees)
+    if instance.noise is not None:
+        drawback += rng.random((count, 1)) * 2 * _relative_faults(instance)
+    pull = rng.uniform(0.5, 3, (count, 1))
+    room = [len(hardware.components[hardware.component_of[node]]) for node in nodes]
+    orders = np.empty((count, size), np.int64)
+    total, contacts = np.zeros_like(drawback), np.zeros_like(drawback)
+    for k in range(size):
+        orders[:, k], distances = nodes, hardware.distances[nodes]
+        total += distances
+        contacts += distances == 1
+        contacts[rows, nodes] = -np.inf
+        cost = total / (k + 1) - pull * contacts + drawback
+        nodes = np.where(contacts > 0, cost, np.inf).argmin(axis=1)
+    return [order[:most] for order, most in zip(orders.tolist(), room)]
 
 
 def _relative_faults(instance: Instance) -> np.ndarray:

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
-from collections import defaultdict
-
 import numpy as np
 
 from ...problem.graph import Pair
@@ -66,26 +63,28 @@ def _starting_step(
     return span.last if attempt % 4 else span.first
 
 
+def _fences(nodes: np.ndarray, steps: np.ndarray, swaps: int) -> np.ndarray:
+    """For each option, the swaps just before and after it on its two nodes, or -1.
+
+    The first ``swaps`` options are the swaps themselves.
+    """
+    period = int(steps.max(initial=0)) + 1
+    keys = nodes * period + steps[:, None]
+    order = np.argsort(keys[:swaps], axis=None)
+    later = np.searchsorted(keys[:swaps].ravel()[order], keys)
+    is_swap = np.arange(len(keys))[:, None] < swaps
+    # A place before the first swap or after the last one finds the -1 at the end.
+    places = np.stack([later - 1, later + is_swap], axis=1)
+    is_on_node = np.append(nodes[:swaps].ravel()[order], -1)[places] == nodes[:, None]
+    return np.where(is_on_node, np.append(order // 2, -1)[places], -1)
+
+
 def _starting_state(
     instance: Instance, swaps: list[tuple[int, Operation]], spans: dict[Pair, list[MeetingSpan]]
 ) -> kernels.ScheduleState:
-    steps_on: dict[int, list[int]] = defaultdict(list)
-    swaps_on: dict[int, list[int]] = defaultdict(list)
-    for index, (step, swap) in enumerate(swaps):
-        for node in swap.edge:
-            steps_on[node].append(step)
-            swaps_on[node].append(index)
-
-    def swap_from(node: int, step: int, offset: int) -> int:
-        index = bisect_left(steps_on[node], step) + offset
-        return swaps_on[node][index] if 0 <= index < len(swaps_on[node]) else -1
-
-    options = [(swap.edge, step, 1) for step, swap in swaps]
-    options += [(span.edge, span.first, 0) for row in spans.values() for span in row]
-    fences = [
-        [[swap_from(node, step, offset) for node in edge] for offset in (-1, skip)]
-        for edge, step, skip in options
-    ]
+    options = [(*swap.edge, step) for step, swap in swaps]
+    options += [(*span.edge, span.first) for row in spans.values() for span in row]
+    table = np.array(options, np.int64).reshape(-1, 3)
     duration = np.array([SWAP_COST] * len(swaps) + [GATE_COST] * len(spans), np.int64)
     # Either bounds the depth: all in sequence, or each step's gates waiting for their neighbours.
     degree = min(max(instance.hardware.degrees), max(instance.algorithm.degrees))
@@ -94,8 +93,8 @@ def _starting_state(
     return kernels.ScheduleState(
         duration=duration,
         first_option=np.cumsum([0] + [1] * len(swaps) + [len(row) for row in spans.values()]),
-        nodes=np.array([edge for edge, _, _ in options], np.int64),
-        fences=np.array(fences, np.int64),
+        nodes=table[:, :2].copy(),
+        fences=_fences(table[:, :2], table[:, 2], len(swaps)),
         start=np.zeros_like(duration),
         chosen=np.zeros_like(duration),
         release=np.zeros_like(duration),
