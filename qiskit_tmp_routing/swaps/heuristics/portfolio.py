@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import cycle
 
 from ...problem.instance import Instance
+from ...problem.noise import is_priced
 from ...problem.routing import Routing
 from ...runtime.effort import (
     EXPLORING_JOBS,
@@ -24,7 +25,7 @@ from .step_bisection import bisect_steps
 from .swap_jobs import SwapJobRunner, Trial
 
 MANY_CONNECTIONS, CROWDED_CONNECTIONS = 70, 300
-SMALL_TOKENS = 50
+SMALL_TOKENS, TINY_TOKENS = 50, 30
 ROOMY_TOKENS = 130  # A short search needs all the likely steps from here on.
 # Regions come in four sizes in turn, so each size meets each scale.
 STEP_SCALES = (1.0, 0.7, 1.0, 1.4, 0.7, 1.0, 1.4, 1.0, 1.0, 1.4, 1.0, 0.7, 1.4, 1.0, 0.7, 1.0)
@@ -70,13 +71,14 @@ class Portfolio:
             return
         # Small cases gain more from fresh starts, large ones from length.
         long_runs = objective in ("steps", "depth") or algorithm.size > SMALL_TOKENS
-        exploring = 0.2 if long_runs else 0.4
+        exploring, jobs = 0.2 if long_runs else 0.4, EXPLORING_JOBS[self.options.effort]
+        if self._is_cut_short() and algorithm.size > TINY_TOKENS:
+            long_runs, exploring, jobs = True, 0.1, jobs // 2
         # On a sparse graph fewer steps cost almost no swaps, and save depth.
         sparse = self.instance.start is None and len(algorithm.edges) <= 3 * algorithm.size
         roomy = ROOMY_TOKENS if self.best.will_be_rewritten else LARGE_TOKENS
         tightness = max(0.38, algorithm.size / roomy) if sparse else 1.0
         scales = [tightness * scale for scale in STEP_SCALES]
-        jobs = EXPLORING_JOBS[self.options.effort]
         if self.best.will_be_rewritten and self.runner.share < 0.2 and self._has_many_pairs():
             jobs = 2  # Tidying and scheduling more would take longer than their search.
         trials = self._explore(work * exploring, scales[:jobs])
@@ -135,6 +137,11 @@ class Portfolio:
                 for region, scale in plans
             ]
         )
+
+    def _is_cut_short(self) -> bool:
+        """Whether rewriting gets part of the budget, and no region's noise needs exploring."""
+        is_for_gates = self.options.objective != "depth" and not is_priced(self.instance.noise)
+        return self.best.offered is not None and self.options.effort == 2 and is_for_gates
 
     def _is_crowded(self, trials: Sequence[Trial]) -> bool:
         """Whether so many pairs must meet that annealing from scratch falls behind a beam."""
