@@ -90,6 +90,8 @@ SHARE_WITH_TREES, SHARE_WITHOUT_TREES = 0.9, 0.5
 # Under an objective that prices noise, where a window takes half as long again.
 SWAP_FACTOR_UNDER_NOISE = 1.9
 SHARE_OF_WINDOWS_UNDER_NOISE = 0.9
+# For a block under "fidelity" or "expectation". The default does not wait for the 1% that it gains.
+FACTOR_FOR_NAMED_OBJECTIVES = 2.2
 LEAST_GATES_UNDER_NOISE = 100  # See `size_under_noise`.
 
 # Reannealing: the windows of all jobs together. Their annealing takes half as long again.

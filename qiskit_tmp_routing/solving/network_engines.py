@@ -9,6 +9,7 @@ from ..problem.noise import READOUT_IN_LOSS, token_weights
 from ..problem.routing import Routing
 from ..runtime.budget import Work
 from ..runtime.effort import (
+    FACTOR_FOR_NAMED_OBJECTIVES,
     RELOCATION_WORK,
     SHARE_AFTER_REANNEALING,
     SHARE_FOR_DEPTH,
@@ -34,6 +35,8 @@ def improve_pairs(race: Race, routing: Routing, others: Sequence[ScoredRouting])
     assert race.best.entry is not None
     first = race.best.entry[:2]
     share = SHARE_FOR_DEPTH if race.goal.shallow else 1.0
+    if (noise := race.instance.noise) and noise.loss_weight in (0, 1) and race.options.effort == 2:
+        race.share *= FACTOR_FOR_NAMED_OBJECTIVES
     framed, reannealed = frame_starts(race, routing), []
     is_brief = race.options.effort == 2 and not (race.goal.shallow or race.goal.by_price)
     if race.instance.pairs.algorithm.density < TOO_DENSE_TO_REANNEAL:
