@@ -53,9 +53,8 @@ def by_blocks(task: Task, may_move: bool, clock: Clock) -> Plan:
     in_blocks = (
         task.prices.observable(task.circuit.start).share if rewrites_loose_gates(task) else 1.0
     )
-    seconds = task.options.search.seconds and clock.remaining * max(
-        LEAST_TIME_FOR_BLOCKS, in_blocks
-    )
+    time = max(LEAST_TIME_FOR_BLOCKS, in_blocks)
+    seconds = task.options.search.seconds and clock.remaining * time
     new_blocks = partial(BlockRouter, task, clock=Clock(seconds), work=_work_for_blocks(task))
     blocks = new_blocks()
     if not may_move:

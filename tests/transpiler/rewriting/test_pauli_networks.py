@@ -143,7 +143,6 @@ def spelled(how):
     )
 
 
-@pytest.mark.usefixtures("low_effort")
 @pytest.mark.parametrize("how", ["evolution", "ansatz", "by hand", "translated", "rounded file"])
 def test_every_spelling_gets_a_third_of_qiskits_gates(how):
     circuit, level = spelled(how), 1 if how == "rounded file" else 2
