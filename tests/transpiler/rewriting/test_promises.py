@@ -391,7 +391,7 @@ def test_blocks_leave_some_of_a_time_limit_to_the_other_gates(monkeypatch):
     monkeypatch.setattr(circuit_router, "Clock", lambda it: limits.append(it) or Clock(it))
     run(qaoa(5, complete(5)), time_limit=600)
     run(qaoa(5, complete(5)).compose(tangle()), time_limit=600)
-    assert limits == pytest.approx([600, 300], rel=0.1)
+    assert limits == pytest.approx([600, 300], rel=0.005)
 
 
 @pytest.mark.parametrize("circuit", [tangle(gates=200), in_two_segments()])
