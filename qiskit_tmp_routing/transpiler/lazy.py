@@ -1,4 +1,4 @@
-"""Values that only a report needs, and that are worked out if someone asks."""
+"""Values that take time, and are worked out only if someone asks."""
 
 from __future__ import annotations
 

@@ -10,7 +10,7 @@ from qiskit.dagcircuit import DAGCircuit
 
 from ..price import Observable, Price, Pricing
 from ..qiskit_stages import Routed
-from ..reading.outline import Body, loose_gates
+from ..reading.outline import Outline, loose_gates
 from .cliffords import with_cliffords_shown
 
 
@@ -22,7 +22,7 @@ class RoutingPrices:
         width: the tokens that are read out.
     """
 
-    def __init__(self, pricing: Pricing, read: Callable[[], Body], width: int) -> None:
+    def __init__(self, pricing: Pricing, read: Callable[[], Outline], width: int) -> None:
         self.pricing, self._read, self._width = pricing, read, width
         self._prices: list[tuple[DAGCircuit, Price]] = []
         self._counts: list[tuple[DAGCircuit, Price]] = []
@@ -56,7 +56,7 @@ class RoutingPrices:
 
     def observable(self, end: Sequence[int]) -> Observable:
         """Return what is read from the circuit, if its tokens end on some physical qubits."""
-        body = self._read()
+        body = self._read().circuit
         terms = Counter(term for block in body.blocks for term in block.terms)
         in_blocks = sum(count * (len(term) - 1) for term, count in terms.items())
         if body.has_layers:  # Their CX come with large rotations, so parities say nothing.

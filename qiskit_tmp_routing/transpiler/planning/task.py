@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
+from ...problem.graph import Graph
 from ...problem.noise import Noise
 from ...problem.terms import Term, TermInstance
 from ...runtime.budget import without_collecting
 from ...runtime.options import LOSS_WEIGHTS
 from ...solving.network_solver import check_terms
 from ..device import Device
+from ..lazy import Lazy
 from ..price import Pricing
 from ..qiskit_stages import QiskitStages
 from ..reading.names import qiskit_name
@@ -54,7 +56,7 @@ class Task:
     def prices(self) -> RoutingPrices:
         """What its routings cost."""
         pricing = Pricing(self.device, self.qiskit, self.options.objective)
-        return RoutingPrices(pricing, lambda: self.body, self.circuit.width)
+        return RoutingPrices(pricing, self._reading, self.circuit.width)
 
     def noise(self, layers: int) -> Noise | None:
         """Return the noise for the search of a block that runs some times."""
@@ -93,29 +95,16 @@ class Task:
         return any(qiskit_name(node) == "rzz" and node.is_parameterized() for node in gates)
 
     @cached_property
+    def _reading(self) -> Lazy[Outline]:
+        """It must not refer to the task: a cycle would keep every priced circuit in memory."""
+        may_replace = self.device.gates.is_universal and not self.options.keeps_gates
+        obstacle = partial(_obstacle, self.device.graph, self.why_no_networks)
+        return Lazy(partial(_read, self.circuit, may_replace, obstacle))
+
+    @property
     def outline(self) -> Outline:
         """The circuit as it was read."""
-        circuit, unread = self.circuit, Body(self.circuit.dag, [], 0.0)
-        may_replace = self.device.gates.is_universal and not self.options.keeps_gates
-
-        def read(dag: DAGCircuit) -> Outline:
-            with without_collecting(True):
-                return read_outline(dag, circuit.token_of, may_replace, self._obstacle)
-
-        if circuit.is_all_kept or marks_of_terms(circuit.dag):
-            return Outline(unread, [], False)
-        if not circuit.has_marks and seems_blockless(circuit.dag, lambda it: read(it).circuit):
-            note = "only samples of this long circuit were searched for blocks, and they had few"
-            return Outline(unread, [partial(list, [note])], False)
-        return read(circuit.dag)
-
-    def _obstacle(self, terms: tuple[Term, ...]) -> str | None:
-        if self.why_no_networks is None:
-            try:
-                check_terms(TermInstance(self.device.graph, self.device.graph.size, terms))
-            except ValueError as error:
-                return str(error).split(";")[0]
-        return self.why_no_networks
+        return self._reading()
 
     @property
     def body(self) -> Body:
@@ -127,3 +116,29 @@ class Task:
         """For each block, the tokens of which only the state |+⟩ must be kept."""
         wanted = self.options.preserve == "state" and self.why_no_networks is None
         return fresh_tokens(self.body, self.circuit.width) if wanted else {}
+
+
+def _read(
+    circuit: InputCircuit, may_replace: bool, obstacle: Callable[[tuple[Term, ...]], str | None]
+) -> Outline:
+    def read(dag: DAGCircuit) -> Outline:
+        with without_collecting(True):
+            return read_outline(dag, circuit.token_of, may_replace, obstacle)
+
+    unread = Body(circuit.dag, [], 0.0)
+    if circuit.is_all_kept or marks_of_terms(circuit.dag):
+        return Outline(unread, [], False)
+    if not circuit.has_marks and seems_blockless(circuit.dag, lambda it: read(it).circuit):
+        note = "only samples of this long circuit were searched for blocks, and they had few"
+        return Outline(unread, [partial(list, [note])], False)
+    return read(circuit.dag)
+
+
+def _obstacle(hardware: Graph, why_no_networks: str | None, terms: tuple[Term, ...]) -> str | None:
+    """Why some terms cannot become a network, if they cannot."""
+    if why_no_networks is None:
+        try:
+            check_terms(TermInstance(hardware, hardware.size, terms))
+        except ValueError as error:
+            return str(error).split(";")[0]
+    return why_no_networks

@@ -98,6 +98,7 @@ def cut(
     divides: bool = True,
     steps_from: float = math.inf,
     midway: bool = False,
+    nodes: Sequence[int] = (),
 ) -> Cut:
     """Cut a circuit on the nodes of a device.
 
@@ -105,27 +106,25 @@ def cut(
         divides: whether a long segment is cut into parts too.
         steps_from: the two-qubit gates from which one that repeats a step is cut into those.
         midway: as for :func:`cut_into_steps`.
+        nodes: for the body of a control-flow instruction, where its qubits are in the circuit.
     """
-
-    def cut_body(dag: DAGCircuit, nodes: Sequence[int], device: Instance) -> Cut:
-        parts: list[Segment | Fence] = []
-        for are_gates, members in stages_of(dag, native):
-            if are_gates:
-                new, gates = partial(Segment, device, nodes), [it.nodes for _, it in members]
-                is_long = sum(len(it) == 2 for it in gates) >= steps_from
-                steps = cut_into_steps(gates, midway) if is_long else None
-                for step in steps or ():  # They are sorted already, and all in the same way.
-                    parts += _segments([(0, members[k][1]) for k in step], new, divides)
-                parts += () if steps else _segments(members, new, divides)
-                continue
-            for _, (node, on) in members:
-                inside = [nodes[it] for it in on]
-                bodies = map(circuit_to_dag, node.op.blocks) if node.is_control_flow() else ()
-                cuts = [cut_body(it, inside, device.part(on, ())) for it in bodies]
-                parts.append(Fence(RoutedNode(node, on), cuts))
-        return Cut(dag, device, parts)
-
-    return cut_body(dag, range(dag.num_qubits()), device)
+    nodes = nodes or range(dag.num_qubits())
+    parts: list[Segment | Fence] = []
+    for are_gates, members in stages_of(dag, native):
+        if are_gates:
+            new, gates = partial(Segment, device, nodes), [it.nodes for _, it in members]
+            is_long = sum(len(it) == 2 for it in gates) >= steps_from
+            steps = cut_into_steps(gates, midway) if is_long else None
+            for step in steps or ():  # They are sorted already, and all in the same way.
+                parts += _segments([(0, members[k][1]) for k in step], new, divides)
+            parts += () if steps else _segments(members, new, divides)
+            continue
+        for _, (node, on) in members:
+            same = native, divides, steps_from, midway, [nodes[it] for it in on]
+            bodies = map(circuit_to_dag, node.op.blocks) if node.is_control_flow() else ()
+            cuts = [cut(it, device.part(on, ()), *same) for it in bodies]
+            parts.append(Fence(RoutedNode(node, on), cuts))
+    return Cut(dag, device, parts)
 
 
 def stages_of(

@@ -3,6 +3,7 @@
 from itertools import product
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from qiskit_tmp_routing.problem.routing import Routing
@@ -13,7 +14,7 @@ from qiskit_tmp_routing.runtime.options import Options
 from qiskit_tmp_routing.swaps.best_routing import ScoredRouting
 from qiskit_tmp_routing.swaps.heuristics.greedy import route_greedily
 from qiskit_tmp_routing.swaps.scheduling.ip_scheduler import ip_schedule
-from qiskit_tmp_routing.swaps.scheduling.list_scheduler import list_schedule
+from qiskit_tmp_routing.swaps.scheduling.list_scheduler import _fences, list_schedule
 from qiskit_tmp_routing.swaps.scheduling.spans import plain_schedule
 from tests.reference import grid
 
@@ -49,3 +50,17 @@ def test_the_scheduling_ip_finds_the_chromatic_index(graph, solver):
     schedule = ip_schedule(instance, entry, Options("zieq", solver=solver), Clock(), print)
     verify_schedule(instance, routing, schedule)
     assert depth_of(schedule) == 2 * colours
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_fences_of_an_option_are_the_nearest_swaps_on_its_nodes(seed):
+    rng, edges = np.random.default_rng(seed), [(0, 1), (1, 2), (2, 3), (3, 4)]
+    swaps = [(*it, step) for step in range(5) for it in edges[step % 2 :: 2] if rng.random() < 0.6]
+    options = [*swaps, *((*edge, step) for edge in edges for step in range(6))]
+    table = np.array(options)
+    fences = _fences(table[:, :2], table[:, 2], len(swaps))
+    for (k, option), side in product(enumerate(options), (0, 1)):
+        on_node = [j for j, swap in enumerate(swaps) if option[side] in swap[:2] and j != k]
+        before = [j for j in on_node if swaps[j][2] < option[2]]
+        after = [j for j in on_node if j not in before]
+        assert fences[k, :, side].tolist() == [max(before, default=-1), min(after, default=-1)]
