@@ -117,6 +117,19 @@ def quick_run_work(search_work: float, connections: int) -> float:
     return min(search_work / 8, 6_000 * min(150, connections) ** 2)
 
 
+def is_brief(effort: int, objective: str, prices_noise: bool) -> bool:
+    """Whether the swap search is short, and the rewriter makes up for it.
+
+    It cannot make up for depth, or for a region that is noisier than another.
+    """
+    return effort == 2 and objective != "depth" and not prices_noise
+
+
+def factor_for_objective(effort: int, loss_weight: float | None) -> float:
+    """A factor on a block's windows. Only the default objective weighs both faults and loss."""
+    return FACTOR_FOR_NAMED_OBJECTIVES if effort == 2 and loss_weight in (0, 1) else 1.0
+
+
 def second_swap_search_share(tokens: int) -> float:
     """The part of effort 3 that the swap search gets, if a network is to follow.
 

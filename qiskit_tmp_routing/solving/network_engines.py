@@ -9,7 +9,6 @@ from ..problem.noise import READOUT_IN_LOSS, token_weights
 from ..problem.routing import Routing
 from ..runtime.budget import Work
 from ..runtime.effort import (
-    FACTOR_FOR_NAMED_OBJECTIVES,
     RELOCATION_WORK,
     SHARE_AFTER_REANNEALING,
     SHARE_FOR_DEPTH,
@@ -17,6 +16,7 @@ from ..runtime.effort import (
     SHARE_OF_REANNEALING,
     SHARE_WITH_TREES,
     SHARE_WITHOUT_TREES,
+    is_brief,
 )
 from ..swaps.best_routing import ScoredRouting
 from ..swaps.placement.relocation import better_places
@@ -35,15 +35,13 @@ def improve_pairs(race: Race, routing: Routing, others: Sequence[ScoredRouting])
     assert race.best.entry is not None
     first = race.best.entry[:2]
     share = SHARE_FOR_DEPTH if race.goal.shallow else 1.0
-    if (noise := race.instance.noise) and noise.loss_weight in (0, 1) and race.options.effort == 2:
-        race.share *= FACTOR_FOR_NAMED_OBJECTIVES
     framed, reannealed = frame_starts(race, routing), []
-    is_brief = race.options.effort == 2 and not (race.goal.shallow or race.goal.by_price)
+    brief = is_brief(race.options.effort, race.options.objective, race.goal.by_price)
     if race.instance.pairs.algorithm.density < TOO_DENSE_TO_REANNEAL:
-        part = (0.5 if framed else 1.0) * (SHARE_OF_REANNEALING if is_brief else 1.0)
+        part = (0.5 if framed else 1.0) * (SHARE_OF_REANNEALING if brief else 1.0)
         reannealed = reanneal(race, routing, others, share * part)
         share *= SHARE_AFTER_REANNEALING if reannealed else 1
-    if is_brief:
+    if brief:
         share *= SHARE_WITH_TREES if framed else SHARE_WITHOUT_TREES
     gates = min(len(network.gates) for network, _ in [first, *framed, *reannealed])
     other_starts = other_routing_starts(race, others, gates, share)

@@ -19,7 +19,12 @@ from ..problem.terms import MOST_TERMS, MOST_TOTAL_WEIGHT, MOST_WEIGHT, TermInst
 from ..results.outcome import OUT_OF_TIME, NetworkOutcome, Outcome
 from ..runtime.budget import Clock
 from ..runtime.early_compilation import compile_elsewhere
-from ..runtime.effort import SECONDS_PER_GATE, SECONDS_TO_COMPILE_REWRITER, SHARE_WITH_FIXED_END
+from ..runtime.effort import (
+    SECONDS_PER_GATE,
+    SECONDS_TO_COMPILE_REWRITER,
+    SHARE_WITH_FIXED_END,
+    factor_for_objective,
+)
 from ..runtime.jobs import run_search
 from ..runtime.options import Options
 from ..swaps.best_routing import ScoredRouting
@@ -51,7 +56,7 @@ def solve_terms(
     """
     began, clock = time.perf_counter(), Clock(options.seconds)
     check_terms(instance)
-    only_pairs = instance.weight <= 2
+    only_pairs, noise = instance.weight <= 2, instance.noise
     others: list[ScoredRouting] = []
     _compile_meanwhile(instance, options)
     routings = [swaps] if swaps else route_pairs(instance, options, share, others)
@@ -65,7 +70,7 @@ def solve_terms(
         )
         best = _starting_with(first, instance, options, "swaps", usual.engine == "line")
     else:
-        goal = Goal(options.objective == "depth", by_price=is_priced(instance.noise))
+        goal = Goal(options.objective == "depth", by_price=is_priced(noise))
         best = BestNetwork(_working_part(instance), goal)
         clock.hold_back(10 * SECONDS_PER_GATE * sum(map(len, instance.terms)))
 
@@ -74,11 +79,11 @@ def solve_terms(
         from .network_engines import improve_higher_terms, improve_pairs
         from .network_race import Race
 
-        race = Race(best, options, clock, share)
         if only_pairs:
-            improve_pairs(race, routing, others)
+            factor = factor_for_objective(options.effort, noise.loss_weight if noise else None)
+            improve_pairs(Race(best, options, clock, share * factor), routing, others)
         else:
-            improve_higher_terms(race, routing)
+            improve_higher_terms(Race(best, options, clock, share), routing)
 
     _within_limits(search, best, options, clock)
     if best.entry is None:

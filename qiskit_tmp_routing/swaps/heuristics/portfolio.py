@@ -14,6 +14,7 @@ from ...runtime.effort import (
     EXPLORING_JOBS,
     LARGE_TOKENS,
     REHEAT_ROUNDS,
+    is_brief,
     quick_run_work,
     swap_search_work,
 )
@@ -72,7 +73,8 @@ class Portfolio:
         # Small cases gain more from fresh starts, large ones from length.
         long_runs = objective in ("steps", "depth") or algorithm.size > SMALL_TOKENS
         exploring, jobs = 0.2 if long_runs else 0.4, EXPLORING_JOBS[self.options.effort]
-        if self._is_cut_short() and algorithm.size > TINY_TOKENS:
+        brief = is_brief(self.options.effort, objective, is_priced(self.instance.noise))
+        if brief and self.best.offered is not None and algorithm.size > TINY_TOKENS:
             long_runs, exploring, jobs = True, 0.1, jobs // 2
         # On a sparse graph fewer steps cost almost no swaps, and save depth.
         sparse = self.instance.start is None and len(algorithm.edges) <= 3 * algorithm.size
@@ -137,11 +139,6 @@ class Portfolio:
                 for region, scale in plans
             ]
         )
-
-    def _is_cut_short(self) -> bool:
-        """Whether rewriting gets part of the budget, and no region's noise needs exploring."""
-        is_for_gates = self.options.objective != "depth" and not is_priced(self.instance.noise)
-        return self.best.offered is not None and self.options.effort == 2 and is_for_gates
 
     def _is_crowded(self, trials: Sequence[Trial]) -> bool:
         """Whether so many pairs must meet that annealing from scratch falls behind a beam."""
