@@ -100,7 +100,7 @@ REANNEAL_WORK_PER_GATE = 110_000  # For the annealing in one job.
 
 # Time that is set aside under a time limit.
 TIME_FOR_SWAPS = 0.7  # The swap search's part of the limit, if a network is to follow.
-SECONDS_PER_SWAP = 1e-4  # To make, tidy, schedule and check a routing in Python, with a margin.
+SECONDS_PER_SWAP = 2e-4  # To make, tidy, schedule and check a routing in Python, on a slow machine.
 SECONDS_PER_GATE = 1e-5  # To verify a network and hand it over.
 SECONDS_TO_COMPILE_GREEDY = 3.0
 SECONDS_TO_COMPILE_REWRITER = 5.0
