@@ -50,6 +50,7 @@ SHARE_FOR_HIGHER_TERMS = 1.4
 SHARE_AFTER_REANNEALING = 0.4
 SHARE_WITH_FIXED_END = 0.4
 LEAST_SHARE_FOR_BLOCKS = (1.0, 0.5, 0.08, 0.02)
+MOSTLY_ONE_BLOCK = 0.8  # Of a circuit's gates. A block that serves these gets its whole budget.
 
 # Rewriting a routed circuit whose gates do not commute.
 CIRCUIT_WINDOWS = (0.4e6, 1.8e6, 7e6, 48e6)
@@ -165,7 +166,7 @@ def share_for_blocks(effort: int, tokens: int, terms: int, share_of_gates: float
 
     It goes by the tokens of the widest, the terms of the main one, and the gates that this serves.
     """
-    among_others = min(1.0, max((share_of_gates / 0.8) ** 4, (terms / 100) ** 2))
+    among_others = min(1.0, max((share_of_gates / MOSTLY_ONE_BLOCK) ** 4, (terms / 100) ** 2))
     return max(share_for_tokens(tokens) * among_others, LEAST_SHARE_FOR_BLOCKS[effort])
 
 

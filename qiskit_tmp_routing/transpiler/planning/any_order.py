@@ -97,8 +97,5 @@ def _is_far_ahead(task: Task, plan: Plan, listed: Task, clock: Clock) -> bool:
 
 
 def _routed(task: Task, clock: Clock, share: float) -> Choice:
-    options = task.options
-    if options.search.seconds is not None:
-        search = replace(options.search, time_limit=clock.remaining * share)
-        task = replace(task, options=replace(options, search=search))
+    task = task.searching(clock, share)
     return Choice(task, route(task))

@@ -93,11 +93,18 @@ def _work_for_blocks(task: Task) -> float:
     body, search = task.body, task.options.search
     if not (body.blocks and rewrites_loose_gates(task) and search.method in ("auto", "anneal")):
         return 1.0
+    terms = len(set(main_block(body.blocks).terms))
+    tokens = max(len(set().union(*it.terms)) for it in body.blocks)
+    return share_for_blocks(search.effort, tokens, terms, share_of_main_block(body))
+
+
+def share_of_main_block(body: Body) -> float:
+    """Return the part of a circuit's gates that a solution of its main block serves."""
+    if not body.blocks:
+        return 0.0
     main = set(main_block(body.blocks).terms)
     served = sum(len(it.terms) for it in body.blocks if main.issuperset(it.terms))
-    gates = sum(len(it.terms) for it in body.blocks) + loose_gates(body.leaves)
-    tokens = max(len(set().union(*it.terms)) for it in body.blocks)
-    return share_for_blocks(search.effort, tokens, len(main), served / gates)
+    return served / (sum(len(it.terms) for it in body.blocks) + loose_gates(body.leaves))
 
 
 def main_block(blocks: Sequence[Block]) -> Block:

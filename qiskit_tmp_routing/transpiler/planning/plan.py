@@ -31,6 +31,7 @@ class Plan(NamedTuple):
         swaps_over_dead_parts: those of Qiskit's routing, if it is known to use such parts.
         has_no_detour: whether it is Qiskit's own routing, which no dead part made longer.
         is_as_written: whether the circuit needs no swap and was left alone.
+        has_nothing_to_gain: whether no search could have changed that.
         rewriting: if that was tried.
     """
 
@@ -41,6 +42,7 @@ class Plan(NamedTuple):
     swaps_over_dead_parts: int | None = None
     has_no_detour: bool = False
     is_as_written: bool = False
+    has_nothing_to_gain: bool = False
     rewriting: Rewriting | None = None
 
     def noting(self, *notes: str) -> Plan:

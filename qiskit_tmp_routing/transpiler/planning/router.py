@@ -69,7 +69,8 @@ def nothing_to_gain(routings: Routings) -> Plan | None:
     """If the circuit needs no swap, and has no block that could gain, it stays as written."""
     task = routings.task
     if task.placements.needs_no_swap and cannot_gain(task):
-        return _improved(routings, [as_written(task, task.circuit.start)])
+        plan = as_written(task, task.circuit.start)._replace(has_nothing_to_gain=True)
+        return _improved(routings, [plan])
     return None
 
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
 from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 
 from ...problem.graph import Graph
 from ...problem.noise import Noise
 from ...problem.terms import Term, TermInstance
-from ...runtime.budget import without_collecting
+from ...runtime.budget import Clock, without_collecting
 from ...runtime.options import LOSS_WEIGHTS
 from ...solving.network_solver import check_terms
 from ..device import Device
@@ -57,6 +58,16 @@ class Task:
         """What its routings cost."""
         pricing = Pricing(self.device, self.qiskit, self.options.objective)
         return RoutingPrices(pricing, self._reading, self.circuit.width)
+
+    def searching(self, clock: Clock, time: float, **options: Any) -> Task:
+        """Return it with a part of the time that is left, and another effort or seed."""
+        search = self.options.search
+        limit = None if search.seconds is None else clock.remaining * time
+        search = replace(search, time_limit=limit, **options)
+        other = replace(self, options=replace(self.options, search=search))
+        # These take time, and do not depend on the search.
+        vars(other).update(placements=self.placements, prices=self.prices, _reading=self._reading)
+        return other
 
     def noise(self, layers: int) -> Noise | None:
         """Return the noise for the search of a block that runs some times."""

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from qiskit import QuantumCircuit
 from qiskit.circuit.random import random_circuit
 from qiskit.synthesis import adder_ripple_c04, synth_qft_full
 
@@ -22,8 +23,8 @@ CIRCUITS = [
 ]
 
 
-def routed_at(level, circuit):
-    manager = generate_tmp_pass_manager(level, target=UNEVEN, seed=1)
+def routed_at(level, circuit, **options):
+    manager = generate_tmp_pass_manager(level, target=UNEVEN, seed=1, **options)
     return manager.run(circuit), manager.property_set["tmp_report"]
 
 
@@ -35,8 +36,18 @@ def test_level_3_is_no_worse_than_level_2(circuit):
     assert_same_operator(circuit, longer)
 
 
-@pytest.mark.parametrize("few_gates", [0, 200], ids=["more work", "another seed"])
-def test_an_unlucky_further_search_is_dropped_with_a_note(few_gates, monkeypatch):
+@pytest.mark.parametrize("circuit", CIRCUITS)
+def test_effort_2_is_no_worse_than_effort_1(circuit, monkeypatch):
+    monkeypatch.setattr(efforts, "FEW_GATES", 0)  # So that a second search is made.
+    (quick, of_quick), (usual, of_usual) = (routed_at(2, circuit, effort=it) for it in (1, 2))
+    assert count_gates(usual) <= count_gates(quick)
+    assert of_usual.expected_faults <= of_quick.expected_faults * 1.001
+    assert_same_operator(circuit, usual)
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """The effort and seed of each search. All but the first are spoilt."""
     asked, usual = [], efforts.route_in_any_order
 
     def unlucky(task):
@@ -45,12 +56,43 @@ def test_an_unlucky_further_search_is_dropped_with_a_note(few_gates, monkeypatch
             task = replace(task, options=replace(task.options, synthesis="swaps"))
         return usual(task)
 
-    expected = count_gates(routed_at(2, CIRCUITS[0])[0])
     monkeypatch.setattr(efforts, "route_in_any_order", unlucky)
+    return asked
+
+
+@pytest.mark.parametrize(
+    ("level", "few_gates", "expected"),
+    [
+        (2, 200, [(1, 1)]),
+        (2, 0, [(1, 1), (2, 1)]),
+        (3, 200, [(1, 1), (2, 2)]),
+        (3, 0, [(1, 1), (2, 1), (3, 1)]),
+    ],
+)
+def test_an_unlucky_further_search_is_dropped_with_a_note(
+    level, few_gates, expected, searches, monkeypatch
+):
+    first = routed_at(2, CIRCUITS[0], effort=1)[0]
+    searches.clear()
     monkeypatch.setattr(efforts, "FEW_GATES", few_gates)
-    routed, report = routed_at(3, CIRCUITS[0])
-    assert asked == [(2, 1), (2, 2) if few_gates else (3, 1)]
-    assert count_gates(routed) == expected and "the search of effort 2 found this" in str(report)
+    routed, report = routed_at(level, CIRCUITS[0])
+    assert searches == expected and count_gates(routed) == count_gates(first)
+    assert (f"the search of effort {level - 1} found this" in str(report)) == (len(expected) > 1)
+
+
+def test_a_block_or_a_large_circuit_gets_one_search_at_effort_2(searches, monkeypatch):
+    block = QuantumCircuit(4)
+    block.rzz(0.3, [0, 0, 0, 1, 1, 2], [1, 2, 3, 2, 3, 3])
+    routed_at(2, block)
+    monkeypatch.setattr(efforts, "MOST_GATES_LEFT_TO_CHANCE", 10)
+    routed_at(2, CIRCUITS[0])
+    assert searches == [(2, 1), (2, 1)]
+
+
+def test_a_circuit_with_nothing_to_gain_is_searched_once(searches):
+    chain = QuantumCircuit(4)
+    chain.cx([0, 1, 2], [1, 2, 3])
+    assert count_gates(routed_at(3, chain)[0]) == 3 and len(searches) == 1
 
 
 @pytest.fixture
