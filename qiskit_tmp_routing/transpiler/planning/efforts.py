@@ -12,12 +12,14 @@ from .any_order import Choice, route_in_any_order
 from .as_written import placement_is_settled
 from .circuit_router import share_of_main_block
 from .comparison import counts_swaps, qiskits_routing, why_sabre_wins
+from .plan import Plan
 from .rewriting import rewrites_loose_gates
 from .task import Task
 
 USUAL = 2  # An effort, and a level.
 TIME_FOR_USUAL = 0.25  # Of a time limit, at effort 3.
 FEW_GATES = 200  # Below this, a rewriting gains as much from another seed as from more work.
+FEW_TOKENS, FEW_TOKENS_UNDER_NOISE = 9, 16  # Up to these, so do blocks.
 MOST_GATES_LEFT_TO_CHANCE = 500  # Of the input. Past this, effort 1 is seldom ahead of effort 2.
 
 
@@ -30,7 +32,8 @@ def route_at_effort(task: Task) -> Choice:
     first = task.searching(clock, TIME_FOR_USUAL if is_highest else 1.0, effort=search.effort - 1)
     lower = route_at_effort(_at_usual_level(first) if is_highest else first)
     plan = lower.plan
-    is_small = plan.rewriting and lower.task.prices.count(plan.routed).gates < FEW_GATES
+    is_up_to_luck = plan.rewriting or (is_highest and _has_narrow_blocks(task, plan))
+    is_small = is_up_to_luck and lower.task.prices.count(plan.routed).gates < FEW_GATES
     if not plan.has_nothing_to_gain and (is_highest or not is_small):
         again = {"effort": USUAL, "seed": search.fixed_seed + 1} if is_small else {}
         further = route_in_any_order(task.searching(clock, 1.0, **again))
@@ -59,6 +62,13 @@ def _includes_lower_effort(task: Task) -> bool:
     return rewrites_loose_gates(task) and (
         placement_is_settled(task) or share_of_main_block(task.body) < MOSTLY_ONE_BLOCK
     )
+
+
+def _has_narrow_blocks(task: Task, plan: Plan) -> bool:
+    """Where only swaps may be written, more work is worth a proof."""
+    most = FEW_TOKENS_UNDER_NOISE if task.options.prices_noise else FEW_TOKENS
+    is_narrow = plan.blocks and len(set().union(*task.circuit.pairs)) <= most
+    return bool(is_narrow) and task.why_no_networks is None
 
 
 def _at_usual_level(task: Task) -> Task:

@@ -21,6 +21,8 @@ CIRCUITS = [
     synth_qft_full(5),
     *(random_circuit(5, 5, 3, seed=seed) for seed in range(2)),
 ]
+BLOCK = QuantumCircuit(4)
+BLOCK.rzz(0.3, [0, 0, 0, 1, 1, 2], [1, 2, 3, 2, 3, 3])
 
 
 def routed_at(level, circuit, **options):
@@ -81,12 +83,29 @@ def test_an_unlucky_further_search_is_dropped_with_a_note(
 
 
 def test_a_block_or_a_large_circuit_gets_one_search_at_effort_2(searches, monkeypatch):
-    block = QuantumCircuit(4)
-    block.rzz(0.3, [0, 0, 0, 1, 1, 2], [1, 2, 3, 2, 3, 3])
-    routed_at(2, block)
+    routed_at(2, BLOCK)
     monkeypatch.setattr(efforts, "MOST_GATES_LEFT_TO_CHANCE", 10)
     routed_at(2, CIRCUITS[0])
     assert searches == [(2, 1), (2, 1)]
+
+
+@pytest.mark.parametrize(
+    ("options", "few_tokens", "further"),
+    [
+        ({}, (3, 4), (2, 2)),
+        ({}, (4, 3), (3, 1)),
+        ({"objective": "swaps"}, (4, 3), (2, 2)),
+        ({"objective": "swaps"}, (3, 4), (3, 1)),
+        ({"synthesis": "swaps"}, (4, 4), (3, 1)),
+    ],
+)
+def test_a_narrow_block_gets_another_seed_at_effort_3(
+    options, few_tokens, further, searches, monkeypatch
+):
+    monkeypatch.setattr(efforts, "FEW_TOKENS", few_tokens[0])
+    monkeypatch.setattr(efforts, "FEW_TOKENS_UNDER_NOISE", few_tokens[1])
+    assert_same_operator(BLOCK, routed_at(3, BLOCK, **options)[0])
+    assert searches == [(2, 1), further]
 
 
 def test_a_circuit_with_nothing_to_gain_is_searched_once(searches):
